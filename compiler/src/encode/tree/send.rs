@@ -1,0 +1,247 @@
+//! The sender's half of the translation: `spawn`, and `send` for each form of process.
+
+use rustc_hash::FxHashMap;
+
+use super::interpreter::{Interpreter, Shape, Step};
+use crate::session::{Session, deep};
+use crate::source::Span;
+use crate::term::rewrite::Rewrite;
+use crate::term::walk::walk_unguarded;
+use crate::term::{Action, Branch, Builder, Code, Def, DefId, Expr, Literal, Marked, Name, Pi, Proc, Program, Var};
+
+/// Writes out every mark. This is what `emit pi` prints and `-O0` runs.
+pub fn expand<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Pi> {
+    let mut expander = Expander {
+        build: Builder(session),
+        applying_defs: applying_defs(program),
+        interpreter: Interpreter::new(session, program.defs.len()),
+        senders: FxHashMap::default(),
+        unwritten: Vec::new(),
+    };
+    let mut expanded = expander.program(program);
+    while let Some((original, sender)) = expander.unwritten.pop() {
+        let def = &program.defs[original.index()];
+        let (name, v) = (session.text(def.name), session.fresh("$v"));
+        let body = expander.send(v, &def.body);
+        let comment = format!("Sends the syntax tree of {name}'s body on $v.");
+        let params = [v].into_iter().chain(def.params.iter().copied());
+        expander.interpreter.define(sender, &format!("$Send_{name}"), &comment, params, body);
+    }
+    let (tags, defs): (Vec<Var>, Vec<Def<Pi>>) = expander.interpreter.finish();
+    expanded.channels.extend(tags);
+    expanded.defs.extend(defs);
+    expanded
+}
+
+/// For each definition, whether it can come to an application before any prefix.
+fn applying_defs(program: &Program<Marked>) -> Vec<bool> {
+    let mut callers = vec![Vec::new(); program.defs.len()];
+    let mut pending = Vec::new();
+    for (caller, def) in program.defs.iter().enumerate() {
+        walk_unguarded(&def.body, &mut |proc| match proc {
+            Proc::Call(callee, ..) => callers[callee.index()].push(caller),
+            Proc::Apply(..) => pending.push(caller),
+            _ => {}
+        });
+    }
+    let mut applies = vec![false; program.defs.len()];
+    while let Some(def) = pending.pop() {
+        applies[def] = true;
+        pending.append(&mut callers[def]);
+    }
+    applies
+}
+
+struct Expander<'a> {
+    build: Builder<'a>,
+    applying_defs: Vec<bool>,
+    interpreter: Interpreter<'a>,
+    /// `$Send_D` for each definition `D` that a tree calls.
+    senders: FxHashMap<DefId, DefId>,
+    unwritten: Vec<(DefId, DefId)>,
+}
+
+impl<'a> Rewrite<'a> for Expander<'a> {
+    type From = Marked;
+    type To = Pi;
+
+    fn session(&self) -> &'a Session {
+        self.build.0
+    }
+
+    fn proc(&mut self, proc: &Proc<'a, Marked>) -> Proc<'a, Pi> {
+        let build = self.build;
+        deep(|| match *proc {
+            Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.proc(scope)),
+            Proc::Apply((), pointer, args) => self.apply(pointer, args),
+            // Plain `!` would unfold the application's private steps for ever.
+            Proc::Bang(body) if self.can_apply(body) => {
+                let (r, t, v) = (build.0.fresh("$r"), build.0.fresh("$t"), build.0.fresh("$v"));
+                let server = build.bang(build.input(r, [v], self.send(v, without_bangs(body))));
+                let copy = self.interpreter.copy(r, t);
+                build.restrict([r, t], build.par([server, copy, copy]))
+            }
+            _ => self.descend(proc),
+        })
+    }
+}
+
+/// `!!P` is `!P`, and each `!` that is interpreted doubles the copies under it.
+fn without_bangs<'p, 'a>(mut proc: &'p Proc<'a, Marked>) -> &'p Proc<'a, Marked> {
+    while let Proc::Bang(inner) = proc {
+        proc = inner;
+    }
+    proc
+}
+
+impl<'a> Expander<'a> {
+    fn can_apply(&self, proc: &Proc<Marked>) -> bool {
+        let mut found = false;
+        walk_unguarded(proc, &mut |part| match part {
+            Proc::Call(def, ..) => found |= self.applying_defs[def.index()],
+            Proc::Apply(..) => found = true,
+            _ => {}
+        });
+        found
+    }
+
+    /// `new w. (!w?(v, xs).send_v(P) | scope)`
+    fn spawn(
+        &mut self,
+        pointer: Var,
+        code: &Code<'a, Marked>,
+        scope: impl FnOnce(&mut Self) -> Proc<'a, Pi>,
+    ) -> Proc<'a, Pi> {
+        let build = self.build;
+        let v = build.0.fresh("$v");
+        let params = [v].into_iter().chain(code.params.iter().copied());
+        let server = build.bang(build.input(pointer, params, self.send(v, &code.body)));
+        build.restrict([pointer], build.par([server, scope(self)]))
+    }
+
+    /// `new v, t. X!(v, es).Rec(v, t)`, where nobody reads `t`.
+    fn apply(&mut self, pointer: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Pi> {
+        let (v, t) = (self.build.0.fresh("$v"), self.build.0.fresh("$t"));
+        let rec = self.interpreter.rec(v, t);
+        self.build.restrict([v, t], self.build.output(pointer, self.after(v, args), rec))
+    }
+
+    /// `v, args`
+    fn after(&mut self, v: Var, args: &[Expr<'a, Marked>]) -> Vec<Expr<'a, Pi>> {
+        [v.into()].into_iter().chain(self.exprs(args).iter().copied()).collect()
+    }
+
+    /// `v!(tag).rest`
+    fn node(&mut self, v: Var, shape: Shape, rest: Proc<'a, Pi>) -> Proc<'a, Pi> {
+        self.build.output(v, [self.interpreter.tag(shape)], rest)
+    }
+
+    /// `send_v(proc)`
+    fn send(&mut self, v: Var, proc: &Proc<'a, Marked>) -> Proc<'a, Pi> {
+        let build = self.build;
+        deep(|| match *proc {
+            Proc::Nil => self.node(v, Shape::Nil, Proc::Nil),
+            Proc::Par(parts) => self.send_par(v, parts),
+            Proc::Sum(branches) => self.send_sum(v, branches),
+            Proc::Bang(body) => {
+                let copy = build.0.fresh("$v");
+                let server = build.bang(build.input(v, [copy], self.send(copy, without_bangs(body))));
+                self.node(v, Shape::Bang, server)
+            }
+            Proc::Wall(wall, body) => {
+                let rest = build.output(v, wall.ports.iter().map(|(channel, _)| *channel), self.send(v, body));
+                self.node(v, Shape::Wall(wall.kind, wall.ports.iter().map(|(_, polarity)| *polarity).collect()), rest)
+            }
+            Proc::New(channels, body) => Proc::New(channels, build.0.alloc(self.send(v, body))),
+            Proc::Let(var, value, body) => build.bind(var, self.expr(value), self.send(v, body)),
+            Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.send(v, yes), self.send(v, no)),
+            Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.send(v, scope)),
+            Proc::Apply((), pointer, args) => build.output(pointer, self.after(v, args), Proc::Nil),
+            Proc::Call(def, args, _) => {
+                let sender = *self.senders.entry(def).or_insert_with(|| {
+                    let sender = self.interpreter.reserve();
+                    self.unwritten.push((def, sender));
+                    sender
+                });
+                build.call(sender, self.after(v, args))
+            }
+        })
+    }
+
+    /// Halves the parts, so that a long composition makes a shallow tree.
+    fn send_par(&mut self, v: Var, parts: &[Proc<'a, Marked>]) -> Proc<'a, Pi> {
+        let build = self.build;
+        let (left, right) = match parts {
+            [] => return self.send(v, &Proc::Nil),
+            [only] => return self.send(v, only),
+            _ => parts.split_at(parts.len() / 2),
+        };
+        let (a, b) = (build.0.fresh("$left"), build.0.fresh("$right"));
+        let halves = build.par([self.send_par(a, left), self.send_par(b, right)]);
+        self.node(v, Shape::Par, build.restrict([a, b], build.output(v, [a, b], halves)))
+    }
+
+    /// `v!(tag).new ks. v!(offers).(k?(ys).send_v(P) + …)`: the interpreter answers on the `k` of the
+    /// branch that was taken. A lone prefix needs no `k`, and is answered on `v`.
+    fn send_sum(&mut self, v: Var, branches: &[Branch<'a, Marked>]) -> Proc<'a, Pi> {
+        let build = self.build;
+        let steps = Vec::from_iter(branches.iter().map(Step::of));
+        let (mut message, mut answers, mut keys, mut protected) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for branch in branches {
+            let key = if branches.len() == 1 { v } else { build.0.fresh(&format!("$k{}", keys.len() + 1)) };
+            let guard = branch.guard.map(|guard| self.expr(guard));
+            message.extend(guard);
+            if key != v {
+                keys.push(key);
+                message.push(key.into());
+            }
+            let mut received: &[Var] = &[];
+            match branch.action {
+                Action::Output(channel, args) => {
+                    message.push(channel.into());
+                    match (guard, self.exprs(args)) {
+                        (Some(guard), args) if args.iter().any(Expr::may_fault) => {
+                            let values = Vec::from_iter(args.iter().map(|_| build.0.fresh("$x")));
+                            message.extend(values.iter().map(|&value| Expr::from(value)));
+                            protected.push((guard, args, values));
+                        }
+                        (_, args) => message.extend(args),
+                    }
+                }
+                Action::Input(channel, params) => {
+                    message.push(channel.into());
+                    received = params;
+                }
+                Action::Tau => {}
+            }
+            let action = Action::Input(key.into(), received);
+            answers.push(Branch { guard: None, action, span: Span::NOWHERE, then: self.send(v, &branch.then) });
+        }
+
+        let rest = build.sum(answers);
+        let offer = if message.is_empty() { rest } else { build.restrict(keys, build.output(v, message, rest)) };
+        let offer =
+            protected.into_iter().rfold(offer, |offer, (guard, args, values)| self.protect(guard, args, values, offer));
+        self.node(v, Shape::Sum(steps), offer)
+    }
+
+    /// Binds `values` to `args` in `rest` if the guard holds. If not, `args` must not be evaluated, as
+    /// in `[n != 0] c!(1 / n)`, and zeros that nobody looks at stand in.
+    fn protect(
+        &self,
+        guard: Expr<'a, Pi>,
+        args: &[Expr<'a, Pi>],
+        values: Vec<Var>,
+        rest: Proc<'a, Pi>,
+    ) -> Proc<'a, Pi> {
+        let build = self.build;
+        let payload = build.0.fresh("$payload");
+        let zeros = args.iter().map(|_| Expr::literal(Literal::Int(0)));
+        let evaluate = build.branch(
+            guard,
+            build.output(payload, args.iter().copied(), Proc::Nil),
+            build.output(payload, zeros, Proc::Nil),
+        );
+        build.restrict([payload], build.par([evaluate, build.input(payload, values, rest)]))
+    }
+}

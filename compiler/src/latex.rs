@@ -1,0 +1,1 @@
+//! Terms in the papers' notation, as LaTeX.

@@ -1,0 +1,102 @@
+//! Fuses `send` with `rec`. Entry point: [`optimise`]. Printer: `term::print`.
+//!
+//! `new v. (send_v(P) | Rec(v, t))` behaves as the translation of `P` does where `Rec` stands, so
+//! each tree is interpreted once, here. A pointer has one server, always ready, so it becomes a
+//! record, and a request to it becomes a jump. Where the pointer is known, the jump goes too.
+
+use rustc_hash::FxHashMap;
+
+use crate::session::{Session, deep};
+use crate::term::rewrite::{Rewrite, retain_defs};
+use crate::term::walk::{Node, callees};
+use crate::term::{Builder, Code, DefId, Expr, ExprKind, Fused, Literal, Marked, Name, Proc, Program, Var};
+
+/// The result holds `main` and what it calls.
+pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Fused> {
+    let used = program.reachable(program.main.iter().flat_map(callees));
+    let program = retain_defs(session, &Program { asserts: Vec::new(), ..program.clone() }, &used);
+    let mut uses = FxHashMap::<Var, Uses>::default();
+    program.walk(&mut |node| match node {
+        Node::Use(name) => uses.entry(name.var).or_default().all += 1,
+        Node::Proc(Proc::Apply((), pointer, _)) => uses.entry(pointer.var).or_default().applied += 1,
+        _ => {}
+    });
+    Fuser { build: Builder(session), uses, known: FxHashMap::default() }.program(&program)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    all: usize,
+    applied: usize,
+}
+
+/// What applying a pointer comes to.
+#[derive(Clone, Copy)]
+enum Known<'a> {
+    /// Its only use: the body moves there.
+    Body(&'a Code<'a, Marked>),
+    /// It only passes its arguments on.
+    Def(DefId),
+}
+
+struct Fuser<'a> {
+    build: Builder<'a>,
+    uses: FxHashMap<Var, Uses>,
+    known: FxHashMap<Var, Known<'a>>,
+}
+
+impl<'a> Rewrite<'a> for Fuser<'a> {
+    type From = Marked;
+    type To = Fused;
+
+    fn session(&self) -> &'a Session {
+        self.build.0
+    }
+
+    fn proc(&mut self, proc: &Proc<'a, Marked>) -> Proc<'a, Fused> {
+        deep(|| match *proc {
+            Proc::Serve((), pointer, code, scope) => self.serve(pointer, code, scope),
+            Proc::Apply((), pointer, args) => self.apply(pointer, args),
+            Proc::Par(parts) => self.build.par(parts.iter().map(|part| self.proc(part))),
+            Proc::If(Expr { kind: ExprKind::Literal(Literal::Bool(holds)), .. }, yes, no) => {
+                self.proc(if *holds { yes } else { no })
+            }
+            _ => self.descend(proc),
+        })
+    }
+}
+
+impl<'a> Fuser<'a> {
+    fn serve(&mut self, pointer: Var, code: &'a Code<'a, Marked>, scope: &Proc<'a, Marked>) -> Proc<'a, Fused> {
+        let uses = self.uses.get(&pointer).copied().unwrap_or_default();
+        let known = forwards_to(code).map(Known::Def).or((uses.all <= 1).then_some(Known::Body(code)));
+        if let Some(known) = known {
+            self.known.insert(pointer, known);
+            if uses.all == uses.applied {
+                return self.proc(scope);
+            }
+        }
+        let session = self.build.0;
+        let code = Code { params: code.params, body: self.proc(&code.body) };
+        Proc::Serve((), pointer, session.alloc(code), session.alloc(self.proc(scope)))
+    }
+
+    fn apply(&mut self, pointer: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Fused> {
+        let args = self.exprs(args);
+        match self.known.get(&pointer.var).copied() {
+            None => Proc::Apply((), pointer, args),
+            Some(Known::Def(def)) => Proc::Call(def, args, pointer.span),
+            Some(Known::Body(code)) => {
+                let body = self.proc(&code.body);
+                code.params.iter().zip(args).rfold(body, |body, (&param, &arg)| self.build.bind(param, arg, body))
+            }
+        }
+    }
+}
+
+/// `D`, if the code is `(xs) { D(xs) }`.
+fn forwards_to(code: &Code<Marked>) -> Option<DefId> {
+    let Proc::Call(def, args, _) = code.body else { return None };
+    let passes = |(arg, param): (&Expr<Marked>, &Var)| matches!(arg.kind, ExprKind::Var(var) if var == *param);
+    (args.len() == code.params.len() && args.iter().zip(code.params).all(passes)).then_some(def)
+}

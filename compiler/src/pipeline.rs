@@ -1,0 +1,117 @@
+//! The stages, joined up.
+
+use crate::codegen::{self, Target};
+use crate::diagnostic::Diagnostic;
+use crate::encode::{Encoding, Translation, tree};
+use crate::optimise::optimise;
+use crate::resolve::{Loader, resolve};
+use crate::session::Session;
+use crate::sorts::{self, Sorts};
+use crate::source::{Dialect, FileId, Span};
+use crate::term::{self, Fused, Program, Source};
+use crate::{Stage, lint, syntax};
+
+/// A program without errors.
+pub struct Checked<'a> {
+    pub session: &'a Session,
+    pub root: FileId,
+    pub program: Program<'a, Source>,
+    /// A `.pi` file has none.
+    pub sorts: Option<Sorts<'a>>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// How a program is translated and compiled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// `-O0`: the translation is compiled as it stands.
+    pub literal: bool,
+    pub encoding: Encoding,
+}
+
+/// Parses, resolves and infers sorts.
+pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Result<Checked<'a>, Vec<Diagnostic>> {
+    let (program, mut errors) = resolve(session, root, loader);
+    let Some(program) = program else { return Err(errors) };
+    let sorts = (session.file(root).dialect == Dialect::HigherOrder).then(|| {
+        let (sorts, sort_errors) = sorts::infer(session, &program);
+        errors.extend(sort_errors);
+        sorts
+    });
+    errors.sort_by_key(|error| error.span);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let warnings = lint::warnings(session, root, &program);
+    Ok(Checked { session, root, program, sorts, warnings })
+}
+
+pub struct Emitted {
+    pub text: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The text of one stage.
+pub fn emit(
+    session: &Session,
+    root: FileId,
+    loader: &dyn Loader,
+    stage: Stage,
+    options: Options,
+) -> Result<Emitted, Vec<Diagnostic>> {
+    if stage == Stage::Ast {
+        let (file, errors) = syntax::parse(session, root);
+        let text = syntax::dump(session, &file);
+        return if errors.is_empty() { Ok(Emitted { text, warnings: Vec::new() }) } else { Err(errors) };
+    }
+    let mut checked = check(session, root, loader)?;
+    if stage == Stage::Sorts {
+        let text = match &mut checked.sorts {
+            Some(sorts) => sorts.print(session, &checked.program),
+            None => "// A first-order file has no sorts.\n".to_owned(),
+        };
+        return Ok(Emitted { text, warnings: checked.warnings });
+    }
+    if stage != Stage::Pi {
+        checked.require_main()?;
+    }
+    let (target, warnings) = checked.target(Options { literal: options.literal || stage == Stage::Pi, ..options })?;
+    let text = match (stage, &target) {
+        (Stage::Clif, _) => codegen::clif(session, &target),
+        (Stage::Asm, _) => codegen::assembly(session, &target),
+        (_, Target::Literal(program)) => term::print(session, program),
+        (_, Target::Fused(program)) => term::print(session, program),
+    };
+    Ok(Emitted { text, warnings: [checked.warnings, warnings].concat() })
+}
+
+impl<'a> Checked<'a> {
+    /// The translation, written out.
+    pub fn translate(&self, encoding: Encoding) -> Result<Translation<'a>, Vec<Diagnostic>> {
+        let Encoding::Tree = encoding;
+        let program = tree::expand(self.session, &tree::mark(self.session, &self.program));
+        Ok(Translation { program, warnings: Vec::new() })
+    }
+
+    /// The tree translation, fused.
+    pub fn optimised(&self) -> Program<'a, Fused> {
+        optimise(self.session, &tree::mark(self.session, &self.program))
+    }
+
+    /// What the back end is to compile, and the encoding's warnings.
+    pub fn target(&self, options: Options) -> Result<(Target<'a>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        if options.encoding == Encoding::Tree && !options.literal && self.sorts.is_some() {
+            return Ok((Target::Fused(self.optimised()), Vec::new()));
+        }
+        let Translation { program, warnings } = self.translate(options.encoding)?;
+        Ok((Target::Literal(program), warnings))
+    }
+
+    pub fn require_main(&self) -> Result<(), Vec<Diagnostic>> {
+        if self.program.main.is_some() {
+            return Ok(());
+        }
+        let error = Diagnostic::error(Span::new(self.root, 0..0), "this file has no `main`");
+        Err(vec![error.hint("add `main = …`: it is the process that runs")])
+    }
+}

@@ -1,0 +1,282 @@
+//! Resolves processes and expressions.
+
+use super::scope::{Meaning, Scope, Signature};
+use crate::diagnostic::{self, Diagnostic, counted};
+use crate::session::{Session, deep};
+use crate::source::{Dialect, Span};
+use crate::syntax::ast::{self, Ident, PrefixKind, ProcKind};
+use crate::term::{Action, BinaryOp, Branch, Builder, Code, Expr, ExprKind, Name, Proc, Source, Var, Wall};
+
+pub(super) struct Resolver<'a> {
+    pub session: &'a Session,
+    pub scope: Scope,
+    pub dialect: Dialect,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// A sum as it is taken apart.
+#[derive(Default)]
+struct Summands<'a> {
+    channels: Vec<Var>,
+    /// Guards over several summands, each evaluated once and named.
+    shared_guards: Vec<(Var, Expr<'a, Source>)>,
+    branches: Vec<Branch<'a, Source>>,
+}
+
+impl<'a> Resolver<'a> {
+    /// Runs `inner` with `names` bound, and returns their variables beside its result.
+    pub fn scoped<R>(&mut self, names: &[Ident], inner: impl FnOnce(&mut Self) -> R) -> (&'a [Var], R) {
+        let session = self.session;
+        let vars = session.slice(names.iter().map(|name| session.declare(name.name, name.span)));
+        for (name, &var) in names.iter().zip(vars) {
+            let text = session.text(name.name);
+            // Variables are numbered in order, so one from `vars[0]` on belongs to this binder.
+            if let Some(Meaning::Var(other)) = self.scope.lookup(name.name)
+                && other >= vars[0]
+                && text != "_"
+            {
+                let error = Diagnostic::error(name.span, format!("`{text}` is bound twice here"));
+                let hint = "rename one; to require equal values, test them with `[x = y]`";
+                self.errors.push(error.related(session.binder(other), "first bound here").hint(hint));
+            }
+            self.scope.push(name.name, var);
+        }
+        let result = inner(self);
+        names.iter().for_each(|name| self.scope.pop(name.name));
+        (vars, result)
+    }
+
+    pub fn proc(&mut self, proc: &ast::Proc) -> Proc<'a, Source> {
+        let session = self.session;
+        let build = Builder(session);
+        deep(|| match proc.kind {
+            ProcKind::Nil => Proc::Nil,
+            ProcKind::Paren(inner) => self.proc(inner),
+            ProcKind::Par(parts) => Proc::Par(session.slice(parts.iter().map(|part| self.proc(part)))),
+            ProcKind::Sum(_) | ProcKind::Prefixed(..) => {
+                let mut summands = Summands::default();
+                self.summand(proc, None, &mut summands);
+                let guards = summands.shared_guards.into_iter();
+                let sum = guards.rfold(build.sum(summands.branches), |sum, (var, guard)| build.bind(var, guard, sum));
+                build.restrict(summands.channels, sum)
+            }
+            ProcKind::Bang(body) => build.bang(self.proc(body)),
+            ProcKind::New(names, body) => {
+                let (vars, body) = self.scoped(names, |this| this.proc(body));
+                Proc::New(vars, session.alloc(body))
+            }
+            ProcKind::Guard(condition, body) => build.branch(self.expr(condition), self.proc(body), Proc::Nil),
+            ProcKind::If(condition, yes, no) => build.branch(self.expr(condition), self.proc(yes), self.proc(no)),
+            ProcKind::Let(name, value, body) => {
+                let value = self.expr(value);
+                let (vars, body) = self.scoped(&[name], |this| this.proc(body));
+                build.bind(vars[0], value, body)
+            }
+            ProcKind::Call(callee, args) => self.call(callee, args.unwrap_or(&[]), proc.span),
+            ProcKind::Wall(body, kind, ports) => {
+                let inner = self.proc(body);
+                let text = &session.file(proc.span.file).text[body.span.end as usize..proc.span.end as usize];
+                let span = Span { start: proc.span.end - text.trim_start().len() as u32, ..proc.span };
+                let ports = session.slice(ports.iter().map(|port| (self.channel(port.channel), port.polarity)));
+                build.wall(Wall { kind, ports, span }, inner)
+            }
+        })
+    }
+
+    /// Adds the branches of `proc`, which stands behind `guard`.
+    fn summand(&mut self, proc: &ast::Proc, guard: Option<Expr<'a, Source>>, sum: &mut Summands<'a>) {
+        let session = self.session;
+        let mut shared = |guard: Option<Expr<'a, Source>>| {
+            guard.map(|guard| {
+                let var = session.declare(session.intern("guard"), guard.span);
+                sum.shared_guards.push((var, guard));
+                Expr::from(Name { var, span: guard.span })
+            })
+        };
+        match proc.kind {
+            // The guard has no branch to enable, but it is still evaluated, and must be a boolean.
+            ProcKind::Nil => {
+                shared(guard.map(|guard| Builder(session).binary(BinaryOp::And, guard, guard_is_true(guard.span))));
+            }
+            ProcKind::Sum(parts) => {
+                let guard = shared(guard);
+                deep(|| parts.iter().for_each(|part| self.summand(part, guard, sum)));
+            }
+            ProcKind::Paren(inner) => deep(|| self.summand(inner, guard, sum)),
+            ProcKind::Guard(condition, inner) => {
+                let condition = self.expr(condition);
+                let both = guard.map_or(condition, |outer| Builder(session).binary(BinaryOp::And, outer, condition));
+                deep(|| self.summand(inner, Some(both), sum));
+            }
+            ProcKind::New(names, inner) => {
+                let (vars, ()) = self.scoped(names, |this| deep(|| this.summand(inner, guard, sum)));
+                sum.channels.extend(vars);
+            }
+            ProcKind::Prefixed(prefix, then) => {
+                let then = |this: &mut Self| then.map_or(Proc::Nil, |then| this.proc(then));
+                let (action, then) = match prefix.kind {
+                    PrefixKind::Tau => (Action::Tau, then(self)),
+                    PrefixKind::Output(channel, args) => {
+                        (Action::Output(self.channel(channel), self.exprs(args)), then(self))
+                    }
+                    PrefixKind::Input(channel, params) => {
+                        let channel = self.channel(channel);
+                        let (params, then) = self.scoped(params, then);
+                        (Action::Input(channel, params), then)
+                    }
+                };
+                sum.branches.push(Branch {
+                    guard: guard.map(|guard| session.alloc(guard)),
+                    action,
+                    span: prefix.span,
+                    then,
+                });
+            }
+            _ => self.errors.push(unguarded_summand(proc)),
+        }
+    }
+
+    fn call(&mut self, callee: Ident, args: &[ast::Expr], span: Span) -> Proc<'a, Source> {
+        let name = self.session.text(callee.name);
+        let meaning = self.lookup(callee);
+        let args = self.exprs(args);
+        match meaning {
+            Some(Meaning::Def(def)) if def.arity == args.len() => return Proc::Call(def.id, args, span),
+            Some(Meaning::Def(def)) => {
+                self.errors.push(wrong_count(name, def.arity, args.len(), span).related(def.span, "defined here"))
+            }
+            Some(Meaning::Var(var)) => {
+                self.require_higher_order(callee.span, "apply a variable");
+                return Proc::Apply((), Name { var, span: callee.span }, args);
+            }
+            Some(Meaning::Builtin(_)) => {
+                let error = Diagnostic::error(callee.span, format!("`{name}` is a function, not a process"));
+                self.errors.push(error.hint("use it inside an expression, as in `print!(show(1))`"));
+            }
+            None => {}
+        }
+        Proc::Apply((), self.stand_in(callee.span), args)
+    }
+
+    fn channel(&mut self, ident: Ident) -> Name {
+        let what = match self.lookup(ident) {
+            Some(Meaning::Var(var)) => return Name { var, span: ident.span },
+            Some(Meaning::Def(_)) => "a definition",
+            Some(Meaning::Builtin(_)) => "a function",
+            None => return self.stand_in(ident.span),
+        };
+        let name = self.session.text(ident.name);
+        let error = Diagnostic::error(ident.span, format!("`{name}` is {what}, not a channel"));
+        self.errors.push(error.hint(format!("it takes its arguments as `{name}(…)`")));
+        self.stand_in(ident.span)
+    }
+
+    fn exprs(&mut self, exprs: &[ast::Expr]) -> &'a [Expr<'a, Source>] {
+        self.session.slice(exprs.iter().map(|expr| self.expr(expr)))
+    }
+
+    fn expr(&mut self, expr: &ast::Expr) -> Expr<'a, Source> {
+        let (session, span) = (self.session, expr.span);
+        let kind = deep(|| match expr.kind {
+            ast::ExprKind::Literal(literal) => ExprKind::Literal(literal),
+            ast::ExprKind::Paren(inner) => self.expr(inner).kind,
+            ast::ExprKind::Unary(op, operand) => ExprKind::Unary(op, session.alloc(self.expr(operand))),
+            ast::ExprKind::Binary(op, left, right) => {
+                ExprKind::Binary(op, session.alloc(self.expr(left)), session.alloc(self.expr(right)))
+            }
+            ast::ExprKind::Abstraction(params, body) => {
+                self.require_higher_order(Span { end: span.start + 1, ..span }, "hold an abstraction");
+                let (params, body) = self.scoped(params.unwrap_or(&[]), |this| this.proc(body));
+                ExprKind::Abstraction((), session.alloc(Code { params, body }))
+            }
+            ast::ExprKind::Name(ident) => match self.lookup(ident) {
+                Some(Meaning::Var(var)) => ExprKind::Var(var),
+                Some(Meaning::Def(def)) => self.def_as_value(def, span),
+                Some(Meaning::Builtin(builtin)) => {
+                    let name = builtin.spelling();
+                    let error = Diagnostic::error(span, format!("the function `{name}` is not a value"));
+                    self.errors.push(error.hint(format!("call it: `{name}(…)`")));
+                    ExprKind::Var(self.stand_in(span).var)
+                }
+                None => ExprKind::Var(self.stand_in(span).var),
+            },
+            ast::ExprKind::Call(function, args) => self.function_call(function, args, span),
+        });
+        Expr { kind, span }
+    }
+
+    fn def_as_value(&mut self, def: Signature, span: Span) -> ExprKind<'a, Source> {
+        self.require_higher_order(span, "use a definition as a value");
+        let session = self.session;
+        let params = session.slice((1..=def.arity).map(|number| session.fresh(&format!("x{number}"))));
+        let args = Builder(session).exprs(params.iter().map(|&var| Name { var, span }));
+        ExprKind::Abstraction((), session.alloc(Code { params, body: Proc::Call(def.id, args, span) }))
+    }
+
+    fn function_call(&mut self, function: Ident, args: &[ast::Expr], span: Span) -> ExprKind<'a, Source> {
+        let name = self.session.text(function.name);
+        let meaning = self.lookup(function);
+        let args = self.exprs(args);
+        match meaning {
+            Some(Meaning::Builtin(builtin)) if builtin.arity() == args.len() => {
+                return ExprKind::Builtin(builtin, args);
+            }
+            Some(Meaning::Builtin(builtin)) => self.errors.push(wrong_count(name, builtin.arity(), args.len(), span)),
+            Some(_) => {
+                let error = Diagnostic::error(function.span, format!("`{name}` is not a function here"));
+                self.errors.push(error.hint(format!("a process has no value; to pass it, write `{{ {name}(…) }}`")));
+            }
+            None => {}
+        }
+        ExprKind::Var(self.stand_in(span).var)
+    }
+
+    /// Reports a name that means nothing.
+    fn lookup(&mut self, ident: Ident) -> Option<Meaning> {
+        let name = self.session.text(ident.name);
+        let meaning = self.scope.lookup(ident.name).filter(|_| name != "_");
+        if meaning.is_none() {
+            let will_be_shown = self.errors.len() < diagnostic::MAX_SHOWN;
+            let hint = match will_be_shown.then(|| self.scope.closest(self.session, name)).flatten() {
+                _ if name == "_" => "`_` binds nothing; give the binder a name".to_owned(),
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("make a channel with `new {name}.` or `chan {name}`, or a process with `def`"),
+            };
+            self.errors.push(Diagnostic::error(ident.span, format!("nothing binds `{name}`")).hint(hint));
+        }
+        meaning
+    }
+
+    /// A variable that agrees with any sort, so that one error does not cause others.
+    fn stand_in(&self, span: Span) -> Name {
+        Name { var: self.session.fresh("_"), span }
+    }
+
+    fn require_higher_order(&mut self, span: Span, what: &str) {
+        if self.dialect == Dialect::FirstOrder {
+            let error = Diagnostic::error(span, format!("a first-order program cannot {what}"));
+            self.errors.push(error.hint("name the file `.hopi`; `hopi emit pi` translates it"));
+        }
+    }
+}
+
+fn guard_is_true<'a>(span: Span) -> Expr<'a, Source> {
+    Expr { kind: ExprKind::Literal(ast::Literal::Bool(true)), span }
+}
+
+fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Diagnostic {
+    let title = format!("`{name}` takes {}", counted(expected, "argument"));
+    Diagnostic::error(span, title).label(format!("given {given} here"))
+}
+
+fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
+    let (what, hint) = match proc.kind {
+        ProcKind::Par(_) => ("a parallel composition", "put a prefix before it, such as `tau.`"),
+        ProcKind::Bang(_) => ("a replication", "to replicate the whole choice, write `!(P + Q)`"),
+        ProcKind::If(..) => ("an `if`", "use guards: `[c] P + [not c] Q`"),
+        ProcKind::Let(..) => ("a `let`", "move the `let` outside the sum"),
+        ProcKind::Wall(..) => ("a wall", "put the wall around the whole sum; a signed port needs braces: `{z+}`"),
+        _ => ("a call", "put a prefix before it, such as `tau.`, or write out its summands here"),
+    };
+    Diagnostic::error(proc.span, "a summand must start with a prefix").label(format!("this is {what}")).hint(hint)
+}

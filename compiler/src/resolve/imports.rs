@@ -1,0 +1,93 @@
+//! Finds and parses every file of a program, each once.
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::Diagnostic;
+use crate::library;
+use crate::session::Session;
+use crate::source::{Dialect, FileId, SourceFile, Span};
+use crate::syntax::{self, ast};
+
+/// Gives the compiler the files that a program imports. The library itself reads nothing.
+pub trait Loader {
+    /// The file at `path`, seen from the file named `importer`; or why it cannot be had.
+    fn load(&self, importer: &str, path: &str) -> Result<Import, String>;
+
+    /// A text that is equal for two names exactly when they name one file.
+    fn identity(&self, name: &str) -> String {
+        name.to_owned()
+    }
+}
+
+pub struct Import {
+    /// The path as messages show it.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// The loader of a program that may import only `std/`.
+pub struct NoFiles;
+
+impl Loader for NoFiles {
+    fn load(&self, _: &str, _: &str) -> Result<Import, String> {
+        Err("only `std/` modules can be imported here".to_owned())
+    }
+}
+
+pub(super) struct Module<'a> {
+    pub id: FileId,
+    pub file: ast::File<'a>,
+    pub in_library: bool,
+}
+
+/// The root comes first.
+pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> (Vec<Module<'a>>, Vec<Diagnostic>) {
+    let mut seen = FxHashSet::from_iter([(false, loader.identity(&session.file(root).name))]);
+    let mut queue = std::collections::VecDeque::from([(root, false)]);
+    let (mut modules, mut errors) = (Vec::new(), Vec::new());
+    while let Some((id, in_library)) = queue.pop_front() {
+        let (file, syntax_errors) = syntax::parse(session, id);
+        errors.extend(syntax_errors);
+        for item in file.items {
+            let ast::ItemKind::Import(path) = item.kind else { continue };
+            let path = session.text(path);
+            let built_in = path.starts_with("std/");
+            let found = if built_in {
+                built_in_module(path, item.span)
+            } else {
+                user_file(&session.file(id), path, item.span, loader)
+            };
+            match found {
+                Ok(Import { name, bytes }) => {
+                    if seen.insert((built_in, if built_in { name.clone() } else { loader.identity(&name) })) {
+                        queue.push_back((session.add_file(SourceFile::new(&name, &bytes)), built_in));
+                    }
+                }
+                Err(error) => errors.push(*error),
+            }
+        }
+        modules.push(Module { id, file, in_library });
+    }
+    (modules, errors)
+}
+
+fn built_in_module(path: &str, span: Span) -> Result<Import, Box<Diagnostic>> {
+    let wanted = path.strip_suffix(".hopi").unwrap_or(path);
+    if let Some((name, text)) = library::MODULES.iter().find(|(name, _)| *name == wanted) {
+        return Ok(Import { name: (*name).to_owned(), bytes: text.as_bytes().to_vec() });
+    }
+    let names = Vec::from_iter(library::MODULES.iter().map(|(name, _)| *name)).join(", ");
+    let hint = format!("the built-in modules are {names}; a folder of your own is `./std/`");
+    Err(Diagnostic::error(span, format!("there is no built-in module `{path}`")).hint(hint).into())
+}
+
+fn user_file(importer: &SourceFile, path: &str, span: Span, loader: &dyn Loader) -> Result<Import, Box<Diagnostic>> {
+    if importer.dialect == Dialect::HigherOrder && Dialect::of(path) == Dialect::FirstOrder {
+        let hint = "a `.pi` file has no sorts, and its `$` channels pass every filter";
+        return Err(Diagnostic::error(span, "a `.hopi` file cannot import a `.pi` file").hint(hint).into());
+    }
+    loader.load(&importer.name, path).map_err(|reason| {
+        let error = Diagnostic::error(span, format!("cannot import `{path}`: {reason}"));
+        error.hint("the path starts at the folder of this file").into()
+    })
+}

@@ -1,0 +1,115 @@
+//! What each name means at a point of the program.
+
+use rustc_hash::FxHashMap;
+
+use super::imports::Module;
+use crate::diagnostic::Diagnostic;
+use crate::session::{Session, Symbol};
+use crate::source::Span;
+use crate::syntax::ast::{Ident, ItemKind};
+use crate::term::{Builtin, DefId, Var};
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Var(Var),
+    Def(Signature),
+    Builtin(Builtin),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Signature {
+    pub id: DefId,
+    pub arity: usize,
+    pub span: Span,
+}
+
+type Table = FxHashMap<Symbol, Meaning>;
+
+/// Locals hide the user's top level, which hides `std/`, which hides the built-ins. So a name added
+/// to `std/` later cannot break a program.
+pub(super) struct Scope {
+    locals: FxHashMap<Symbol, Vec<Var>>,
+    user: Table,
+    library: Table,
+    built_in: Table,
+    /// Code in `std/` does not see the user's names.
+    pub in_library: bool,
+}
+
+impl Scope {
+    /// The top level of `modules`, its global channels, and its clashes. Definitions are numbered in order.
+    pub fn declare(session: &Session, modules: &[Module]) -> (Scope, Vec<Var>, Vec<Diagnostic>) {
+        let world = Var::WORLD.map(|(var, name)| (name, Meaning::Var(var)));
+        let functions = Builtin::ALL.map(|builtin| (builtin.spelling(), Meaning::Builtin(builtin)));
+        let built_in: Table =
+            world.into_iter().chain(functions).map(|(name, meaning)| (session.intern(name), meaning)).collect();
+        let (mut user, mut library) = (Table::default(), Table::default());
+        let (mut channels, mut errors, mut def_count) = (Vec::new(), Vec::new(), 0);
+
+        for module in modules {
+            let table = if module.in_library { &mut library } else { &mut user };
+            let mut add = |table: &mut Table, name: Ident, meaning| {
+                let first = match table.insert(name.name, meaning) {
+                    Some(Meaning::Def(first)) => first.span,
+                    Some(Meaning::Var(first)) => session.binder(first),
+                    _ => return,
+                };
+                let error = Diagnostic::error(name.span, format!("`{}` is defined twice", session.text(name.name)));
+                errors.push(error.related(first, "first defined here").hint("rename one of them"));
+            };
+            for item in module.file.items {
+                match item.kind {
+                    ItemKind::Def(name, params, _) => {
+                        add(
+                            table,
+                            name,
+                            Meaning::Def(Signature { id: DefId(def_count), arity: params.len(), span: name.span }),
+                        );
+                        def_count += 1;
+                    }
+                    ItemKind::Chan(names) => {
+                        for &name in names {
+                            // Declaring a global channel again names the same channel.
+                            if !matches!(table.get(&name.name).or(built_in.get(&name.name)), Some(Meaning::Var(_))) {
+                                channels.push(session.declare(name.name, name.span));
+                                add(table, name, Meaning::Var(channels[channels.len() - 1]));
+                            }
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        (Scope { locals: FxHashMap::default(), user, library, built_in, in_library: false }, channels, errors)
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Table> {
+        [&self.user, &self.library, &self.built_in].into_iter().skip(usize::from(self.in_library))
+    }
+
+    pub fn lookup(&self, name: Symbol) -> Option<Meaning> {
+        let local = self.locals.get(&name).and_then(|vars| vars.last()).map(|&var| Meaning::Var(var));
+        local.or_else(|| self.tables().find_map(|table| table.get(&name).copied()))
+    }
+
+    pub fn push(&mut self, name: Symbol, var: Var) {
+        self.locals.entry(name).or_default().push(var);
+    }
+
+    pub fn pop(&mut self, name: Symbol) {
+        self.locals.entry(name).or_default().pop();
+    }
+
+    /// The name in scope that `unknown` is most likely a slip for.
+    pub fn closest<'s>(&self, session: &'s Session, unknown: &str) -> Option<&'s str> {
+        let locals = self.locals.iter().filter(|(_, vars)| !vars.is_empty()).map(|(name, _)| name);
+        let tolerance = unknown.chars().count().min(9) / 3;
+        let candidates = locals.chain(self.tables().flat_map(Table::keys)).map(|&name| session.text(name));
+        candidates
+            .filter(|name| *name != "_" && name.len().abs_diff(unknown.len()) <= 4 * tolerance && name.len() < 100)
+            .map(|name| (strsim::osa_distance(&name.to_lowercase(), &unknown.to_lowercase()), name))
+            .filter(|(distance, _)| *distance <= tolerance)
+            .min()
+            .map(|(_, name)| name)
+    }
+}

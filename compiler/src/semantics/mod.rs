@@ -1,0 +1,1 @@
+//! The reference semantics, and the checks that are built on it.

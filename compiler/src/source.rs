@@ -1,0 +1,117 @@
+//! Source texts, and places in them.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The place of code that the compiler made.
+    pub const NOWHERE: Span = Span { file: FileId(u32::MAX), start: 0, end: 0 };
+
+    pub fn new(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// `.hopi`: sorted, with abstractions.
+    HigherOrder,
+    /// `.pi`: unsorted, with `$` names.
+    FirstOrder,
+}
+
+impl Dialect {
+    pub fn of(file_name: &str) -> Dialect {
+        let extension = file_name.rsplit_once('.').map(|(_, extension)| extension);
+        match extension {
+            Some(extension) if extension.eq_ignore_ascii_case("pi") => Dialect::FirstOrder,
+            _ => Dialect::HigherOrder,
+        }
+    }
+}
+
+/// The largest source file, in bytes. It keeps every offset within a `u32`.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+
+/// Bytes between two stored character counts.
+const CHECKPOINT: usize = 256;
+
+pub struct SourceFile {
+    /// The path as messages show it.
+    pub name: String,
+    pub text: String,
+    pub dialect: Dialect,
+    /// The first bytes that were not text, and why. They stand in `text` as U+FFFD.
+    pub flaw: Option<(Range<usize>, String)>,
+    line_starts: Vec<u32>,
+    /// Keeps a column cheap to find on a very long line.
+    chars_at_checkpoint: Vec<u32>,
+}
+
+impl SourceFile {
+    pub fn new(name: &str, bytes: &[u8]) -> SourceFile {
+        let (text, flaw) = decode(bytes);
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let counts = text.as_bytes().chunks(CHECKPOINT).scan(0, |total, chunk| {
+            *total += count_chars(chunk);
+            Some(*total)
+        });
+        SourceFile {
+            name: name.to_owned(),
+            dialect: Dialect::of(name),
+            line_starts: [0].into_iter().chain(breaks).collect(),
+            chars_at_checkpoint: [0].into_iter().chain(counts).collect(),
+            text,
+            flaw,
+        }
+    }
+
+    /// The line and the column of a byte offset, both from 1. Columns count characters.
+    pub fn position(&self, offset: u32) -> (u32, u32) {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let column = self.chars_before(offset) - self.chars_before(self.line_starts[line - 1]);
+        (line as u32, column + 1)
+    }
+
+    fn chars_before(&self, offset: u32) -> u32 {
+        let checkpoint = offset as usize / CHECKPOINT;
+        let rest = &self.text.as_bytes()[checkpoint * CHECKPOINT..offset as usize];
+        self.chars_at_checkpoint[checkpoint] + count_chars(rest)
+    }
+}
+
+fn count_chars(utf8: &[u8]) -> u32 {
+    utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
+}
+
+fn decode(bytes: &[u8]) -> (String, Option<(Range<usize>, String)>) {
+    if bytes.len() > MAX_FILE_BYTES {
+        let reason = format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+        return (String::new(), Some((0..0, reason)));
+    }
+    let flaw = str::from_utf8(bytes).err().map(|error| {
+        let at = error.valid_up_to();
+        let reason = format!("the byte 0x{:02X} is not valid UTF-8", bytes[at]);
+        (at..at + char::REPLACEMENT_CHARACTER.len_utf8(), reason)
+    });
+    (String::from_utf8_lossy(bytes).into_owned(), flaw)
+}

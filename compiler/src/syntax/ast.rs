@@ -1,0 +1,253 @@
+//! The syntax tree: what was written, with names not yet resolved.
+
+use crate::session::Symbol;
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub struct File<'a> {
+    pub items: &'a [Item<'a>],
+    pub comments: &'a [Span],
+}
+
+#[derive(Clone, Copy)]
+pub struct Ident {
+    pub name: Symbol,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Item<'a> {
+    pub kind: ItemKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum ItemKind<'a> {
+    Def(Ident, &'a [Ident], &'a Proc<'a>),
+    Chan(&'a [Ident]),
+    Main(&'a Proc<'a>),
+    Import(Symbol),
+    Assert { negated: bool, left: &'a Proc<'a>, relation: Relation, right: &'a Proc<'a> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Strong,
+    Weak,
+}
+
+impl Relation {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Relation::Strong => "~",
+            Relation::Weak => "~~",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Proc<'a> {
+    pub kind: ProcKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum ProcKind<'a> {
+    Nil,
+    Par(&'a [Proc<'a>]),
+    Sum(&'a [Proc<'a>]),
+    Prefixed(&'a Prefix<'a>, Option<&'a Proc<'a>>),
+    Bang(&'a Proc<'a>),
+    New(&'a [Ident], &'a Proc<'a>),
+    Guard(&'a Expr<'a>, &'a Proc<'a>),
+    If(&'a Expr<'a>, &'a Proc<'a>, &'a Proc<'a>),
+    Let(Ident, &'a Expr<'a>, &'a Proc<'a>),
+    /// A call or an application. A bare `X` has no argument list.
+    Call(Ident, Option<&'a [Expr<'a>]>),
+    Wall(&'a Proc<'a>, WallKind, &'a [Port]),
+    Paren(&'a Proc<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Prefix<'a> {
+    pub kind: PrefixKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum PrefixKind<'a> {
+    Output(Ident, &'a [Expr<'a>]),
+    Input(Ident, &'a [Ident]),
+    Tau,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum WallKind {
+    /// `P \ L` stops the ports listed.
+    Block,
+    /// `P only L` stops the ports not listed.
+    Filter,
+}
+
+impl WallKind {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            WallKind::Block => "\\",
+            WallKind::Filter => "only",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Port {
+    pub channel: Ident,
+    pub polarity: Polarity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Polarity {
+    Output,
+    Input,
+    Both,
+}
+
+impl Polarity {
+    pub fn has_output(self) -> bool {
+        self != Polarity::Input
+    }
+
+    pub fn has_input(self) -> bool {
+        self != Polarity::Output
+    }
+
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Polarity::Output => "+",
+            Polarity::Input => "-",
+            Polarity::Both => "",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Expr<'a> {
+    pub kind: ExprKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum ExprKind<'a> {
+    Literal(Literal),
+    Name(Ident),
+    Call(Ident, &'a [Expr<'a>]),
+    /// `{ P }` has no parameter list.
+    Abstraction(Option<&'a [Ident]>, &'a Proc<'a>),
+    Unary(UnaryOp, &'a Expr<'a>),
+    Binary(BinaryOp, &'a Expr<'a>, &'a Expr<'a>),
+    Paren(&'a Expr<'a>),
+}
+
+pub const MIN_INT: i64 = -(1 << 62);
+pub const MAX_INT: i64 = (1 << 62) - 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Literal {
+    Int(i64),
+    Bool(bool),
+    String(Symbol),
+}
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    Or,
+    And,
+    Not,
+    Comparison,
+    Additive,
+    Multiplicative,
+    Negation,
+}
+
+impl Precedence {
+    /// The level of the right operand of a left-associative operator.
+    pub fn tighter(self) -> Precedence {
+        match self {
+            Precedence::Or => Precedence::And,
+            Precedence::And => Precedence::Not,
+            Precedence::Not => Precedence::Comparison,
+            Precedence::Comparison => Precedence::Additive,
+            Precedence::Additive => Precedence::Multiplicative,
+            Precedence::Multiplicative | Precedence::Negation => Precedence::Negation,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum UnaryOp {
+    Not,
+    Negate,
+}
+
+impl UnaryOp {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            UnaryOp::Not => "not",
+            UnaryOp::Negate => "-",
+        }
+    }
+
+    pub fn precedence(self) -> Precedence {
+        match self {
+            UnaryOp::Not => Precedence::Not,
+            UnaryOp::Negate => Precedence::Negation,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum BinaryOp {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Concat,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl BinaryOp {
+    pub fn spelling(self) -> &'static str {
+        self.syntax().0
+    }
+
+    pub fn precedence(self) -> Precedence {
+        self.syntax().1
+    }
+
+    fn syntax(self) -> (&'static str, Precedence) {
+        match self {
+            BinaryOp::Or => ("or", Precedence::Or),
+            BinaryOp::And => ("and", Precedence::And),
+            BinaryOp::Equal => ("==", Precedence::Comparison),
+            BinaryOp::NotEqual => ("!=", Precedence::Comparison),
+            BinaryOp::Less => ("<", Precedence::Comparison),
+            BinaryOp::LessOrEqual => ("<=", Precedence::Comparison),
+            BinaryOp::Greater => (">", Precedence::Comparison),
+            BinaryOp::GreaterOrEqual => (">=", Precedence::Comparison),
+            BinaryOp::Add => ("+", Precedence::Additive),
+            BinaryOp::Subtract => ("-", Precedence::Additive),
+            BinaryOp::Concat => ("++", Precedence::Additive),
+            BinaryOp::Multiply => ("*", Precedence::Multiplicative),
+            BinaryOp::Divide => ("/", Precedence::Multiplicative),
+            BinaryOp::Remainder => ("%", Precedence::Multiplicative),
+        }
+    }
+}

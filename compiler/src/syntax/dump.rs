@@ -1,0 +1,111 @@
+//! `emit ast`: one node a line, with its children indented below it.
+
+use super::ast::{Expr, ExprKind, File, Ident, ItemKind, Literal, PrefixKind, Proc, ProcKind};
+use super::lexer::quote;
+use crate::session::{Session, deep};
+
+/// Deeper nodes show their depth as a number, which keeps the text linear in the tree.
+const MAX_INDENTED_DEPTH: usize = 32;
+
+pub fn dump(session: &Session, file: &File) -> String {
+    let mut dump = Dump { session, text: String::new(), depth: 0 };
+    for item in file.items {
+        match item.kind {
+            ItemKind::Def(name, params, body) => {
+                dump.node(format!("def {}({})", dump.names(&[name]), dump.names(params)), [], [body]);
+            }
+            ItemKind::Chan(names) => dump.node(format!("chan {}", dump.names(names)), [], []),
+            ItemKind::Main(body) => dump.node("main", [], [body]),
+            ItemKind::Import(path) => dump.node(format!("import {}", quote(session.text(path))), [], []),
+            ItemKind::Assert { negated, left, relation, right } => {
+                let not = if negated { "not " } else { "" };
+                dump.node(format!("assert {not}{}", relation.spelling()), [], [left, right]);
+            }
+        }
+    }
+    dump.text
+}
+
+impl Literal {
+    pub fn spelling(self, session: &Session) -> String {
+        match self {
+            Literal::Int(value) => value.to_string(),
+            Literal::Bool(value) => value.to_string(),
+            Literal::String(value) => quote(session.text(value)),
+        }
+    }
+}
+
+struct Dump<'a> {
+    session: &'a Session,
+    text: String,
+    depth: usize,
+}
+
+impl<'a> Dump<'a> {
+    fn names(&self, names: &[Ident]) -> String {
+        Vec::from_iter(names.iter().map(|ident| self.session.text(ident.name))).join(", ")
+    }
+
+    fn node(
+        &mut self,
+        label: impl AsRef<str>,
+        exprs: impl IntoIterator<Item = &'a Expr<'a>>,
+        procs: impl IntoIterator<Item = &'a Proc<'a>>,
+    ) {
+        self.text += &"  ".repeat(self.depth.min(MAX_INDENTED_DEPTH));
+        if self.depth > MAX_INDENTED_DEPTH {
+            self.text += &format!("[{}] ", self.depth);
+        }
+        self.text += label.as_ref();
+        self.text.push('\n');
+        self.depth += 1;
+        deep(|| {
+            exprs.into_iter().for_each(|expr| self.expr(expr));
+            procs.into_iter().for_each(|proc| self.proc(proc));
+        });
+        self.depth -= 1;
+    }
+
+    fn proc(&mut self, proc: &'a Proc<'a>) {
+        match proc.kind {
+            ProcKind::Nil => self.node("nil", [], []),
+            ProcKind::Par(parts) => self.node("par", [], parts),
+            ProcKind::Sum(parts) => self.node("sum", [], parts),
+            ProcKind::Prefixed(prefix, then) => match prefix.kind {
+                PrefixKind::Output(channel, args) => {
+                    self.node(format!("output {}", self.names(&[channel])), args, then)
+                }
+                PrefixKind::Input(channel, params) => {
+                    self.node(format!("input {}({})", self.names(&[channel]), self.names(params)), [], then);
+                }
+                PrefixKind::Tau => self.node("tau", [], then),
+            },
+            ProcKind::Bang(body) => self.node("replicate", [], [body]),
+            ProcKind::New(names, body) => self.node(format!("new {}", self.names(names)), [], [body]),
+            ProcKind::Guard(condition, body) => self.node("guard", [condition], [body]),
+            ProcKind::If(condition, yes, no) => self.node("if", [condition], [yes, no]),
+            ProcKind::Let(name, value, body) => self.node(format!("let {}", self.names(&[name])), [value], [body]),
+            ProcKind::Call(name, args) => self.node(format!("call {}", self.names(&[name])), args.unwrap_or(&[]), []),
+            ProcKind::Wall(body, kind, ports) => {
+                let ports = ports.iter().map(|port| self.names(&[port.channel]) + port.polarity.spelling());
+                self.node(format!("wall {} {{{}}}", kind.spelling(), Vec::from_iter(ports).join(", ")), [], [body]);
+            }
+            ProcKind::Paren(inner) => deep(|| self.proc(inner)),
+        }
+    }
+
+    fn expr(&mut self, expr: &'a Expr<'a>) {
+        match expr.kind {
+            ExprKind::Literal(literal) => self.node(format!("literal {}", literal.spelling(self.session)), [], []),
+            ExprKind::Name(name) => self.node(format!("name {}", self.names(&[name])), [], []),
+            ExprKind::Call(name, args) => self.node(format!("function {}", self.names(&[name])), args, []),
+            ExprKind::Abstraction(params, body) => {
+                self.node(format!("fn({})", self.names(params.unwrap_or(&[]))), [], [body]);
+            }
+            ExprKind::Unary(op, operand) => self.node(format!("operator {}", op.spelling()), [operand], []),
+            ExprKind::Binary(op, left, right) => self.node(format!("operator {}", op.spelling()), [left, right], []),
+            ExprKind::Paren(inner) => deep(|| self.expr(inner)),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The grammar of processes.
+
+use super::ast::{Polarity, Port, Prefix, PrefixKind, Proc, ProcKind, WallKind};
+use super::lexer::Token;
+use super::parser::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn process(&mut self) -> Parsed<Proc<'a>> {
+        self.joined(Token::Bar, Self::sum, ProcKind::Par)
+    }
+
+    fn sum(&mut self) -> Parsed<Proc<'a>> {
+        self.joined(Token::Plus, Self::unary, ProcKind::Sum)
+    }
+
+    fn joined(
+        &mut self,
+        operator: Token,
+        operand: fn(&mut Self) -> Parsed<Proc<'a>>,
+        join: fn(&'a [Proc<'a>]) -> ProcKind<'a>,
+    ) -> Parsed<Proc<'a>> {
+        let start = self.span();
+        Ok(match self.separated(operator, operand)? {
+            [only] => *only,
+            parts => Proc { kind: join(parts), span: self.since(start) },
+        })
+    }
+
+    fn unary(&mut self) -> Parsed<Proc<'a>> {
+        let start = self.span();
+        let kind = self.nested(Self::unary_kind)?;
+        Ok(Proc { kind, span: self.since(start) })
+    }
+
+    fn unary_kind(&mut self) -> Parsed<ProcKind<'a>> {
+        let start = self.span();
+        let is_action = matches!(self.peek_second(), Token::Bang | Token::Query);
+        if self.peek() == Token::Tau || (self.peek() == Token::Ident && is_action) {
+            self.prefixed()
+        } else if self.eat(Token::Bang) {
+            Ok(ProcKind::Bang(self.boxed(Self::unary)?))
+        } else if self.eat(Token::New) {
+            let names = self.separated(Token::Comma, Self::ident)?;
+            self.expect(Token::Dot, "`,` or `.`")?;
+            Ok(ProcKind::New(names, self.boxed(Self::unary)?))
+        } else if self.eat(Token::LeftBracket) {
+            let condition = self.boxed(Self::expression)?;
+            self.close(Token::RightBracket, "`]`", start)?;
+            Ok(ProcKind::Guard(condition, self.boxed(Self::unary)?))
+        } else if self.eat(Token::If) {
+            self.conditional()
+        } else if self.eat(Token::Let) {
+            let name = self.ident()?;
+            self.expect(Token::Equals, "`=`")?;
+            let value = self.boxed(Self::expression)?;
+            self.expect(Token::In, "`in`")?;
+            Ok(ProcKind::Let(name, value, self.boxed(Self::unary)?))
+        } else {
+            self.walled_atom()
+        }
+    }
+
+    fn conditional(&mut self) -> Parsed<ProcKind<'a>> {
+        let condition = self.boxed(Self::expression)?;
+        self.expect(Token::Then, "`then`")?;
+        let yes = self.boxed(Self::unary)?;
+        let hint = match self.peek() {
+            Token::Bar | Token::Plus => "put the whole `then` branch in parentheses",
+            _ => "a test with one branch is written `[condition] P`",
+        };
+        self.expect(Token::Else, "`else`").map_err(|error| error.hint(hint))?;
+        Ok(ProcKind::If(condition, yes, self.boxed(Self::unary)?))
+    }
+
+    fn prefixed(&mut self) -> Parsed<ProcKind<'a>> {
+        let start = self.span();
+        let kind = if self.eat(Token::Tau) {
+            PrefixKind::Tau
+        } else {
+            let channel = self.ident()?;
+            match self.advance() {
+                Token::Bang => PrefixKind::Output(channel, self.parenthesised(Self::expression)?),
+                _ => PrefixKind::Input(channel, self.parenthesised(Self::ident)?),
+            }
+        };
+        let prefix = self.session.alloc(Prefix { kind, span: self.since(start) });
+        if self.eat(Token::Dot) {
+            return Ok(ProcKind::Prefixed(prefix, Some(self.boxed(Self::unary)?)));
+        }
+        if let Some(kind) = self.wall_kind() {
+            let wall = self.span();
+            self.advance();
+            let ports = self.span();
+            self.ports()?;
+            let (prefix, ports) = (self.text(prefix.span), self.text(self.since(ports)));
+            let error = Diagnostic::error(wall, "a wall cannot follow a prefix")
+                .hint(format!("put parentheses around what it encloses: `({prefix}) {} {ports}`", kind.spelling()));
+            return Err(error.into());
+        }
+        Ok(ProcKind::Prefixed(prefix, None))
+    }
+
+    fn walled_atom(&mut self) -> Parsed<ProcKind<'a>> {
+        let start = self.span();
+        let mut kind = self.atom()?;
+        while let Some(wall) = self.wall_kind() {
+            let inner = self.session.alloc(Proc { kind, span: self.since(start) });
+            self.descend()?;
+            self.advance();
+            kind = ProcKind::Wall(inner, wall, self.ports()?);
+        }
+        Ok(kind)
+    }
+
+    fn atom(&mut self) -> Parsed<ProcKind<'a>> {
+        let start = self.span();
+        match self.peek() {
+            Token::Int if self.text(start) == "0" => {
+                self.advance();
+                Ok(ProcKind::Nil)
+            }
+            Token::LeftParen => {
+                self.advance();
+                let inner = self.boxed(Self::process)?;
+                self.close(Token::RightParen, "`)`", start)?;
+                Ok(ProcKind::Paren(inner))
+            }
+            Token::Ident => {
+                let name = self.ident()?;
+                let has_args = self.peek() == Token::LeftParen;
+                Ok(ProcKind::Call(name, has_args.then(|| self.parenthesised(Self::expression)).transpose()?))
+            }
+            Token::LeftBrace | Token::Fn => {
+                let hint = "an abstraction is a value: send it, or name it with `let`; `( )` groups processes";
+                Err(self.unexpected("a process").hint(hint).into())
+            }
+            Token::UnclosedComment | Token::UnclosedString => Err(self.unexpected("a process").into()),
+            _ => Err(self.unexpected("a process").hint("the process that does nothing is `0`").into()),
+        }
+    }
+
+    fn wall_kind(&self) -> Option<WallKind> {
+        match self.peek() {
+            Token::Backslash => Some(WallKind::Block),
+            Token::Only => Some(WallKind::Filter),
+            _ => None,
+        }
+    }
+
+    fn ports(&mut self) -> Parsed<&'a [Port]> {
+        let opening = self.span();
+        if !self.eat(Token::LeftBrace) {
+            let channel = self.ident()?;
+            let stray_sign = match (self.peek(), self.peek_second()) {
+                (Token::Minus, _) => true,
+                (Token::Plus, next) => {
+                    next.starts_item() || matches!(next, Token::Bar | Token::RightParen | Token::End)
+                }
+                _ => false,
+            };
+            if stray_sign {
+                let port = self.text(opening.to(self.span()));
+                let error = Diagnostic::error(self.span(), "a port outside braces takes no sign");
+                return Err(error.hint(format!("write `{{{port}}}`")).into());
+            }
+            return Ok(self.session.slice([Port { channel, polarity: Polarity::Both }]));
+        }
+        let ports = if self.peek() == Token::RightBrace { &[] } else { self.separated(Token::Comma, Self::port)? };
+        self.close(Token::RightBrace, "`,` or `}`", opening)?;
+        Ok(ports)
+    }
+
+    fn port(&mut self) -> Parsed<Port> {
+        let channel = self.ident()?;
+        let polarity = if self.eat(Token::Plus) {
+            Polarity::Output
+        } else if self.eat(Token::Minus) {
+            Polarity::Input
+        } else {
+            Polarity::Both
+        };
+        Ok(Port { channel, polarity })
+    }
+}

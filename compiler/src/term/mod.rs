@@ -1,0 +1,255 @@
+//! Terms with resolved names: the output type of every stage from `resolve` to `optimise`.
+//!
+//! One tree serves four calculi. A node that a [`Calculus`] lacks carries a witness of the empty
+//! type [`Never`], so it cannot be built there: no first-order term can hold an abstraction.
+//!
+//! Invariant: a [`Var`] may be bound in several places, but never inside its own scope.
+
+mod build;
+mod names;
+mod print;
+pub mod rewrite;
+pub mod walk;
+
+pub use build::Builder;
+pub use names::Names;
+pub use print::{print, print_proc};
+
+pub use crate::session::Var;
+pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, Relation, UnaryOp, WallKind};
+
+use crate::session::Symbol;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Never {}
+
+/// Says which of the optional nodes a term may hold: `()` allows one, and [`Never`] rules it out.
+pub trait Calculus: Copy + 'static {
+    type Abstracts: Copy;
+    type Applies: Copy;
+    type Serves: Copy;
+    /// The words that the printer puts before a [`Proc::Serve`] and a [`Proc::Apply`].
+    const KEYWORDS: (&str, &str) = ("", "");
+}
+
+/// A calculus in which no value is an abstraction.
+pub trait FirstOrder: Calculus<Abstracts = Never> {}
+impl<C: Calculus<Abstracts = Never>> FirstOrder for C {}
+
+/// The higher-order π-calculus with blocking.
+#[derive(Clone, Copy)]
+pub enum Source {}
+
+impl Calculus for Source {
+    type Abstracts = ();
+    type Applies = ();
+    type Serves = Never;
+}
+
+/// The translation's output. `Serve` marks a `spawn` with its `send`, and `Apply` marks a `rec`:
+/// each abbreviates the [`Pi`] term that `encode::expand` puts in its place.
+#[derive(Clone, Copy)]
+pub enum Marked {}
+
+impl Calculus for Marked {
+    type Abstracts = Never;
+    type Applies = ();
+    type Serves = ();
+    const KEYWORDS: (&str, &str) = ("spawn ", "rec ");
+}
+
+/// The plain first-order calculus: what a `.pi` file can hold.
+#[derive(Clone, Copy)]
+pub enum Pi {}
+
+impl Calculus for Pi {
+    type Abstracts = Never;
+    type Applies = Never;
+    type Serves = Never;
+}
+
+/// The optimiser's output. `Serve` makes an immutable record of code and captured values, and
+/// `Apply` jumps to that code behind the caller's walls. Neither takes a step.
+#[derive(Clone, Copy)]
+pub enum Fused {}
+
+impl Calculus for Fused {
+    type Abstracts = Never;
+    type Applies = ();
+    type Serves = ();
+    const KEYWORDS: (&str, &str) = ("code ", "jump ");
+}
+
+#[derive(Clone)]
+pub struct Program<'a, C: Calculus> {
+    /// Global channels, without those of [`Var::WORLD`].
+    pub channels: Vec<Var>,
+    pub defs: Vec<Def<'a, C>>,
+    pub main: Option<Proc<'a, C>>,
+    pub asserts: Vec<Assert<'a, C>>,
+}
+
+/// An index into [`Program::defs`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DefId(pub u32);
+
+impl DefId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Def<'a, C: Calculus> {
+    pub name: Symbol,
+    /// The place of the name.
+    pub span: Span,
+    pub params: &'a [Var],
+    pub body: Proc<'a, C>,
+    pub imported: bool,
+    /// What a generated definition is for; printed above it.
+    pub comment: Option<Symbol>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Assert<'a, C: Calculus> {
+    pub negated: bool,
+    pub left: Proc<'a, C>,
+    pub relation: Relation,
+    pub right: Proc<'a, C>,
+    pub span: Span,
+}
+
+/// A use of a variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub var: Var,
+    pub span: Span,
+}
+
+impl From<Var> for Name {
+    fn from(var: Var) -> Name {
+        Name { var, span: Span::NOWHERE }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Proc<'a, C: Calculus> {
+    Nil,
+    Par(&'a [Proc<'a, C>]),
+    /// One or more branches; a lone prefix is a sum of one. The `new`s of the summands stand outside.
+    Sum(&'a [Branch<'a, C>]),
+    Bang(&'a Proc<'a, C>),
+    New(&'a [Var], &'a Proc<'a, C>),
+    /// `[e] P` is `if e then P else 0`.
+    If(&'a Expr<'a, C>, &'a Proc<'a, C>, &'a Proc<'a, C>),
+    Let(Var, &'a Expr<'a, C>, &'a Proc<'a, C>),
+    Call(DefId, &'a [Expr<'a, C>], Span),
+    Wall(&'a Wall<'a>, &'a Proc<'a, C>),
+    Apply(C::Applies, Name, &'a [Expr<'a, C>]),
+    /// Binds the variable, in the last process only, to a pointer to the code.
+    Serve(C::Serves, Var, &'a Code<'a, C>, &'a Proc<'a, C>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch<'a, C: Calculus> {
+    /// When it is false, the action is not evaluated.
+    pub guard: Option<&'a Expr<'a, C>>,
+    pub action: Action<'a, C>,
+    /// The place of the prefix.
+    pub span: Span,
+    pub then: Proc<'a, C>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Action<'a, C: Calculus> {
+    Output(Name, &'a [Expr<'a, C>]),
+    Input(Name, &'a [Var]),
+    Tau,
+}
+
+#[derive(Clone, Copy)]
+pub struct Wall<'a> {
+    pub kind: WallKind,
+    pub ports: &'a [(Name, Polarity)],
+    /// From the end of the enclosed process to the end of the ports.
+    pub span: Span,
+}
+
+/// A process with parameters.
+#[derive(Clone, Copy)]
+pub struct Code<'a, C: Calculus> {
+    pub params: &'a [Var],
+    pub body: Proc<'a, C>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Expr<'a, C: Calculus> {
+    pub kind: ExprKind<'a, C>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum ExprKind<'a, C: Calculus> {
+    Literal(Literal),
+    Var(Var),
+    Unary(UnaryOp, &'a Expr<'a, C>),
+    Binary(BinaryOp, &'a Expr<'a, C>, &'a Expr<'a, C>),
+    Builtin(Builtin, &'a [Expr<'a, C>]),
+    /// A definition used as a value is `fn(xs) { D(xs) }`.
+    Abstraction(C::Abstracts, &'a Code<'a, C>),
+}
+
+impl<C: Calculus, N: Into<Name>> From<N> for Expr<'_, C> {
+    fn from(name: N) -> Self {
+        let Name { var, span } = name.into();
+        Expr { kind: ExprKind::Var(var), span }
+    }
+}
+
+impl<C: Calculus> Expr<'_, C> {
+    pub fn literal(literal: Literal) -> Self {
+        Expr { kind: ExprKind::Literal(literal), span: Span::NOWHERE }
+    }
+
+    /// Whether evaluating this well-sorted expression can be a run-time error.
+    pub fn may_fault(&self) -> bool {
+        use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
+        crate::session::deep(|| match self.kind {
+            ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::Abstraction(..) => false,
+            ExprKind::Unary(op, operand) => op == UnaryOp::Negate || operand.may_fault(),
+            ExprKind::Binary(Add | Subtract | Multiply | Divide | Remainder, ..) => true,
+            ExprKind::Binary(_, left, right) => left.may_fault() || right.may_fault(),
+            ExprKind::Builtin(Builtin::Int | Builtin::Arg, _) => true,
+            ExprKind::Builtin(_, args) => args.iter().any(Expr::may_fault),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Builtin {
+    Show,
+    Int,
+    Len,
+    Argc,
+    Arg,
+}
+
+impl Builtin {
+    pub const ALL: [Builtin; 5] = [Builtin::Show, Builtin::Int, Builtin::Len, Builtin::Argc, Builtin::Arg];
+
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Builtin::Show => "show",
+            Builtin::Int => "int",
+            Builtin::Len => "len",
+            Builtin::Argc => "argc",
+            Builtin::Arg => "arg",
+        }
+    }
+
+    pub fn arity(self) -> usize {
+        usize::from(self != Builtin::Argc)
+    }
+}

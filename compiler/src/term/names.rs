@@ -1,0 +1,125 @@
+//! Spellings for printing. A binder keeps its own unless that would capture a later use.
+
+use rustc_hash::FxHashMap;
+
+use super::walk::{Node, walk};
+use super::{Builtin, Calculus, DefId, ExprKind, Proc, Program, Var};
+use crate::session::Session;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Entity {
+    Var(Var),
+    Def(DefId),
+    Builtin(Builtin),
+}
+
+/// A printer calls [`Names::enter`] for each top-level process, and then reports its binders and
+/// uses in the order of the text.
+pub struct Names<'a> {
+    session: &'a Session,
+    spellings: FxHashMap<Entity, &'a str>,
+    /// For each spelling, the entities in scope under it, innermost last.
+    holders: FxHashMap<&'a str, Vec<Entity>>,
+    uses_left: FxHashMap<Entity, u32>,
+    last_suffix: FxHashMap<&'a str, u32>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new<C: Calculus>(session: &'a Session, program: &Program<'a, C>) -> Names<'a> {
+        let mut names = Names {
+            session,
+            spellings: FxHashMap::default(),
+            holders: FxHashMap::default(),
+            uses_left: FxHashMap::default(),
+            last_suffix: FxHashMap::default(),
+        };
+        // Top-level names are in scope everywhere, so each of them counts as still to be used.
+        program.walk(&mut |node| names.count(node));
+        Builtin::ALL.into_iter().for_each(|builtin| names.introduce(Entity::Builtin(builtin), builtin.spelling()));
+        Var::WORLD.into_iter().for_each(|(var, name)| names.introduce(Entity::Var(var), name));
+        let channels = program.channels.iter().map(|&var| (Entity::Var(var), session.name(var)));
+        let defs = program.def_ids().zip(&program.defs).map(|(id, def)| (Entity::Def(id), session.text(def.name)));
+        for (entity, name) in channels.chain(defs) {
+            names.uses_left.insert(entity, 1);
+            names.introduce(entity, name);
+        }
+        names
+    }
+
+    pub fn enter<C: Calculus>(&mut self, proc: &Proc<C>) {
+        self.uses_left = FxHashMap::default();
+        self.last_suffix = FxHashMap::default();
+        walk(proc, &mut |node| self.count(node));
+    }
+
+    fn count<C: Calculus>(&mut self, node: Node<C>) {
+        let entity = match node {
+            Node::Use(name) => Entity::Var(name.var),
+            Node::Proc(Proc::Call(def, ..)) => Entity::Def(*def),
+            Node::Expr(super::Expr { kind: ExprKind::Builtin(builtin, _), .. }) => Entity::Builtin(*builtin),
+            _ => return,
+        };
+        *self.uses_left.entry(entity).or_default() += 1;
+    }
+
+    fn is_needed(&self, spelling: &str) -> bool {
+        let holder = self.holders.get(spelling).and_then(|holders| holders.last());
+        holder.and_then(|holder| self.uses_left.get(holder)).is_some_and(|&left| left > 0)
+    }
+
+    fn introduce(&mut self, entity: Entity, wanted: &'a str) {
+        let mut spelling = wanted;
+        while self.is_needed(spelling) {
+            let suffix = self.last_suffix.entry(wanted).or_insert(1);
+            *suffix += 1;
+            spelling = self.session.text(self.session.intern(&format!("{wanted}_{suffix}")));
+        }
+        self.spellings.insert(entity, spelling);
+        self.holders.entry(spelling).or_default().push(entity);
+    }
+
+    /// Brings the variables of one binder into scope, and spells them.
+    pub fn bind(&mut self, vars: &[Var]) -> Vec<&'a str> {
+        for &var in vars {
+            let name = self.session.name(var);
+            // Two names of one binder must differ, even if neither is used.
+            *self.uses_left.entry(Entity::Var(var)).or_default() += u32::from(name != "_");
+            self.introduce(Entity::Var(var), name);
+        }
+        vars.iter().map(|&var| self.use_var(var)).collect()
+    }
+
+    pub fn unbind(&mut self, vars: &[Var]) {
+        for var in vars {
+            self.holders.entry(self.spellings[&Entity::Var(*var)]).or_default().pop();
+        }
+    }
+
+    pub fn use_var(&mut self, var: Var) -> &'a str {
+        self.spend(Entity::Var(var)).unwrap_or_else(|| self.session.name(var))
+    }
+
+    pub fn use_def(&mut self, def: DefId) -> &'a str {
+        self.spend(Entity::Def(def)).expect("every definition has a spelling")
+    }
+
+    pub fn use_builtin(&mut self, builtin: Builtin) -> &'a str {
+        self.spend(Entity::Builtin(builtin));
+        builtin.spelling()
+    }
+
+    /// The spelling of a definition, where it is declared.
+    pub fn def(&self, def: DefId) -> &'a str {
+        self.spellings[&Entity::Def(def)]
+    }
+
+    /// The spelling of a global channel, where it is declared.
+    pub fn channel(&self, var: Var) -> &'a str {
+        self.spellings[&Entity::Var(var)]
+    }
+
+    fn spend(&mut self, entity: Entity) -> Option<&'a str> {
+        self.uses_left.entry(entity).and_modify(|left| *left = left.saturating_sub(1));
+        self.spellings.get(&entity).copied()
+    }
+}

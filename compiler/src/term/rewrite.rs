@@ -1,0 +1,158 @@
+//! Term-to-term maps. A translation overrides the clauses in which it is not a homomorphism.
+
+use std::marker::PhantomData;
+
+use super::{Action, Assert, Branch, Builder, Calculus, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Wall};
+use crate::session::{Session, deep};
+
+pub trait Rewrite<'a>: Sized {
+    type From: Calculus;
+    type To: Calculus;
+
+    fn session(&self) -> &'a Session;
+
+    /// Must handle `Apply` and `Serve`, and can leave the rest to [`Rewrite::descend`].
+    fn proc(&mut self, proc: &Proc<'a, Self::From>) -> Proc<'a, Self::To>;
+
+    /// Must handle `Abstraction`, and can leave the rest to [`Rewrite::descend_expr`].
+    fn expr(&mut self, expr: &Expr<'a, Self::From>) -> Expr<'a, Self::To> {
+        self.descend_expr(expr)
+    }
+
+    /// Maps a use of a variable.
+    fn name(&mut self, name: Name) -> Name {
+        name
+    }
+
+    fn callee(&mut self, def: DefId) -> DefId {
+        def
+    }
+
+    fn exprs(&mut self, exprs: &[Expr<'a, Self::From>]) -> &'a [Expr<'a, Self::To>] {
+        self.session().slice(exprs.iter().map(|expr| self.expr(expr)))
+    }
+
+    /// Keeps the node, and maps its children. Expressions are mapped before the processes under them.
+    fn descend(&mut self, proc: &Proc<'a, Self::From>) -> Proc<'a, Self::To> {
+        let session = self.session();
+        let build = Builder(session);
+        deep(|| match *proc {
+            Proc::Nil => Proc::Nil,
+            Proc::Par(parts) => Proc::Par(session.slice(parts.iter().map(|part| self.proc(part)))),
+            Proc::Sum(branches) => build.sum(branches.iter().map(|branch| Branch {
+                guard: branch.guard.map(|guard| session.alloc(self.expr(guard))),
+                action: self.action(&branch.action),
+                span: branch.span,
+                then: self.proc(&branch.then),
+            })),
+            Proc::Bang(body) => build.bang(self.proc(body)),
+            Proc::New(names, body) => Proc::New(names, session.alloc(self.proc(body))),
+            Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.proc(yes), self.proc(no)),
+            Proc::Let(var, value, body) => build.bind(var, self.expr(value), self.proc(body)),
+            Proc::Call(def, args, span) => Proc::Call(self.callee(def), self.exprs(args), span),
+            Proc::Wall(wall, body) => {
+                let ports = session.slice(wall.ports.iter().map(|&(channel, polarity)| (self.name(channel), polarity)));
+                build.wall(Wall { ports, ..*wall }, self.proc(body))
+            }
+            Proc::Apply(..) | Proc::Serve(..) => unreachable!("`Rewrite::proc` handles this node"),
+        })
+    }
+
+    fn action(&mut self, action: &Action<'a, Self::From>) -> Action<'a, Self::To> {
+        match *action {
+            Action::Output(channel, args) => Action::Output(self.name(channel), self.exprs(args)),
+            Action::Input(channel, params) => Action::Input(self.name(channel), params),
+            Action::Tau => Action::Tau,
+        }
+    }
+
+    fn descend_expr(&mut self, expr: &Expr<'a, Self::From>) -> Expr<'a, Self::To> {
+        let session = self.session();
+        let kind = deep(|| match expr.kind {
+            ExprKind::Literal(literal) => ExprKind::Literal(literal),
+            ExprKind::Var(var) => ExprKind::Var(self.name(Name { var, span: expr.span }).var),
+            ExprKind::Unary(op, operand) => ExprKind::Unary(op, session.alloc(self.expr(operand))),
+            ExprKind::Binary(op, left, right) => {
+                ExprKind::Binary(op, session.alloc(self.expr(left)), session.alloc(self.expr(right)))
+            }
+            ExprKind::Builtin(builtin, args) => ExprKind::Builtin(builtin, self.exprs(args)),
+            ExprKind::Abstraction(..) => unreachable!("`Rewrite::expr` handles this node"),
+        });
+        Expr { kind, span: expr.span }
+    }
+
+    fn def(&mut self, def: &Def<'a, Self::From>) -> Def<'a, Self::To> {
+        let Def { name, span, params, imported, comment, .. } = *def;
+        Def { name, span, params, body: self.proc(&def.body), imported, comment }
+    }
+
+    fn program(&mut self, program: &Program<'a, Self::From>) -> Program<'a, Self::To> {
+        Program {
+            channels: program.channels.clone(),
+            defs: program.defs.iter().map(|def| self.def(def)).collect(),
+            main: program.main.as_ref().map(|main| self.proc(main)),
+            asserts: Vec::from_iter(program.asserts.iter().map(|assert| Assert {
+                negated: assert.negated,
+                left: self.proc(&assert.left),
+                relation: assert.relation,
+                right: self.proc(&assert.right),
+                span: assert.span,
+            })),
+        }
+    }
+}
+
+/// `program` with only the definitions marked in `keep`, which must include all that it calls.
+pub fn retain_defs<'a, C: Calculus>(session: &'a Session, program: &Program<'a, C>, keep: &[bool]) -> Program<'a, C> {
+    if !keep.contains(&false) {
+        return program.clone();
+    }
+    let new_ids = keep.iter().scan(0, |count, &kept| Some(DefId(std::mem::replace(count, *count + u32::from(kept)))));
+    let defs = program.defs.iter().zip(keep).filter(|(_, kept)| **kept).map(|(def, _)| *def).collect();
+    let mut renumber = Renumber { session, new_ids: new_ids.collect(), calculus: PhantomData };
+    renumber.program(&Program { defs, ..program.clone() })
+}
+
+struct Renumber<'a, C> {
+    session: &'a Session,
+    new_ids: Vec<DefId>,
+    calculus: PhantomData<C>,
+}
+
+impl<'a, C: Calculus> Renumber<'a, C> {
+    fn code(&mut self, code: &Code<'a, C>) -> &'a Code<'a, C> {
+        self.session.alloc(Code { params: code.params, body: deep(|| self.proc(&code.body)) })
+    }
+}
+
+impl<'a, C: Calculus> Rewrite<'a> for Renumber<'a, C> {
+    type From = C;
+    type To = C;
+
+    fn session(&self) -> &'a Session {
+        self.session
+    }
+
+    fn callee(&mut self, def: DefId) -> DefId {
+        self.new_ids[def.index()]
+    }
+
+    fn proc(&mut self, proc: &Proc<'a, C>) -> Proc<'a, C> {
+        match *proc {
+            Proc::Apply(witness, pointer, args) => Proc::Apply(witness, pointer, self.exprs(args)),
+            Proc::Serve(witness, pointer, code, scope) => {
+                Proc::Serve(witness, pointer, self.code(code), self.session.alloc(deep(|| self.proc(scope))))
+            }
+            _ => self.descend(proc),
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr<'a, C>) -> Expr<'a, C> {
+        match expr.kind {
+            ExprKind::Abstraction(witness, code) => {
+                Expr { kind: ExprKind::Abstraction(witness, self.code(code)), ..*expr }
+            }
+            _ => self.descend_expr(expr),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Read-only traversal of terms.
+
+use super::{Action, Calculus, DefId, Expr, ExprKind, Name, Proc, Program};
+use crate::session::deep;
+
+/// What [`walk`] meets. Every use of a variable, wherever it stands, comes once as a `Use`.
+#[derive(Clone, Copy)]
+pub enum Node<'n, 'a, C: Calculus> {
+    Proc(&'n Proc<'a, C>),
+    Expr(&'n Expr<'a, C>),
+    Use(Name),
+}
+
+/// Visits every node of `proc`, each before its children, in the order of the text.
+pub fn walk<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMut(Node<'_, 'a, C>)) {
+    visit(Node::Proc(proc));
+    deep(|| match *proc {
+        Proc::Nil => {}
+        Proc::Par(parts) => parts.iter().for_each(|part| walk(part, visit)),
+        Proc::Sum(branches) => {
+            for branch in branches {
+                branch.guard.into_iter().for_each(|guard| walk_expr(guard, visit));
+                match branch.action {
+                    Action::Output(channel, args) => {
+                        visit(Node::Use(channel));
+                        args.iter().for_each(|arg| walk_expr(arg, visit));
+                    }
+                    Action::Input(channel, _) => visit(Node::Use(channel)),
+                    Action::Tau => {}
+                }
+                walk(&branch.then, visit);
+            }
+        }
+        Proc::Bang(body) | Proc::New(_, body) => walk(body, visit),
+        Proc::If(condition, yes, no) => {
+            walk_expr(condition, visit);
+            walk(yes, visit);
+            walk(no, visit);
+        }
+        Proc::Let(_, value, body) => {
+            walk_expr(value, visit);
+            walk(body, visit);
+        }
+        Proc::Call(_, args, _) => args.iter().for_each(|arg| walk_expr(arg, visit)),
+        Proc::Wall(wall, body) => {
+            walk(body, visit);
+            wall.ports.iter().for_each(|&(channel, _)| visit(Node::Use(channel)));
+        }
+        Proc::Apply(_, pointer, args) => {
+            visit(Node::Use(pointer));
+            args.iter().for_each(|arg| walk_expr(arg, visit));
+        }
+        Proc::Serve(_, _, code, scope) => {
+            walk(&code.body, visit);
+            walk(scope, visit);
+        }
+    });
+}
+
+pub fn walk_expr<'a, C: Calculus>(expr: &Expr<'a, C>, visit: &mut impl FnMut(Node<'_, 'a, C>)) {
+    visit(Node::Expr(expr));
+    deep(|| match expr.kind {
+        ExprKind::Literal(_) => {}
+        ExprKind::Var(var) => visit(Node::Use(Name { var, span: expr.span })),
+        ExprKind::Unary(_, operand) => walk_expr(operand, visit),
+        ExprKind::Binary(_, left, right) => {
+            walk_expr(left, visit);
+            walk_expr(right, visit);
+        }
+        ExprKind::Builtin(_, args) => args.iter().for_each(|arg| walk_expr(arg, visit)),
+        ExprKind::Abstraction(_, code) => walk(&code.body, visit),
+    });
+}
+
+/// The definitions that `proc` calls, with repeats.
+pub fn callees<C: Calculus>(proc: &Proc<C>) -> Vec<DefId> {
+    let mut found = Vec::new();
+    walk(proc, &mut |node| {
+        if let Node::Proc(Proc::Call(def, ..)) = node {
+            found.push(*def);
+        }
+    });
+    found
+}
+
+/// Visits `proc` and the processes in it that no prefix guards. It does not follow calls.
+pub fn walk_unguarded<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMut(&Proc<'a, C>)) {
+    visit(proc);
+    deep(|| match *proc {
+        Proc::Nil | Proc::Sum(_) | Proc::Call(..) | Proc::Apply(..) => {}
+        Proc::Par(parts) => parts.iter().for_each(|part| walk_unguarded(part, visit)),
+        Proc::If(_, yes, no) => [yes, no].into_iter().for_each(|arm| walk_unguarded(arm, visit)),
+        Proc::Bang(body) | Proc::New(_, body) | Proc::Let(_, _, body) | Proc::Wall(_, body) | Proc::Serve(.., body) => {
+            walk_unguarded(body, visit);
+        }
+    });
+}
+
+impl<'a, C: Calculus> Program<'a, C> {
+    /// `main` and both sides of each assertion.
+    pub fn roots(&self) -> impl Iterator<Item = &Proc<'a, C>> {
+        self.main.iter().chain(self.asserts.iter().flat_map(|assert| [&assert.left, &assert.right]))
+    }
+
+    /// Visits every node of every definition and root.
+    pub fn walk(&self, visit: &mut impl FnMut(Node<'_, 'a, C>)) {
+        self.defs.iter().map(|def| &def.body).chain(self.roots()).for_each(|proc| walk(proc, visit));
+    }
+
+    /// For each definition, whether calls lead to it from `starts`.
+    pub fn reachable(&self, starts: impl IntoIterator<Item = DefId>) -> Vec<bool> {
+        let mut reached = vec![false; self.defs.len()];
+        let mut pending = Vec::from_iter(starts);
+        while let Some(def) = pending.pop() {
+            if !std::mem::replace(&mut reached[def.index()], true) {
+                pending.extend(callees(&self.defs[def.index()].body));
+            }
+        }
+        reached
+    }
+
+    pub fn def_ids(&self) -> impl Iterator<Item = DefId> + use<C> {
+        (0..self.defs.len() as u32).map(DefId)
+    }
+}

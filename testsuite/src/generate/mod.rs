@@ -1,0 +1,1 @@
+//! Seeded, well-sorted random programs.

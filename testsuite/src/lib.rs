@@ -1,0 +1,6 @@
+//! What the tests and the benchmarks share.
+
+mod command;
+pub mod generate;
+
+pub use command::{Ran, Scratch, files_under, hopi, hopi_path, repository, run, run_with_input};
