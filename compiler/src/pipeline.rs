@@ -7,9 +7,9 @@ use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
 use crate::session::Session;
 use crate::sorts::{self, Sorts};
-use crate::source::{Dialect, FileId, Span};
+use crate::source::{Dialect, FileId, SourceFile, Span};
 use crate::term::{self, Fused, Program, Source};
-use crate::{Stage, lint, syntax};
+use crate::{Stage, latex, lint, syntax};
 
 /// A program without errors.
 pub struct Checked<'a> {
@@ -85,12 +85,28 @@ pub fn emit(
     Ok(Emitted { text, warnings: [checked.warnings, warnings].concat() })
 }
 
+/// The source or its translation, as a LaTeX document.
+pub fn typeset(
+    session: &Session,
+    root: FileId,
+    loader: &dyn Loader,
+    translation: Option<Encoding>,
+) -> Result<Emitted, Vec<Diagnostic>> {
+    let (mut shown, mut warnings) = (root, Vec::new());
+    // A translation is typeset from its text, so that it has the names and parentheses of `emit pi`.
+    if let Some(encoding) = translation {
+        let emitted = emit(session, root, loader, Stage::Pi, Options { encoding, ..Options::default() })?;
+        shown = session.add_file(SourceFile::new("translation.pi", emitted.text.as_bytes()));
+        warnings = emitted.warnings;
+    }
+    let (file, errors) = syntax::parse(session, shown);
+    if errors.is_empty() { Ok(Emitted { text: latex::typeset(session, &file), warnings }) } else { Err(errors) }
+}
+
 impl<'a> Checked<'a> {
     /// The translation, written out.
     pub fn translate(&self, encoding: Encoding) -> Result<Translation<'a>, Vec<Diagnostic>> {
-        let Encoding::Tree = encoding;
-        let program = tree::expand(self.session, &tree::mark(self.session, &self.program));
-        Ok(Translation { program, warnings: Vec::new() })
+        encoding.translate(self.session, &self.program)
     }
 
     /// The tree translation, fused.

@@ -1,1 +1,0 @@
-//! Terms in the papers' notation, as LaTeX.

@@ -1,0 +1,242 @@
+//! The notation of Vivas's thesis for each construct, and where its lines may break.
+
+use pretty::{Arena, DocAllocator, DocBuilder};
+
+use super::escape::{self, Piece};
+use crate::session::{Session, deep};
+use crate::syntax::ast::{
+    BinaryOp, Expr, ExprKind, Ident, Item, ItemKind, Literal, Polarity, Port, PrefixKind, Proc, ProcKind, Relation,
+    UnaryOp, WallKind,
+};
+
+type Doc<'d> = DocBuilder<'d, Arena<'d>>;
+
+const INDENT: isize = 2;
+/// Deeper terms are indented no further, or they would leave the page.
+const MAX_INDENTS: usize = 16;
+
+pub(super) fn item<'d>(session: &Session, docs: &'d Arena<'d>, item: &Item) -> Doc<'d> {
+    Notation { session, docs, indents: 0 }.item(item).group()
+}
+
+#[derive(Clone, Copy)]
+struct Notation<'s, 'd> {
+    session: &'s Session,
+    docs: &'d Arena<'d>,
+    indents: usize,
+}
+
+impl<'d> Notation<'_, 'd> {
+    /// LaTeX that takes about `width` characters on the page.
+    fn math(self, latex: impl Into<String>, width: usize) -> Doc<'d> {
+        let text = self.docs.alloc(pretty::Doc::OwnedText(latex.into().into()));
+        DocBuilder(self.docs, pretty::Doc::RenderLen(width, text).into())
+    }
+
+    fn word(self, word: &str) -> Doc<'d> {
+        self.math(format!("\\mathbf{{{word}}}"), word.len() + 1)
+    }
+
+    fn space(self) -> Doc<'d> {
+        self.math("\\ ", 1)
+    }
+
+    /// A space, or a line break if its group does not fit.
+    fn gap(self) -> Doc<'d> {
+        self.docs.hardline().flat_alt(self.space())
+    }
+
+    /// A line break if what follows does not fit. TeX, which knows the true widths, may break here too.
+    fn soft(self) -> Doc<'d> {
+        self.docs.hardline().flat_alt(self.math("\\allowbreak ", 0)).group()
+    }
+
+    fn indented(self, inner: impl FnOnce(Self) -> Doc<'d>) -> Doc<'d> {
+        let doc = deep(|| inner(Notation { indents: self.indents + 1, ..self }));
+        doc.nest(if self.indents < MAX_INDENTS { INDENT } else { 0 })
+    }
+
+    fn pieces(self, pieces: Vec<Piece>, decorate: fn(String) -> String) -> Doc<'d> {
+        self.docs
+            .intersperse(pieces.into_iter().map(|piece| self.math(decorate(piece.latex), piece.width)), self.soft())
+    }
+
+    fn decorated(self, ident: Ident, decorate: fn(String) -> String) -> Doc<'d> {
+        self.pieces(escape::name(self.session.text(ident.name)), decorate)
+    }
+
+    fn name(self, ident: Ident) -> Doc<'d> {
+        self.decorated(ident, |latex| latex)
+    }
+
+    fn list<T>(self, items: &[T], print: impl Fn(Self, &T) -> Doc<'d>) -> Doc<'d> {
+        self.indented(|this| {
+            this.docs.intersperse(items.iter().map(|item| print(this, item)), this.math(",", 1) + this.docs.softline_())
+        })
+    }
+
+    fn names(self, names: &[Ident]) -> Doc<'d> {
+        self.list(names, |this, &name| this.name(name))
+    }
+
+    /// The closing bracket can start a line, since thousands may follow one another.
+    fn between(self, open: &str, inner: Doc<'d>, close: &str) -> Doc<'d> {
+        let crowded = if self.indents > MAX_INDENTS { self.soft() } else { self.docs.nil() };
+        self.math(open, 1) + crowded.clone() + inner + crowded + self.math(close, 1)
+    }
+
+    /// `⟨a, b⟩`, or nothing for an empty list.
+    fn angled(self, empty: bool, list: Doc<'d>) -> Doc<'d> {
+        if empty { self.docs.nil() } else { self.between("\\langle ", list, "\\rangle ") }
+    }
+
+    fn args(self, args: &[Expr]) -> Doc<'d> {
+        self.angled(args.is_empty(), self.list(args, Self::expr))
+    }
+
+    /// `(a, b)`, or nothing for an empty list.
+    fn params(self, params: &[Ident]) -> Doc<'d> {
+        if params.is_empty() { self.docs.nil() } else { self.between("(", self.names(params), ")") }
+    }
+
+    /// `(νx, y)` or `(λx, y)`
+    fn binder(self, symbol: &str, names: &[Ident]) -> Doc<'d> {
+        self.between("(", self.math(format!("{symbol}\\,"), 1) + self.names(names), ")")
+    }
+
+    fn item(self, item: &Item) -> Doc<'d> {
+        let defined = |head: Doc<'d>, body| {
+            let sign = self.math("\\stackrel{\\mathrm{def}}{=}", 4);
+            head + sign + self.indented(|this| this.docs.line_() + this.proc(body))
+        };
+        match item.kind {
+            ItemKind::Def(name, params, body) => defined(self.name(name) + self.params(params), body),
+            ItemKind::Main(body) => defined(self.word("main"), body),
+            ItemKind::Chan(names) => self.word("chan") + self.space() + self.names(names),
+            ItemKind::Import(path) => self.word("import") + self.space() + self.literal(Literal::String(path)),
+            ItemKind::Assert { negated, left, relation, right } => {
+                let sign = if relation == Relation::Strong { "\\sim" } else { "\\approx" };
+                let sign = self.math(format!("\\;{}{sign}\\;", if negated { "\\not" } else { "" }), 4);
+                self.proc(left).group() + self.docs.line_() + sign + self.indented(|this| this.proc(right).group())
+            }
+        }
+    }
+
+    /// When it does not fit on a line, each operand gets its own, behind its operator.
+    fn joined(self, operator: &str, parts: &[Proc]) -> Doc<'d> {
+        let parts = parts.iter().map(|part| self.indented(|this| this.proc(part).group()));
+        let alignment = self.math(format!("\\hphantom{{{operator}}}"), 2).flat_alt(self.docs.nil());
+        alignment + self.docs.intersperse(parts, self.docs.line_() + self.math(operator, 2))
+    }
+
+    /// `head`, and `rest` on the same line if its start fits there.
+    fn chain(self, head: Doc<'d>, rest: &Proc) -> Doc<'d> {
+        let is_short = matches!(rest.kind, ProcKind::Paren(_) | ProcKind::Nil);
+        head + if is_short { self.docs.nil() } else { self.soft() } + self.proc(rest)
+    }
+
+    /// The tree keeps the parentheses that were written, and the papers' precedences are the language's.
+    fn proc(self, proc: &Proc) -> Doc<'d> {
+        deep(|| match proc.kind {
+            ProcKind::Nil => self.math("\\mathbf{0}", 1),
+            ProcKind::Par(parts) => self.joined("{}\\mid{}", parts),
+            ProcKind::Sum(parts) => self.joined("{}+{}", parts),
+            ProcKind::Prefixed(prefix, then) => {
+                let nil = Proc { kind: ProcKind::Nil, span: proc.span };
+                self.chain(self.prefix(prefix.kind) + self.math(".", 1), then.unwrap_or(&nil))
+            }
+            ProcKind::Bang(body @ Proc { kind: ProcKind::Bang(_), .. }) => self.chain(self.math("{!}", 1), body),
+            ProcKind::Bang(body) => self.math("{!}", 1) + self.proc(body),
+            ProcKind::New(names, body) => self.chain(self.binder("\\nu", names), body),
+            ProcKind::Guard(condition, body) => self.chain(self.between("[", self.expr(condition), "]"), body),
+            ProcKind::If(condition, yes, no) => {
+                let arm = |word, arm| self.word(word) + self.space() + self.indented(|this| this.proc(arm));
+                let head = self.word("if") + self.space() + self.expr(condition);
+                (head + self.gap() + arm("then", yes) + self.gap() + arm("else", no)).group()
+            }
+            ProcKind::Let(name, value, body) => {
+                let binding = self.word("let") + self.space() + self.name(name) + self.math("=", 2) + self.expr(value);
+                binding + self.space() + self.word("in") + self.gap().group() + self.proc(body)
+            }
+            ProcKind::Call(callee, args) => self.name(callee) + self.args(args.unwrap_or(&[])),
+            ProcKind::Wall(body, kind, ports) => self.proc(body) + self.soft() + self.wall(kind, ports),
+            ProcKind::Paren(inner) => {
+                self.between("(", self.indented(|this| this.docs.line_() + this.proc(inner)), ")").group()
+            }
+        })
+    }
+
+    fn prefix(self, prefix: PrefixKind) -> Doc<'d> {
+        match prefix {
+            PrefixKind::Tau => self.math("\\tau ", 1),
+            PrefixKind::Input(channel, params) => self.name(channel) + self.params(params),
+            PrefixKind::Output(channel, args) => {
+                self.decorated(channel, |latex| format!("\\overline{{{latex}}}")) + self.args(args)
+            }
+        }
+    }
+
+    fn wall(self, kind: WallKind, ports: &[Port]) -> Doc<'d> {
+        let list = self.list(ports, |this, port| match port.polarity {
+            Polarity::Both => this.name(port.channel),
+            signed => this.name(port.channel) + this.math(format!("{{}}^{{{}}}", signed.spelling()), 1),
+        });
+        match (kind, ports) {
+            (WallKind::Block, [_]) => self.math("\\backslash ", 1) + list,
+            (WallKind::Block, _) => self.math("\\backslash ", 1) + self.between("\\{", list, "\\}"),
+            (WallKind::Filter, _) => self.math("\\lceil ", 1) + self.between("\\{", list, "\\}"),
+        }
+    }
+
+    fn literal(self, literal: Literal) -> Doc<'d> {
+        let spelling = literal.spelling(self.session);
+        match literal {
+            Literal::Int(_) => self.math(&spelling, spelling.len()),
+            Literal::Bool(_) => self.word(&spelling),
+            Literal::String(_) => self.pieces(escape::string(&spelling), |latex| latex),
+        }
+    }
+
+    fn expr(self, expr: &Expr) -> Doc<'d> {
+        deep(|| match expr.kind {
+            ExprKind::Literal(literal) => self.literal(literal),
+            ExprKind::Name(name) => self.name(name),
+            ExprKind::Call(function, args) => self.name(function) + self.between("(", self.list(args, Self::expr), ")"),
+            ExprKind::Paren(inner) => self.between("(", self.indented(|this| this.expr(inner)), ")"),
+            ExprKind::Unary(op, operand) => {
+                let crowded = if matches!(operand.kind, ExprKind::Unary(..)) { self.soft() } else { self.docs.nil() };
+                self.math(if op == UnaryOp::Not { "\\neg " } else { "-" }, 1) + crowded + self.expr(operand)
+            }
+            ExprKind::Binary(op, left, right) => {
+                self.expr(left) + self.math(operator(op), 3) + self.docs.softline_() + self.expr(right)
+            }
+            ExprKind::Abstraction(params, body) => self.abstraction(params.unwrap_or(&[]), body),
+        })
+    }
+
+    /// `(λx)P`. The papers pass a process without parameters as it stands.
+    fn abstraction(self, params: &[Ident], body: &Proc) -> Doc<'d> {
+        match body.kind {
+            _ if params.is_empty() => (self.docs.line_() + self.proc(body)).group(),
+            ProcKind::Par(_) | ProcKind::Sum(_) => {
+                self.binder("\\lambda", params) + self.proc(&Proc { kind: ProcKind::Paren(body), span: body.span })
+            }
+            _ => self.chain(self.binder("\\lambda", params), body),
+        }
+    }
+}
+
+fn operator(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Or => "\\lor ",
+        BinaryOp::And => "\\land ",
+        BinaryOp::Equal => "=",
+        BinaryOp::NotEqual => "\\neq ",
+        BinaryOp::LessOrEqual => "\\leq ",
+        BinaryOp::GreaterOrEqual => "\\geq ",
+        BinaryOp::Concat => "\\mathbin{{+}\\!{+}}",
+        BinaryOp::Multiply => "\\times ",
+        BinaryOp::Remainder => "\\bmod ",
+        BinaryOp::Less | BinaryOp::Greater | BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Divide => op.spelling(),
+    }
+}

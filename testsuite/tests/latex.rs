@@ -1,0 +1,90 @@
+//! `hopi emit --format latex`.
+
+use std::fs;
+use std::process::Command;
+
+use hopi_testsuite::{Scratch, files_under, run};
+
+const CONSTRUCTS: &str = r#"import "std/lambda"
+chan a, z
+def Count(n, k) = if n <= 0 or not (n % 2 != 1) then k!(show(n) ++ "!") else let m = -n * 2 / 1 in Count(m - 1, k)
+main = new c, d. (c!(fn(x) { x!() | z?() }, { 0 }) | !c?(X, Y).(X(a) | Y) \ z | ([a = z] tau + d?()) \ {a+, z-} only {d})
+assert a!() + a!() ~ a!()
+assert not a!() ~~ 0
+"#;
+
+const ESCAPES: &str = r#"chan a_b, x1, x_1, Kab2', a'b, π, Ωmega, größe, naïve, 通道
+main = print!("100% {a_b} #1 & $x^2 ~ \\input \"q\" \n \u{7} !` é λ 中 😀")
+"#;
+
+const MOBILE: &str = "main = new c, z. (c!(fn(x) { z!(x) }) | c?(X).X(1) \\ z)";
+
+fn latex(source: &str, args: &[&str]) -> String {
+    let args = [&["emit"], args, &["main.hopi", "--format", "latex"]].concat();
+    Scratch::with("main.hopi", source).hopi(&args).expect_status(0).stdout
+}
+
+fn long_terms() -> Vec<String> {
+    const SIZE: usize = 3_000;
+    let bodies = [
+        "a!().".repeat(SIZE) + "0",
+        vec!["a?()"; SIZE].join(" | "),
+        "(a!() | ".repeat(SIZE) + "0" + &")".repeat(SIZE),
+        "a!({ ".repeat(SIZE) + "0" + &" })".repeat(SIZE),
+        "!".repeat(SIZE) + "0" + &" \\ a".repeat(SIZE),
+        format!("a!({})", vec!["1"; SIZE].join(", ")),
+        format!("a!({})", vec!["1"; SIZE].join(" + ")),
+        format!("a!({}1{})", "-(".repeat(SIZE), ")".repeat(SIZE)),
+        format!("{}!(\"{}\")", "W".repeat(SIZE), "中 ".repeat(SIZE)),
+    ];
+    Vec::from(bodies.map(|body| format!("main = {body}")))
+}
+
+#[test]
+fn terms_are_in_the_papers_notation() {
+    let cases = [("constructs", CONSTRUCTS, "ast"), ("escapes", ESCAPES, "ast"), ("translation", MOBILE, "pi")];
+    for (name, source, stage) in cases {
+        insta::with_settings!({ snapshot_path => "../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(format!("latex_{name}"), format!("{source}\n----\n\n{}", latex(source, &[stage])));
+        });
+    }
+}
+
+#[test]
+fn the_encoding_chooses_the_translation() {
+    assert!(latex(MOBILE, &["pi", "--encoding", "thesis"]).contains(r"\mathit{\$Sem}"));
+}
+
+#[test]
+fn long_terms_break_into_lines() {
+    for source in long_terms() {
+        let document = latex(&source, &["ast"]);
+        assert!(document.is_ascii());
+        let longest = document.lines().map(str::len).max().unwrap();
+        assert!(longest < 1_500, "a line of {longest} bytes for {}", &source[..40]);
+    }
+}
+
+#[test]
+fn other_stages_and_faulty_sources_are_refused() {
+    let scratch = Scratch::with("main.hopi", "main = (");
+    let refused = scratch.hopi(&["emit", "asm", "main.hopi", "--format", "latex"]).expect_status(2);
+    assert!(refused.stderr.contains("`emit ast`"));
+    let faulty = scratch.hopi(&["emit", "ast", "main.hopi", "--format", "latex"]).expect_status(1);
+    assert!(faulty.stderr.contains("main.hopi:1:"));
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn documents_compile_and_stay_within_the_margins() {
+    let examples = files_under("examples/vivas", "hopi").into_iter().map(|path| fs::read_to_string(path).unwrap());
+    let examples = examples.flat_map(|source| [latex(&source, &["ast"]), latex(&source, &["pi"])]);
+    let sources = long_terms().into_iter().chain([CONSTRUCTS, ESCAPES, ""].map(str::to_owned));
+    for document in sources.map(|source| latex(&source, &["ast"])).chain(examples) {
+        let scratch = Scratch::with("terms.tex", document);
+        let mut pdflatex = Command::new("pdflatex");
+        run(pdflatex.args(["-halt-on-error", "terms.tex"]).current_dir(scratch.path(""))).expect_status(0);
+        let log = scratch.read("terms.log");
+        assert!(!["Overfull", "Missing character", "Warning"].iter().any(|sign| log.contains(sign)), "{log}");
+    }
+}
