@@ -1,8 +1,8 @@
-//! Reading sources from disk.
+//! Reading sources from disk and from standard input.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use hopi::pipeline::{self, Checked};
 use hopi::resolve::{Import, Loader};
@@ -11,15 +11,19 @@ use hopi::source::{FileId, MAX_FILE_BYTES, SourceFile};
 
 use super::report::{self, Outcome};
 
+/// What messages call the source that `-` names.
+const STANDARD_INPUT: &str = "<stdin>";
+
 pub struct Disk;
 
 impl Loader for Disk {
     fn load(&self, importer: &str, path: &str) -> Result<Import, String> {
-        let mut full = Path::new(importer).with_file_name("").join(path);
-        if full.extension().is_none() && !full.is_file() {
-            full.set_extension("hopi");
+        let full = imported_path(importer, path);
+        // Opening a pipe or a terminal could wait for ever.
+        if fs::metadata(&full).is_ok_and(|metadata| !metadata.is_file()) {
+            return Err("it is not a regular file".to_owned());
         }
-        let bytes = read(&full).map_err(|error| reason(&error))?;
+        let bytes = File::open(&full).and_then(read).map_err(|error| reason(&error))?;
         Ok(Import { name: full.to_string_lossy().into_owned(), bytes })
     }
 
@@ -28,10 +32,20 @@ impl Loader for Disk {
     }
 }
 
+/// Where `import "path"` leads from the file named `importer`.
+pub fn imported_path(importer: &str, path: &str) -> PathBuf {
+    let joined = Path::new(importer).with_file_name("").join(path);
+    let mut full = PathBuf::from_iter(joined.components().filter(|part| *part != Component::CurDir));
+    if full.extension().is_none() && !full.is_file() {
+        full.set_extension("hopi");
+    }
+    full
+}
+
 /// Stops just past the limit, so that an endless file is refused too.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+fn read(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -41,10 +55,21 @@ pub fn reason(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
 
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn source(path: &Path) -> Outcome<SourceFile> {
+    let (name, bytes) = match is_standard_input(path) {
+        true => (STANDARD_INPUT.into(), read(io::stdin())),
+        false => (path.to_string_lossy(), File::open(path).and_then(read)),
+    };
+    let bytes = bytes.map_err(|error| report::usage(format!("cannot read `{name}`: {}", reason(&error))))?;
+    Ok(SourceFile::new(&name, &bytes))
+}
+
 pub fn open(session: &Session, path: &Path) -> Outcome<FileId> {
-    let bytes =
-        read(path).map_err(|error| report::usage(format!("cannot read `{}`: {}", path.display(), reason(&error))))?;
-    Ok(session.add_file(SourceFile::new(&path.to_string_lossy(), &bytes)))
+    Ok(session.add_file(source(path)?))
 }
 
 /// Reads and checks a program, and shows its errors or its warnings.

@@ -1,6 +1,10 @@
 //! Source texts, and places in them.
 
+mod storage;
+
 use std::ops::Range;
+
+pub use storage::{Flaw, Storage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);
@@ -24,6 +28,10 @@ impl Span {
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
     pub fn range(self) -> Range<usize> {
@@ -60,8 +68,9 @@ pub struct SourceFile {
     pub name: String,
     pub text: String,
     pub dialect: Dialect,
-    /// The first bytes that were not text, and why. They stand in `text` as U+FFFD.
-    pub flaw: Option<(Range<usize>, String)>,
+    pub storage: Storage,
+    /// If there is one, `text` ends with it.
+    pub flaw: Option<Flaw>,
     line_starts: Vec<u32>,
     /// Keeps a column cheap to find on a very long line.
     chars_at_checkpoint: Vec<u32>,
@@ -69,7 +78,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn new(name: &str, bytes: &[u8]) -> SourceFile {
-        let (text, flaw) = decode(bytes);
+        let (text, storage, flaw) = storage::decode(bytes);
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let counts = text.as_bytes().chunks(CHECKPOINT).scan(0, |total, chunk| {
             *total += count_chars(chunk);
@@ -81,6 +90,7 @@ impl SourceFile {
             line_starts: [0].into_iter().chain(breaks).collect(),
             chars_at_checkpoint: [0].into_iter().chain(counts).collect(),
             text,
+            storage,
             flaw,
         }
     }
@@ -92,6 +102,12 @@ impl SourceFile {
         (line as u32, column + 1)
     }
 
+    /// The bytes of a line, counted from 1, without its newline. Past the last line they are the empty end.
+    pub fn line(&self, number: u32) -> Range<usize> {
+        let start = |index: u32| self.line_starts.get(index as usize).map(|&start| start as usize);
+        start(number - 1).unwrap_or(self.text.len())..start(number).map_or(self.text.len(), |next| next - 1)
+    }
+
     fn chars_before(&self, offset: u32) -> u32 {
         let checkpoint = offset as usize / CHECKPOINT;
         let rest = &self.text.as_bytes()[checkpoint * CHECKPOINT..offset as usize];
@@ -101,17 +117,4 @@ impl SourceFile {
 
 fn count_chars(utf8: &[u8]) -> u32 {
     utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
-}
-
-fn decode(bytes: &[u8]) -> (String, Option<(Range<usize>, String)>) {
-    if bytes.len() > MAX_FILE_BYTES {
-        let reason = format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        return (String::new(), Some((0..0, reason)));
-    }
-    let flaw = str::from_utf8(bytes).err().map(|error| {
-        let at = error.valid_up_to();
-        let reason = format!("the byte 0x{:02X} is not valid UTF-8", bytes[at]);
-        (at..at + char::REPLACEMENT_CHARACTER.len_utf8(), reason)
-    });
-    (String::from_utf8_lossy(bytes).into_owned(), flaw)
 }
