@@ -1,7 +1,8 @@
 //! Resolves processes and expressions.
 
-use super::scope::{Meaning, Scope, Signature};
-use crate::diagnostic::{self, Diagnostic, counted};
+use super::mistakes::{unbound, unguarded_summand, wrong_count};
+use super::scope::{Binder, Meaning, Scope, Signature};
+use crate::diagnostic::{self, Diagnostic};
 use crate::session::{Session, deep};
 use crate::source::{Dialect, Span};
 use crate::syntax::ast::{self, Ident, PrefixKind, ProcKind};
@@ -25,7 +26,7 @@ struct Summands<'a> {
 
 impl<'a> Resolver<'a> {
     /// Runs `inner` with `names` bound, and returns their variables beside its result.
-    pub fn scoped<R>(&mut self, names: &[Ident], inner: impl FnOnce(&mut Self) -> R) -> (&'a [Var], R) {
+    pub fn scoped<R>(&mut self, binder: Binder, names: &[Ident], inner: impl FnOnce(&mut Self) -> R) -> (&'a [Var], R) {
         let session = self.session;
         let vars = session.slice(names.iter().map(|name| session.declare(name.name, name.span)));
         for (name, &var) in names.iter().zip(vars) {
@@ -42,7 +43,7 @@ impl<'a> Resolver<'a> {
             self.scope.push(name.name, var);
         }
         let result = inner(self);
-        names.iter().for_each(|name| self.scope.pop(name.name));
+        names.iter().for_each(|name| self.scope.pop(name.name, binder));
         (vars, result)
     }
 
@@ -62,14 +63,14 @@ impl<'a> Resolver<'a> {
             }
             ProcKind::Bang(body) => build.bang(self.proc(body)),
             ProcKind::New(names, body) => {
-                let (vars, body) = self.scoped(names, |this| this.proc(body));
+                let (vars, body) = self.scoped(Binder::New, names, |this| this.proc(body));
                 Proc::New(vars, session.alloc(body))
             }
             ProcKind::Guard(condition, body) => build.branch(self.expr(condition), self.proc(body), Proc::Nil),
             ProcKind::If(condition, yes, no) => build.branch(self.expr(condition), self.proc(yes), self.proc(no)),
             ProcKind::Let(name, value, body) => {
                 let value = self.expr(value);
-                let (vars, body) = self.scoped(&[name], |this| this.proc(body));
+                let (vars, body) = self.scoped(Binder::Let, &[name], |this| this.proc(body));
                 build.bind(vars[0], value, body)
             }
             ProcKind::Call(callee, args) => self.call(callee, args.unwrap_or(&[]), proc.span),
@@ -88,7 +89,7 @@ impl<'a> Resolver<'a> {
         let session = self.session;
         let mut shared = |guard: Option<Expr<'a, Source>>| {
             guard.map(|guard| {
-                let var = session.declare(session.intern("guard"), guard.span);
+                let var = session.fresh("guard");
                 sum.shared_guards.push((var, guard));
                 Expr::from(Name { var, span: guard.span })
             })
@@ -109,7 +110,7 @@ impl<'a> Resolver<'a> {
                 deep(|| self.summand(inner, Some(both), sum));
             }
             ProcKind::New(names, inner) => {
-                let (vars, ()) = self.scoped(names, |this| deep(|| this.summand(inner, guard, sum)));
+                let (vars, ()) = self.scoped(Binder::New, names, |this| deep(|| this.summand(inner, guard, sum)));
                 sum.channels.extend(vars);
             }
             ProcKind::Prefixed(prefix, then) => {
@@ -121,7 +122,7 @@ impl<'a> Resolver<'a> {
                     }
                     PrefixKind::Input(channel, params) => {
                         let channel = self.channel(channel);
-                        let (params, then) = self.scoped(params, then);
+                        let (params, then) = self.scoped(Binder::Input, params, then);
                         (Action::Input(channel, params), then)
                     }
                 };
@@ -132,7 +133,11 @@ impl<'a> Resolver<'a> {
                     then,
                 });
             }
-            _ => self.errors.push(unguarded_summand(proc)),
+            _ => {
+                self.errors.push(unguarded_summand(proc));
+                // It stays in the term, so that the errors inside it are found too.
+                sum.branches.push(Branch { guard: None, action: Action::Tau, span: proc.span, then: self.proc(proc) });
+            }
         }
     }
 
@@ -186,7 +191,7 @@ impl<'a> Resolver<'a> {
             }
             ast::ExprKind::Abstraction(params, body) => {
                 self.require_higher_order(Span { end: span.start + 1, ..span }, "hold an abstraction");
-                let (params, body) = self.scoped(params.unwrap_or(&[]), |this| this.proc(body));
+                let (params, body) = self.scoped(Binder::Parameters, params.unwrap_or(&[]), |this| this.proc(body));
                 ExprKind::Abstraction((), session.alloc(Code { params, body }))
             }
             ast::ExprKind::Name(ident) => match self.lookup(ident) {
@@ -235,14 +240,9 @@ impl<'a> Resolver<'a> {
     fn lookup(&mut self, ident: Ident) -> Option<Meaning> {
         let name = self.session.text(ident.name);
         let meaning = self.scope.lookup(ident.name).filter(|_| name != "_");
-        if meaning.is_none() {
+        if meaning.is_none() && !self.scope.may_be_lost(ident.name) {
             let will_be_shown = self.errors.len() < diagnostic::MAX_SHOWN;
-            let hint = match will_be_shown.then(|| self.scope.closest(self.session, name)).flatten() {
-                _ if name == "_" => "`_` binds nothing; give the binder a name".to_owned(),
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("make a channel with `new {name}.` or `chan {name}`, or a process with `def`"),
-            };
-            self.errors.push(Diagnostic::error(ident.span, format!("nothing binds `{name}`")).hint(hint));
+            self.errors.push(unbound(self.session, &self.scope, ident, will_be_shown));
         }
         meaning
     }
@@ -262,21 +262,4 @@ impl<'a> Resolver<'a> {
 
 fn guard_is_true<'a>(span: Span) -> Expr<'a, Source> {
     Expr { kind: ExprKind::Literal(ast::Literal::Bool(true)), span }
-}
-
-fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Diagnostic {
-    let title = format!("`{name}` takes {}", counted(expected, "argument"));
-    Diagnostic::error(span, title).label(format!("given {given} here"))
-}
-
-fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
-    let (what, hint) = match proc.kind {
-        ProcKind::Par(_) => ("a parallel composition", "put a prefix before it, such as `tau.`"),
-        ProcKind::Bang(_) => ("a replication", "to replicate the whole choice, write `!(P + Q)`"),
-        ProcKind::If(..) => ("an `if`", "use guards: `[c] P + [not c] Q`"),
-        ProcKind::Let(..) => ("a `let`", "move the `let` outside the sum"),
-        ProcKind::Wall(..) => ("a wall", "put the wall around the whole sum; a signed port needs braces: `{z+}`"),
-        _ => ("a call", "put a prefix before it, such as `tau.`, or write out its summands here"),
-    };
-    Diagnostic::error(proc.span, "a summand must start with a prefix").label(format!("this is {what}")).hint(hint)
 }

@@ -1,6 +1,8 @@
 //! Finds and parses every file of a program, each once.
 
-use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
 use crate::library;
@@ -40,14 +42,29 @@ pub(super) struct Module<'a> {
     pub in_library: bool,
 }
 
-/// The root comes first.
-pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> (Vec<Module<'a>>, Vec<Diagnostic>) {
-    let mut seen = FxHashSet::from_iter([(false, loader.identity(&session.file(root).name))]);
-    let mut queue = std::collections::VecDeque::from([(root, false)]);
-    let (mut modules, mut errors) = (Vec::new(), Vec::new());
+#[derive(Default)]
+pub(super) struct Loaded<'a> {
+    /// The root comes first.
+    pub modules: Vec<Module<'a>>,
+    pub links: Vec<Link>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// An `import` item, and the file that it names.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub span: Span,
+    pub target: FileId,
+    pub built_in: bool,
+}
+
+pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Loaded<'a> {
+    let mut seen = FxHashMap::from_iter([((false, loader.identity(&session.file(root).name)), root)]);
+    let mut queue = VecDeque::from([(root, false)]);
+    let mut loaded = Loaded::default();
     while let Some((id, in_library)) = queue.pop_front() {
-        let (file, syntax_errors) = syntax::parse(session, id);
-        errors.extend(syntax_errors);
+        let (mut file, syntax_errors) = syntax::parse(session, id);
+        loaded.errors.extend(syntax_errors);
         for item in file.items {
             let ast::ItemKind::Import(path) = item.kind else { continue };
             let path = session.text(path);
@@ -59,16 +76,23 @@ pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
             };
             match found {
                 Ok(Import { name, bytes }) => {
-                    if seen.insert((built_in, if built_in { name.clone() } else { loader.identity(&name) })) {
-                        queue.push_back((session.add_file(SourceFile::new(&name, &bytes)), built_in));
-                    }
+                    let identity = if built_in { name.clone() } else { loader.identity(&name) };
+                    let target = *seen.entry((built_in, identity)).or_insert_with(|| {
+                        let target = session.add_file(SourceFile::new(&name, &bytes));
+                        queue.push_back((target, built_in));
+                        target
+                    });
+                    loaded.links.push(Link { span: item.span, target, built_in });
                 }
-                Err(error) => errors.push(*error),
+                Err(error) => {
+                    loaded.errors.push(*error);
+                    file.lost = ast::Lost::Anything;
+                }
             }
         }
-        modules.push(Module { id, file, in_library });
+        loaded.modules.push(Module { id, file, in_library });
     }
-    (modules, errors)
+    loaded
 }
 
 fn built_in_module(path: &str, span: Span) -> Result<Import, Box<Diagnostic>> {

@@ -1,11 +1,13 @@
 //! Syntax trees to a [`Source`] term: follows imports, binds names, and puts sums in normal form.
 //! Entry point: [`resolve`]. Printer: `term::print`.
 
+mod binders;
 mod body;
 mod imports;
+mod mistakes;
 mod scope;
 
-pub use imports::{Import, Loader, NoFiles};
+pub use imports::{Import, Link, Loader, NoFiles};
 
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
@@ -13,21 +15,33 @@ use crate::source::{FileId, Span};
 use crate::syntax::ast::ItemKind;
 use crate::term::{Assert, Def, Program, Source};
 use body::Resolver;
-use scope::Scope;
+use imports::Loaded;
+use scope::{Binder, Scope};
 
-/// The program that starts at `root`, and what is wrong with it. There is no program after an error
-/// of syntax or import. After any other, the term has a stand-in at that place, so that sorts can
-/// still be checked.
+pub struct Resolved<'a> {
+    /// It lacks the items that did not parse, and has a stand-in for each name in error, so that
+    /// the sorts of the rest can still be checked.
+    pub program: Program<'a, Source>,
+    /// An import comes after the one that first led to its file.
+    pub links: Vec<Link>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// The program and the errors of [`resolve_all`]. There is no program if `root` is not text.
 pub fn resolve<'a>(
     session: &'a Session,
     root: FileId,
     loader: &dyn Loader,
 ) -> (Option<Program<'a, Source>>, Vec<Diagnostic>) {
-    let (modules, errors) = imports::load(session, root, loader);
-    if !errors.is_empty() {
-        return (None, errors);
-    }
-    let (scope, channels, errors) = Scope::declare(session, &modules);
+    let Resolved { program, errors, .. } = resolve_all(session, root, loader);
+    (session.file(root).flaw.is_none().then_some(program), errors)
+}
+
+/// The program that starts at `root`, and what is wrong with it.
+pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Resolved<'a> {
+    let Loaded { modules, links, mut errors } = imports::load(session, root, loader);
+    let (scope, channels, clashes) = Scope::declare(session, &modules);
+    errors.extend(clashes);
     let mut resolver = Resolver { session, scope, dialect: session.file(root).dialect, errors };
     let mut program = Program { channels, defs: Vec::new(), main: None, asserts: Vec::new() };
     let mut first_main = None;
@@ -36,9 +50,10 @@ pub fn resolve<'a>(
         resolver.scope.in_library = module.in_library;
         let imported = module.id != root;
         for item in module.file.items {
+            resolver.scope.start_item();
             match item.kind {
                 ItemKind::Def(name, params, body) => {
-                    let (params, body) = resolver.scoped(params, |resolver| resolver.proc(body));
+                    let (params, body) = resolver.scoped(Binder::Parameters, params, |resolver| resolver.proc(body));
                     program.defs.push(Def { name: name.name, span: name.span, params, body, imported, comment: None });
                 }
                 ItemKind::Main(body) if !imported => {
@@ -57,5 +72,5 @@ pub fn resolve<'a>(
             }
         }
     }
-    (Some(program), resolver.errors)
+    Resolved { program, links, errors: resolver.errors }
 }

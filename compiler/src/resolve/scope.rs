@@ -1,12 +1,12 @@
 //! What each name means at a point of the program.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::Module;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, Symbol};
 use crate::source::Span;
-use crate::syntax::ast::{Ident, ItemKind};
+use crate::syntax::ast::{Ident, ItemKind, Lost};
 use crate::term::{Builtin, DefId, Var};
 
 #[derive(Clone, Copy)]
@@ -23,12 +23,25 @@ pub(super) struct Signature {
     pub span: Span,
 }
 
+/// The construct that binds a local name.
+#[derive(Clone, Copy)]
+pub(super) enum Binder {
+    New,
+    Input,
+    Let,
+    Parameters,
+}
+
 type Table = FxHashMap<Symbol, Meaning>;
 
 /// Locals hide the user's top level, which hides `std/`, which hides the built-ins. So a name added
 /// to `std/` later cannot break a program.
 pub(super) struct Scope {
     locals: FxHashMap<Symbol, Vec<Var>>,
+    /// The last binder of each name, in this item, whose scope has ended.
+    ended: FxHashMap<Symbol, (Binder, Var)>,
+    /// The names that text with an error may have declared; `None` if it may have declared any.
+    lost: Option<FxHashSet<Symbol>>,
     user: Table,
     library: Table,
     built_in: Table,
@@ -45,11 +58,17 @@ impl Scope {
             world.into_iter().chain(functions).map(|(name, meaning)| (session.intern(name), meaning)).collect();
         let (mut user, mut library) = (Table::default(), Table::default());
         let (mut channels, mut errors, mut def_count) = (Vec::new(), Vec::new(), 0);
+        let mut lost = Some(FxHashSet::default());
 
         for module in modules {
+            match module.file.lost {
+                Lost::Names(names) => lost.iter_mut().for_each(|lost| lost.extend(names)),
+                Lost::Anything => lost = None,
+            }
             let table = if module.in_library { &mut library } else { &mut user };
             let mut add = |table: &mut Table, name: Ident, meaning| {
                 let first = match table.insert(name.name, meaning) {
+                    _ if session.text(name.name) == "_" => return,
                     Some(Meaning::Def(first)) => first.span,
                     Some(Meaning::Var(first)) => session.binder(first),
                     _ => return,
@@ -80,7 +99,8 @@ impl Scope {
                 }
             }
         }
-        (Scope { locals: FxHashMap::default(), user, library, built_in, in_library: false }, channels, errors)
+        let (locals, ended) = Default::default();
+        (Scope { locals, ended, lost, user, library, built_in, in_library: false }, channels, errors)
     }
 
     fn tables(&self) -> impl Iterator<Item = &Table> {
@@ -96,8 +116,21 @@ impl Scope {
         self.locals.entry(name).or_default().push(var);
     }
 
-    pub fn pop(&mut self, name: Symbol) {
-        self.locals.entry(name).or_default().pop();
+    pub fn pop(&mut self, name: Symbol, binder: Binder) {
+        let var = self.locals.entry(name).or_default().pop();
+        self.ended.extend(var.map(|var| (name, (binder, var))));
+    }
+
+    pub fn start_item(&mut self) {
+        self.ended = FxHashMap::default();
+    }
+
+    pub fn ended(&self, name: Symbol) -> Option<(Binder, Var)> {
+        self.ended.get(&name).copied()
+    }
+
+    pub fn may_be_lost(&self, name: Symbol) -> bool {
+        self.lost.as_ref().is_none_or(|lost| lost.contains(&name))
     }
 
     /// The name in scope that `unknown` is most likely a slip for.

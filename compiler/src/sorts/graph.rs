@@ -101,15 +101,17 @@ pub struct Graph<'a> {
     session: &'a Session,
     table: InPlaceUnificationTable<Sort>,
     nodes: Vec<Node<'a>>,
+    parts_copied: usize,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(session: &'a Session) -> Graph<'a> {
-        Graph { session, table: InPlaceUnificationTable::new(), nodes: Vec::new() }
+        Graph { session, table: InPlaceUnificationTable::new(), nodes: Vec::new(), parts_copied: 0 }
     }
 
-    pub fn size(&self) -> usize {
-        self.nodes.len()
+    /// The work that [`Graph::instantiate`] has done.
+    pub fn parts_copied(&self) -> usize {
+        self.parts_copied
     }
 
     fn add(&mut self, node: Node<'a>) -> Sort {
@@ -211,6 +213,7 @@ impl<'a> Graph<'a> {
         let first_copy = self.nodes.len();
         let mut copies = FxHashMap::default();
         let mut copy = |graph: &mut Self, sort| {
+            graph.parts_copied += 1;
             let root = graph.root(sort);
             let node = graph.node(root);
             if graph.table.probe_value(root).global {

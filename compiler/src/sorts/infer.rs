@@ -5,8 +5,8 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::Sorts;
-use super::graph::{Clash, Class, Graph, Head, Sort};
-use super::show::Shower;
+use super::explain::{Mismatch, Subject};
+use super::graph::{Class, Graph, Head, Sort};
 use crate::diagnostic::{self, Diagnostic};
 use crate::session::{Session, deep};
 use crate::source::Span;
@@ -15,14 +15,27 @@ use crate::term::{
     Action, BinaryOp, Builtin, DefId, Expr, ExprKind, Literal, Name, Proc, Program, Source, UnaryOp, Var,
 };
 
-/// Polymorphism can double a sort with each definition. This many parts take about a second.
-const MAX_GRAPH_SIZE: usize = 8_000_000;
+/// Polymorphism can double a sort with each definition, so calls may copy only so many parts of sorts.
+const PARTS_FOR_ANY_PROGRAM: usize = 2_000_000;
+/// The allowance grows with the program, so that size alone is never refused.
+const PARTS_PER_ARGUMENT: usize = 200;
+
+/// A failed unification is undone, so repeating it has no bound but this.
+const MAX_ERRORS: usize = 10 * diagnostic::MAX_SHOWN;
 
 /// The sorts, which are a best effort if there are errors.
 pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<'a>, Vec<Diagnostic>) {
     let sorts = Sorts { graph: Graph::new(session), vars: FxHashMap::default(), defs: Vec::new() };
     let generalised = vec![false; program.defs.len()];
-    let mut inference = Inference { session, program, sorts, generalised, too_large: false, errors: Vec::new() };
+    let mut inference = Inference {
+        session,
+        program,
+        sorts,
+        generalised,
+        parts_allowed: PARTS_FOR_ANY_PROGRAM,
+        gave_up: false,
+        errors: Vec::new(),
+    };
     inference.declare_globals();
     for def in &program.defs {
         let params = inference.vars(def.params);
@@ -61,29 +74,16 @@ struct Inference<'a, 'p> {
     program: &'p Program<'a, Source>,
     sorts: Sorts<'a>,
     generalised: Vec<bool>,
-    too_large: bool,
+    parts_allowed: usize,
+    gave_up: bool,
     errors: Vec<Diagnostic>,
-}
-
-/// What a unification is about, for its error.
-#[derive(Clone, Copy)]
-enum Subject {
-    /// A variable, and the sort that this use needs.
-    Use(Name),
-    /// An expression, and the sort that it has.
-    Value(Span),
-    /// The same, as an argument of a definition.
-    Argument(Span, DefId),
 }
 
 impl<'a> Inference<'a, '_> {
     fn declare_globals(&mut self) {
-        let graph = &mut self.sorts.graph;
-        let mut known = |head, parts: &[Sort]| graph.known(head, parts, Span::NOWHERE);
-        let (string, int, signal) = (known(Head::String, &[]), known(Head::Int, &[]), known(Head::Chan, &[]));
-        let line = known(Head::Chan, &[string]);
-        let (exit, readln) = (known(Head::Chan, &[int]), known(Head::Chan, &[line, signal]));
-        self.sorts.vars.extend([(Var::PRINT, line), (Var::EPRINT, line), (Var::EXIT, exit), (Var::READLN, readln)]);
+        for (channel, _) in Var::WORLD {
+            self.sorts.vars.insert(channel, world_sort(&mut self.sorts.graph, channel, Span::NOWHERE));
+        }
         self.declare_channels(&self.program.channels);
         self.sorts.vars.values().for_each(|&sort| self.sorts.graph.make_global(sort));
     }
@@ -109,7 +109,7 @@ impl<'a> Inference<'a, '_> {
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => {
                 for branch in branches {
-                    branch.guard.into_iter().for_each(|guard| self.require(guard, Head::Bool, guard.span));
+                    branch.guard.into_iter().for_each(|guard| self.condition(guard));
                     match branch.action {
                         Action::Output(channel, args) => self.pass(channel, Head::Chan, args, branch.span),
                         Action::Input(channel, params) => {
@@ -127,7 +127,7 @@ impl<'a> Inference<'a, '_> {
                 self.proc(body);
             }
             Proc::If(condition, yes, no) => {
-                self.require(condition, Head::Bool, condition.span);
+                self.condition(condition);
                 self.proc(yes);
                 self.proc(no);
             }
@@ -140,9 +140,8 @@ impl<'a> Inference<'a, '_> {
             Proc::Wall(wall, body) => {
                 self.proc(body);
                 for &(channel, _) in wall.ports {
-                    let (sort, needed) =
-                        (self.var(channel.var), self.sorts.graph.unknown(Class::Channel, channel.span));
-                    self.unify(sort, needed, Subject::Use(channel));
+                    let needed = self.sorts.graph.unknown(Class::Channel, channel.span);
+                    self.require_of_name(channel, needed);
                 }
             }
             Proc::Apply((), abstraction, args) => self.pass(abstraction, Head::Proc, args, abstraction.span),
@@ -156,38 +155,46 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn used_as(&mut self, name: Name, head: Head, parts: &[Sort], span: Span) {
-        let (sort, needed) = (self.var(name.var), self.sorts.graph.known(head, parts, span));
-        self.unify(sort, needed, Subject::Use(Name { span, ..name }));
+        let needed = self.sorts.graph.known(head, parts, span);
+        self.require_of_name(Name { span, ..name }, needed);
+    }
+
+    fn require_of_name(&mut self, Name { var, span }: Name, needed: Sort) {
+        // A sort made for this use lets a later error point here.
+        let sort = if var.is_world() { world_sort(&mut self.sorts.graph, var, span) } else { self.var(var) };
+        let is_global = self.program.channels.binary_search(&var).is_ok();
+        self.unify(sort, needed, Subject::Use { name: self.session.name(var), is_global }, span);
     }
 
     fn call(&mut self, def: DefId, args: &[Expr<Source>], span: Span) {
-        if self.sorts.graph.size() > MAX_GRAPH_SIZE {
-            if !std::mem::replace(&mut self.too_large, true) {
-                let error =
-                    Diagnostic::error(span, format!("the sorts of this program have over {MAX_GRAPH_SIZE} parts"));
-                self.errors.push(
-                    error.hint("each call copies the sort of a polymorphic definition; make those sorts smaller"),
-                );
-            }
+        self.parts_allowed += PARTS_PER_ARGUMENT * args.len();
+        if !self.gave_up && self.sorts.graph.parts_copied() > self.parts_allowed {
+            let hint = "each call copies the sort of a polymorphic definition, and nested calls can double it";
+            self.errors.push(Diagnostic::error(span, "the sorts of this program grow too large").hint(hint));
+            self.gave_up = true;
+        }
+        if self.gave_up {
             return;
         }
+        let is_recursive = !self.generalised[def.index()];
+        let subject = Subject::Argument { def: self.session.text(self.program.defs[def.index()].name), is_recursive };
         let params = self.sorts.graph.parts(self.sorts.defs[def.index()]);
-        let params = if self.generalised[def.index()] { self.sorts.graph.instantiate(params) } else { params.to_vec() };
+        let params = if is_recursive { params.to_vec() } else { self.sorts.graph.instantiate(params) };
         for (param, arg) in params.into_iter().zip(args) {
             let found = self.expr(arg);
-            self.unify(param, found, Subject::Argument(arg.span, def));
+            self.unify(param, found, subject, arg.span);
         }
     }
 
-    /// `expr` must have a sort without parts, because of the construct at `reason`.
-    fn require(&mut self, expr: &Expr<Source>, head: Head, reason: Span) {
-        let (expected, found) = (self.sorts.graph.known(head, &[], reason), self.expr(expr));
-        self.unify(expected, found, Subject::Value(expr.span));
+    fn condition(&mut self, expr: &Expr<Source>) {
+        let (expected, found) = (self.sorts.graph.known(Head::Bool, &[], expr.span), self.expr(expr));
+        self.unify(expected, found, Subject::Condition, expr.span);
     }
 
-    fn require_class(&mut self, expr: &Expr<Source>, class: Class, reason: Span) -> Option<Sort> {
-        let (expected, found) = (self.sorts.graph.unknown(class, reason), self.expr(expr));
-        self.unify(expected, found, Subject::Value(expr.span)).then_some(found)
+    /// The sort of `operand`, if it is in the class that the construct `taker` at `span` needs.
+    fn require_class(&mut self, operand: &Expr<Source>, class: Class, taker: &str, span: Span) -> Option<Sort> {
+        let (expected, found) = (self.sorts.graph.unknown(class, span), self.expr(operand));
+        self.unify(expected, found, Subject::Operand(taker), operand.span).then_some(found)
     }
 
     fn expr(&mut self, expr: &Expr<Source>) -> Sort {
@@ -202,37 +209,49 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Literal(Literal::Int(_)) => Head::Int,
             ExprKind::Literal(Literal::Bool(_)) => Head::Bool,
             ExprKind::Literal(Literal::String(_)) => Head::String,
-            ExprKind::Unary(UnaryOp::Not, operand) => self.operation([operand], Head::Bool, Head::Bool, span),
-            ExprKind::Unary(UnaryOp::Negate, operand) => self.operation([operand], Head::Int, Head::Int, span),
+            ExprKind::Unary(op, operand) => {
+                let head = if op == UnaryOp::Not { Head::Bool } else { Head::Int };
+                self.operands([operand], head, op.spelling(), span);
+                head
+            }
             ExprKind::Binary(op, left, right) => deep(|| self.binary(op, left, right, span)),
             ExprKind::Builtin(Builtin::Show, args) => {
-                deep(|| self.require_class(&args[0], Class::Showable, span));
+                deep(|| self.require_class(&args[0], Class::Showable, "show", span));
                 Head::String
             }
-            ExprKind::Builtin(Builtin::Int | Builtin::Len, args) => self.operation(args, Head::String, Head::Int, span),
-            ExprKind::Builtin(Builtin::Arg, args) => self.operation(args, Head::Int, Head::String, span),
-            ExprKind::Builtin(Builtin::Argc, _) => Head::Int,
+            ExprKind::Builtin(builtin @ Builtin::Arg, args) => {
+                self.operands(args, Head::Int, builtin.spelling(), span);
+                Head::String
+            }
+            ExprKind::Builtin(builtin @ (Builtin::Int | Builtin::Len | Builtin::Argc), args) => {
+                self.operands(args, Head::String, builtin.spelling(), span);
+                Head::Int
+            }
         };
         self.sorts.graph.known(head, &[], span)
     }
 
-    fn operation<'e>(
+    /// The construct `taker` at `span` needs each operand to have the sort `head`, which has no parts.
+    fn operands<'e>(
         &mut self,
         operands: impl IntoIterator<Item = &'e Expr<'e, Source>>,
-        takes: Head,
-        gives: Head,
+        head: Head,
+        taker: &str,
         span: Span,
-    ) -> Head {
-        deep(|| operands.into_iter().for_each(|operand| self.require(operand, takes, span)));
-        gives
+    ) {
+        for operand in operands {
+            let (expected, found) = (self.sorts.graph.known(head, &[], span), deep(|| self.expr(operand)));
+            self.unify(expected, found, Subject::Operand(taker), operand.span);
+        }
     }
 
     fn binary(&mut self, op: BinaryOp, left: &Expr<Source>, right: &Expr<Source>, span: Span) -> Head {
         use BinaryOp::*;
         let (takes, gives) = match op {
             Equal | NotEqual => {
-                let (expected, found) = (self.require_class(left, Class::Comparable, span), self.expr(right));
-                expected.map(|expected| self.unify(expected, found, Subject::Value(right.span)));
+                let (expected, found) =
+                    (self.require_class(left, Class::Comparable, op.spelling(), span), self.expr(right));
+                expected.map(|expected| self.unify(expected, found, Subject::Compared, right.span));
                 return Head::Bool;
             }
             Or | And => (Head::Bool, Head::Bool),
@@ -240,56 +259,33 @@ impl<'a> Inference<'a, '_> {
             Add | Subtract | Multiply | Divide | Remainder => (Head::Int, Head::Int),
             Concat => (Head::String, Head::String),
         };
-        self.operation([left, right], takes, gives, span)
+        self.operands([left, right], takes, op.spelling(), span);
+        gives
     }
 
     /// Whether they agree.
-    fn unify(&mut self, expected: Sort, found: Sort, subject: Subject) -> bool {
+    fn unify(&mut self, expected: Sort, found: Sort, subject: Subject, span: Span) -> bool {
+        if self.gave_up {
+            return false;
+        }
         let Err(clash) = self.sorts.graph.unify(expected, found) else { return true };
-        if self.errors.len() < 10 * diagnostic::MAX_SHOWN {
-            let error = self.explain(expected, found, &clash, subject);
-            self.errors.push(error);
+        // A guard over several summands is checked once for each.
+        if self.errors.last().is_none_or(|last| last.span != span) {
+            self.errors.push(Mismatch { expected, found, clash, subject, span }.explain(&mut self.sorts.graph));
+            self.gave_up = self.errors.len() >= MAX_ERRORS;
         }
         false
     }
+}
 
-    fn explain(&mut self, expected: Sort, found: Sort, clash: &Clash, subject: Subject) -> Diagnostic {
-        let mut shower = Shower::new(&mut self.sorts.graph);
-        let (expected, found) = (shower.describe(expected), shower.describe(found));
-        let (part_expected, part_found) = (shower.describe(clash.expected.0), shower.describe(clash.found.0));
-        let mut error = match subject {
-            Subject::Use(name) => {
-                let spelling = self.session.name(name.var);
-                let title = format!("`{spelling}` is used here as {found}, but it is {expected}");
-                Diagnostic::error(name.span, title).label(format!("used as {found}"))
-            }
-            Subject::Value(span) | Subject::Argument(span, _) => {
-                Diagnostic::error(span, format!("expected {expected}, found {found}")).label(format!("this is {found}"))
-            }
-        };
-        let sides = [(clash.expected.1, &part_expected), (clash.found.1, &part_found)];
-        for (origin, part) in sides {
-            if origin != error.span {
-                error = error.related(origin, format!("this makes it {part}"));
-            }
-        }
-        let recursive = matches!(subject, Subject::Argument(_, def) if !self.generalised[def.index()]);
-        error.hint(match (clash.class, clash.heads) {
-            (Some(Class::Comparable), _) => "abstractions cannot be compared",
-            (Some(Class::Showable), _) => "`show` takes an integer, a boolean or a string",
-            _ if recursive => "a definition has one sort in the calls that are part of its own recursion",
-            (_, [Some(Head::Chan), Some(Head::Chan)]) => "a channel always carries the same number of values",
-            (_, [Some(Head::Proc), Some(Head::Proc)]) => {
-                "an abstraction is applied to as many values as it has parameters"
-            }
-            (_, [Some(Head::String), Some(Head::Int | Head::Bool)]) => "`show(…)` makes a string of it",
-            (_, [Some(Head::Int), Some(Head::String)]) => {
-                "`int(…)` reads a number from a string, and `++` joins strings"
-            }
-            (_, [Some(Head::Chan) | None, Some(Head::Proc)]) => {
-                "a channel is used with `!` or `?`, and only an abstraction is applied"
-            }
-            _ => "every use of a name must agree on one sort",
-        })
+/// The sort of a channel of the outside world, as the use at `origin` shows it.
+fn world_sort(graph: &mut Graph, channel: Var, origin: Span) -> Sort {
+    let mut known = |head, parts: &[Sort]| graph.known(head, parts, origin);
+    let carried = known(if channel == Var::EXIT { Head::Int } else { Head::String }, &[]);
+    let sort = known(Head::Chan, &[carried]);
+    if channel != Var::READLN {
+        return sort;
     }
+    let signal = known(Head::Chan, &[]);
+    known(Head::Chan, &[sort, signal])
 }

@@ -1,6 +1,7 @@
 //! Sort inference, with recursive sorts and polymorphic definitions.
 //! Entry point: [`infer`]. Printer: [`Sorts::print`].
 
+mod explain;
 mod graph;
 mod infer;
 mod show;
@@ -11,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use crate::session::Session;
 use crate::source::Span;
-use crate::term::walk::{Node, walk};
-use crate::term::{Action, DefId, ExprKind, Proc, Program, Source, Var};
+use crate::term::walk::walk;
+use crate::term::{DefId, Proc, Program, Source, Var};
 use graph::{Graph, Head, Shape, Sort};
 use show::Shower;
 
@@ -83,20 +84,7 @@ impl Sorts<'_> {
 
     fn locals(&mut self, session: &Session, owner: Option<SortId>, params: &[Var], body: &Proc<Source>) -> String {
         let mut bound = params.to_vec();
-        walk(body, &mut |node| match node {
-            Node::Proc(Proc::New(vars, _)) => bound.extend(*vars),
-            Node::Proc(Proc::Let(var, ..)) => bound.push(*var),
-            Node::Proc(Proc::Sum(branches)) => bound.extend(branches.iter().flat_map(|branch| match branch.action {
-                Action::Input(_, params) => params,
-                _ => &[],
-            })),
-            Node::Expr(expr) => {
-                if let ExprKind::Abstraction((), code) = expr.kind {
-                    bound.extend(code.params);
-                }
-            }
-            _ => {}
-        });
+        walk(body, &mut |node| bound.extend(node.bound_here()));
         bound.retain(|&var| session.name(var) != "_" && session.binder(var) != Span::NOWHERE);
         bound.sort_by_key(|&var| session.binder(var));
 

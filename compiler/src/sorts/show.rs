@@ -45,12 +45,9 @@ impl<'g, 'a> Shower<'g, 'a> {
 
     fn name(&mut self, sort: Sort) -> String {
         let count = self.names.len();
-        let fresh = || {
-            format!(
-                "'{}{}",
-                (b'a' + (count % 26) as u8) as char,
-                if count < 26 { String::new() } else { (count / 26).to_string() }
-            )
+        let fresh = || match (char::from(b'a' + (count % 26) as u8), count / 26) {
+            (letter, 0) => format!("'{letter}"),
+            (letter, round) => format!("'{letter}{round}"),
         };
         self.names.entry(sort).or_insert_with(fresh).clone()
     }

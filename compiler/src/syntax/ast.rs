@@ -6,7 +6,14 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub struct File<'a> {
     pub items: &'a [Item<'a>],
-    pub comments: &'a [Span],
+    pub lost: Lost<'a>,
+}
+
+/// What the text that did not parse may have declared.
+#[derive(Clone, Copy)]
+pub enum Lost<'a> {
+    Names(&'a [Symbol]),
+    Anything,
 }
 
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 use super::ast::{BinaryOp, Expr, ExprKind, Literal, MAX_INT, MIN_INT, Precedence, UnaryOp};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
+use super::slips::ABSTRACTION;
 use crate::diagnostic::Diagnostic;
 
 impl<'a> Parser<'a, '_> {
@@ -47,17 +48,15 @@ impl<'a> Parser<'a, '_> {
                 ExprKind::Paren(inner)
             }
             (Token::Fn | Token::LeftBrace, _) => {
-                let params = self.eat(Token::Fn).then(|| self.parenthesised(Self::ident)).transpose()?;
+                let params = self.eat(Token::Fn).then(|| self.parenthesised(Self::ident)).transpose();
+                let params = params.map_err(|error| error.or_hint(ABSTRACTION))?;
                 let opening = self.span();
-                self.expect(Token::LeftBrace, "`{`")?;
+                self.expect(Token::LeftBrace, "`{`").map_err(|error| error.or_hint(ABSTRACTION))?;
                 let body = self.boxed(Self::process)?;
                 self.close(Token::RightBrace, "`}`", opening)?;
                 ExprKind::Abstraction(params, body)
             }
-            (Token::Not, _) => {
-                return Err(self.unexpected("a value").hint("write `(not …)` in parentheses here").into());
-            }
-            _ => return Err(self.unexpected("a value").into()),
+            _ => return Err(self.not_a_value().into()),
         })
     }
 

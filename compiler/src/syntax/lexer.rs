@@ -8,7 +8,6 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\r\n\f]+")]
 pub enum Token {
     #[token("def")]
     Def,
@@ -157,14 +156,23 @@ fn identifier_length(text: &str) -> usize {
     end.map_or(text.len(), |(at, _)| at)
 }
 
-/// Every token of `text`, comments included, and then [`Token::End`].
+/// Text pasted from the web or a PDF brings no-break and zero-width spaces with it.
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{2060}' | '\u{FEFF}')
+}
+
+/// Every token of `text`, comments and a `#!` line included, and then [`Token::End`].
 pub fn tokens(file: FileId, text: &str) -> Vec<(Token, Span)> {
     let mut found: Vec<(Token, Span)> = Vec::new();
     let mut offset = 0;
+    if text.starts_with("#!") {
+        offset = text.find('\n').unwrap_or(text.len());
+        found.push((Token::Comment, Span::new(file, 0..offset)));
+    }
     loop {
-        let mut lexer = Token::lexer(&text[offset..]);
+        let start = text.len() - text[offset..].trim_start_matches(is_space).len();
+        let mut lexer = Token::lexer(&text[start..]);
         let Some(token) = lexer.next() else { break };
-        let start = offset + lexer.span().start;
         let length = lexer.span().len();
         // Identifiers are matched here, by Unicode's tables: as a pattern they make a huge automaton.
         let (token, length) = match (token, identifier_length(&text[start..])) {

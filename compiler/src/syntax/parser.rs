@@ -1,8 +1,9 @@
 //! The parser's cursor, and the grammar of items. After an error it goes on at the next item.
 
-use super::ast::{File, Ident, Item, ItemKind, Relation};
+use super::ast::{File, Ident, Item, ItemKind, Lost, Relation};
 use super::lexer::{self, Token};
-use crate::diagnostic::Diagnostic;
+use super::slips::hint_for_character;
+use crate::diagnostic::{Diagnostic, MAX_SHOWN};
 use crate::session::{Session, Symbol, deep};
 use crate::source::{Dialect, FileId, SourceFile, Span};
 
@@ -17,16 +18,14 @@ pub fn nesting_limit(dialect: Dialect) -> usize {
 /// The items that parse, and an error for each that does not.
 pub fn parse(session: &Session, id: FileId) -> (File<'_>, Vec<Diagnostic>) {
     let file = session.file(id);
-    if let Some((range, reason)) = &file.flaw {
-        let error = Diagnostic::error(Span::new(id, range.clone()), reason);
-        return (File { items: &[], comments: &[] }, vec![error]);
+    if let Some(flaw) = &file.flaw {
+        let error = Diagnostic::error(Span::new(id, flaw.range.clone()), &flaw.reason).hint(flaw.hint);
+        return (File { items: &[], lost: Lost::Anything }, vec![error]);
     }
-    let (comments, tokens): (Vec<_>, _) =
-        lexer::tokens(id, &file.text).into_iter().partition(|(token, _)| *token == Token::Comment);
+    let mut tokens = lexer::tokens(id, &file.text);
+    tokens.retain(|(token, _)| *token != Token::Comment);
     let mut parser = Parser { session, file: &file, tokens, next: 0, depth: 0, errors: Vec::new() };
-    let items = parser.items();
-    let comments = session.slice(comments.into_iter().map(|(_, span)| span));
-    (File { items, comments }, parser.errors)
+    (parser.file(), parser.errors)
 }
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -34,68 +33,98 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 pub(super) struct Parser<'a, 'f> {
     pub session: &'a Session,
     file: &'f SourceFile,
-    tokens: Vec<(Token, Span)>,
-    next: usize,
+    pub tokens: Vec<(Token, Span)>,
+    pub next: usize,
     pub depth: usize,
     /// Includes errors that did not stop their item.
     pub errors: Vec<Diagnostic>,
 }
 
 impl<'a, 'f> Parser<'a, 'f> {
-    fn items(&mut self) -> &'a [Item<'a>] {
-        let mut items = Vec::new();
+    fn file(&mut self) -> File<'a> {
+        let (mut items, mut skipped) = (Vec::new(), Vec::new());
         while self.peek() != Token::End {
-            let (first, start) = (self.next, self.span());
+            let first = self.next;
             self.depth = 0;
             match self.item() {
-                Ok(kind) => items.push(Item { kind, span: self.since(start) }),
+                Ok(item) => items.push(item),
                 Err(error) => {
-                    self.errors.push(*error);
+                    // The search reads the whole file, so it is made only for errors that will be shown.
+                    let slip = (self.errors.len() < MAX_SHOWN).then(|| self.misspelled_word(first)).flatten();
+                    self.errors.push(slip.unwrap_or(*error));
                     self.next = self.next.max(first + 1);
                     while !self.at_fresh_item() {
                         self.advance();
                     }
+                    skipped.extend(&self.tokens[first..self.next]);
                 }
             }
         }
-        self.session.slice(items)
+        File { items: self.session.slice(items), lost: self.lost_in(&skipped) }
+    }
+
+    fn lost_in(&self, skipped: &[(Token, Span)]) -> Lost<'a> {
+        let hides_more = |&(token, span): &(Token, Span)| {
+            token == Token::UnclosedComment || self.text(span).eq_ignore_ascii_case("import")
+        };
+        if skipped.iter().any(hides_more) {
+            return Lost::Anything;
+        }
+        let names = skipped.iter().filter(|(token, _)| *token == Token::Ident);
+        Lost::Names(self.session.slice(names.map(|&(_, span)| self.session.intern(self.text(span)))))
     }
 
     /// A keyword in the middle of a line is more likely a misused name than the next item.
     fn at_fresh_item(&self) -> bool {
-        let gap = self.tokens[self.next - 1].1.end as usize..self.span().start as usize;
-        self.peek() == Token::End || (self.peek().starts_item() && self.file.text[gap].contains('\n'))
+        match (self.peek(), self.peek_second()) {
+            (Token::End, _) | (Token::Def, Token::Ident) => true,
+            (_, Token::Bang | Token::Query) => false,
+            (token, _) => token.starts_item() && self.starts_line(),
+        }
     }
 
-    fn item(&mut self) -> Parsed<ItemKind<'a>> {
-        if !self.peek().starts_item() {
-            let error = self.unexpected("`def`, `chan`, `main`, `import` or `assert`");
-            return Err(match self.next {
-                0 => error.hint("a program starts at `main = …`"),
-                _ => error.hint("processes are joined by `|`, `+`, or `.` after a prefix"),
+    pub fn starts_line(&self) -> bool {
+        self.file.text[self.tokens[self.next - 1].1.end as usize..self.span().start as usize].contains('\n')
+    }
+
+    /// An item that other text follows was probably cut short by a slip, so it does not count.
+    fn item(&mut self) -> Parsed<Item<'a>> {
+        let start = self.span();
+        if self.peek().starts_item() {
+            let kind = self.item_kind()?;
+            if self.peek().starts_item() || self.peek() == Token::End {
+                return Ok(Item { kind, span: self.since(start) });
             }
-            .into());
         }
+        Err(self.not_an_item().into())
+    }
+
+    fn item_kind(&mut self) -> Parsed<ItemKind<'a>> {
         Ok(match self.advance() {
             Token::Def => {
+                let shape = "a definition is written `def Name(x) = P`, or `def Name() = P`";
+                if self.peek() == Token::Main {
+                    return Err(self.unexpected("a name").hint("write `main = P`, without `def`").into());
+                }
                 let name = self.ident()?;
-                let params = self.parenthesised(Self::ident)?;
-                self.expect(Token::Equals, "`=`")?;
+                let params = self.parenthesised(Self::ident).map_err(|error| error.or_hint(shape))?;
+                self.expect(Token::Equals, "`=`").map_err(|error| error.or_hint(shape))?;
                 ItemKind::Def(name, params, self.boxed(Self::process)?)
             }
             Token::Chan => ItemKind::Chan(self.separated(Token::Comma, Self::ident)?),
             Token::Main => {
-                self.expect(Token::Equals, "`=`")?;
+                self.expect(Token::Equals, "`=`").map_err(|error| error.or_hint("write `main = P`"))?;
                 ItemKind::Main(self.boxed(Self::process)?)
             }
-            Token::Import => ItemKind::Import(self.string()?),
+            Token::Import => ItemKind::Import(self.string().map_err(|error| error.or_hint("write `import \"path\"`"))?),
             _ => {
                 let negated = self.eat(Token::Not);
                 let left = self.boxed(Self::process)?;
                 let relation = if self.eat(Token::TildeTilde) {
                     Relation::Weak
                 } else {
-                    self.expect(Token::Tilde, "`~` or `~~`")?;
+                    let hint = "write `assert P ~ Q` for strong bisimilarity, or `assert P ~~ Q` for weak";
+                    self.expect(Token::Tilde, "`~` or `~~`").map_err(|error| error.or_hint(hint))?;
                     Relation::Strong
                 };
                 ItemKind::Assert { negated, left, relation, right: self.boxed(Self::process)? }
@@ -142,7 +171,16 @@ impl<'a, 'f> Parser<'a, 'f> {
 
     /// Takes the bracket that closes the one at `opening`.
     pub fn close(&mut self, token: Token, expected: &str, opening: Span) -> Parsed<()> {
-        self.expect(token, expected).map_err(|error| error.related(opening, "opened here").into())
+        self.expect(token, expected).map_err(|error| {
+            let previous = self.tokens[self.next - 1].0;
+            let hint = match (previous, self.peek(), self.peek_second()) {
+                (Token::Int, Token::Dot, Token::Int) => "numbers are integers",
+                (_, Token::Bar, Token::Bar) => "disjunction is written `or`",
+                (_, next, _) if next == Token::End || next.starts_item() => "every bracket must be closed",
+                _ => "a bracket is not closed, or a comma or an operator is missing",
+            };
+            error.related(opening, "opened here").or_hint(hint).into()
+        })
     }
 
     pub fn unexpected(&self, expected: &str) -> Diagnostic {
@@ -150,13 +188,16 @@ impl<'a, 'f> Parser<'a, 'f> {
         let opening = |length| Span { end: span.start + length, ..span };
         let found = match self.peek() {
             Token::UnclosedString => {
-                return Diagnostic::error(opening(1), "this string is not closed")
-                    .hint("end it with `\"` on the same line; a line break is written `\\n`");
+                let hint = match text.contains(['“', '”']) {
+                    true => "end it with a straight quote, `\"`",
+                    false => "end it with `\"` on the same line; a line break is written `\\n`",
+                };
+                return Diagnostic::error(opening(1), "this string is not closed").hint(hint);
             }
             Token::UnclosedComment => {
                 return Diagnostic::error(opening(2), "this comment is not closed").hint("end it with `*/`");
             }
-            Token::Stray => format!("the character `{}`", text.escape_debug()),
+            Token::Stray => return stray(span, text),
             Token::End => "the end of the file".to_owned(),
             Token::String => "a string".to_owned(),
             _ => format!("`{text}`"),
@@ -169,11 +210,14 @@ impl<'a, 'f> Parser<'a, 'f> {
         if !self.eat(Token::Ident) {
             let error = self.unexpected("a name");
             let is_keyword = text.starts_with(char::is_alphabetic);
-            let hint = format!("`{text}` is a keyword; `{text}'` is free to use");
-            return Err(if is_keyword { error.hint(hint) } else { error }.into());
+            return Err(match is_keyword {
+                true => error.hint(format!("`{text}` is a keyword; `{text}'` is free to use")),
+                false => error.or_hint("a name starts with a letter or `_`"),
+            }
+            .into());
         }
         if text.starts_with('$') && self.file.dialect == Dialect::HigherOrder {
-            let hint = "`$` marks the translation's own channels, which pass every filter; choose another name";
+            let hint = "`$` marks the translation's own channels, which pass every filter; choose another name, or name the file `.pi`";
             self.errors.push(Diagnostic::error(span, "only a `.pi` file can spell a name with `$`").hint(hint));
         }
         Ok(Ident { name: self.session.intern(text), span })
@@ -225,4 +269,16 @@ impl<'a, 'f> Parser<'a, 'f> {
         let error = Diagnostic::error(self.span(), format!("this is nested more than {limit} levels deep"));
         Err(error.hint("move a part of it into a `def`").into())
     }
+}
+
+fn stray(span: Span, text: &str) -> Diagnostic {
+    let character = text.chars().next().unwrap_or_default();
+    let code = format!("U+{:04X}", u32::from(character));
+    let shown = match character {
+        '!'..='~' => format!("`{character}`"),
+        _ if character.escape_debug().len() > 1 => code,
+        _ => format!("`{character}` ({code})"),
+    };
+    let hint = hint_for_character(character).unwrap_or("it can stand only in a string or a comment");
+    Diagnostic::error(span, format!("unexpected character {shown}")).hint(hint)
 }

@@ -42,7 +42,9 @@ impl<'a> Parser<'a, '_> {
             Ok(ProcKind::Bang(self.boxed(Self::unary)?))
         } else if self.eat(Token::New) {
             let names = self.separated(Token::Comma, Self::ident)?;
-            self.expect(Token::Dot, "`,` or `.`")?;
+            if !self.eat(Token::Dot) {
+                return Err(self.restriction_without_dot().into());
+            }
             Ok(ProcKind::New(names, self.boxed(Self::unary)?))
         } else if self.eat(Token::LeftBracket) {
             let condition = self.boxed(Self::expression)?;
@@ -52,9 +54,10 @@ impl<'a> Parser<'a, '_> {
             self.conditional()
         } else if self.eat(Token::Let) {
             let name = self.ident()?;
-            self.expect(Token::Equals, "`=`")?;
+            let shape = |error: Box<Diagnostic>| error.or_hint("write `let x = value in P`");
+            self.expect(Token::Equals, "`=`").map_err(shape)?;
             let value = self.boxed(Self::expression)?;
-            self.expect(Token::In, "`in`")?;
+            self.expect(Token::In, "`in`").map_err(shape)?;
             Ok(ProcKind::Let(name, value, self.boxed(Self::unary)?))
         } else {
             self.walled_atom()
@@ -63,13 +66,13 @@ impl<'a> Parser<'a, '_> {
 
     fn conditional(&mut self) -> Parsed<ProcKind<'a>> {
         let condition = self.boxed(Self::expression)?;
-        self.expect(Token::Then, "`then`")?;
+        self.expect(Token::Then, "`then`").map_err(|error| error.or_hint("write `if condition then P else Q`"))?;
         let yes = self.boxed(Self::unary)?;
         let hint = match self.peek() {
             Token::Bar | Token::Plus => "put the whole `then` branch in parentheses",
             _ => "a test with one branch is written `[condition] P`",
         };
-        self.expect(Token::Else, "`else`").map_err(|error| error.hint(hint))?;
+        self.expect(Token::Else, "`else`").map_err(|error| error.or_hint(hint))?;
         Ok(ProcKind::If(condition, yes, self.boxed(Self::unary)?))
     }
 
@@ -79,7 +82,13 @@ impl<'a> Parser<'a, '_> {
             PrefixKind::Tau
         } else {
             let channel = self.ident()?;
-            match self.advance() {
+            let direction = self.advance();
+            if self.peek() != Token::LeftParen {
+                let head = self.text(self.since(start));
+                let hint = format!("a prefix has a list in parentheses: `{head}(y)`, or `{head}()` for none");
+                return Err(self.unexpected("`(`").hint(hint).into());
+            }
+            match direction {
                 Token::Bang => PrefixKind::Output(channel, self.parenthesised(Self::expression)?),
                 _ => PrefixKind::Input(channel, self.parenthesised(Self::ident)?),
             }
@@ -104,6 +113,14 @@ impl<'a> Parser<'a, '_> {
     fn walled_atom(&mut self) -> Parsed<ProcKind<'a>> {
         let start = self.span();
         let mut kind = self.atom()?;
+        match (kind, self.peek()) {
+            (ProcKind::Call(channel, None), Token::Less) => return Err(self.output_in_angles(channel.span).into()),
+            (ProcKind::Call(callee, _), Token::Dot) => {
+                return Err(self.dot_without_prefix(self.since(start), Some(callee.span)).into());
+            }
+            (_, Token::Dot) => return Err(self.dot_without_prefix(self.since(start), None).into()),
+            _ => {}
+        }
         while let Some(wall) = self.wall_kind() {
             let inner = self.session.alloc(Proc { kind, span: self.since(start) });
             self.descend()?;
@@ -135,8 +152,7 @@ impl<'a> Parser<'a, '_> {
                 let hint = "an abstraction is a value: send it, or name it with `let`; `( )` groups processes";
                 Err(self.unexpected("a process").hint(hint).into())
             }
-            Token::UnclosedComment | Token::UnclosedString => Err(self.unexpected("a process").into()),
-            _ => Err(self.unexpected("a process").hint("the process that does nothing is `0`").into()),
+            _ => Err(self.not_a_process().into()),
         }
     }
 

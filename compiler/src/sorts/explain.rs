@@ -1,0 +1,92 @@
+//! Turns a failed unification into an error that shows both of the uses that clash.
+
+use super::graph::{Clash, Class, Graph, Head, Sort};
+use super::show::Shower;
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// What a unification is about.
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'s> {
+    /// A name, and the sort that this use of it needs.
+    Use {
+        name: &'s str,
+        is_global: bool,
+    },
+    /// An expression, and the construct that it is given to.
+    Operand(&'s str),
+    /// A guard or the test of an `if`.
+    Condition,
+    /// The right side of `==` or `!=`.
+    Compared,
+    Argument {
+        def: &'s str,
+        is_recursive: bool,
+    },
+}
+
+pub(super) struct Mismatch<'s> {
+    pub expected: Sort,
+    pub found: Sort,
+    pub clash: Clash,
+    pub subject: Subject<'s>,
+    pub span: Span,
+}
+
+impl Mismatch<'_> {
+    pub fn explain(&self, graph: &mut Graph) -> Diagnostic {
+        let origins = [self.expected, self.found].map(|sort| graph.node(sort).origin);
+        let mut shower = Shower::new(graph);
+        let [expected, found, expected_part, found_part] =
+            [self.expected, self.found, self.clash.expected.0, self.clash.found.0].map(|sort| shower.describe(sort));
+        let title = match self.subject {
+            Subject::Use { name, .. } => format!("`{name}` is used as {found}, but it is {expected}"),
+            Subject::Operand(taker) => format!("`{taker}` takes {expected}, but this is {found}"),
+            Subject::Condition => format!("a condition must be {expected}, but this is {found}"),
+            Subject::Compared => format!("{expected} cannot be compared with {found}"),
+            Subject::Argument { def, .. } => format!("`{def}` takes {expected} here, but this is {found}"),
+        };
+        let verb = if matches!(self.subject, Subject::Use { .. }) { "used as" } else { "this is" };
+        let mut error = Diagnostic::error(self.span, title).label(format!("{verb} {found}")).hint(self.hint());
+
+        let causes = [
+            (origins[0], expected),
+            (self.clash.expected.1, expected_part),
+            (origins[1], found),
+            (self.clash.found.1, found_part),
+        ];
+        for (origin, sort) in causes {
+            let overlaps = |span: Span| span.contains(origin) || origin.contains(span);
+            if !overlaps(self.span) && !error.related.iter().any(|(span, _)| overlaps(*span)) {
+                error = error.related(origin, format!("{sort} comes from here"));
+            }
+        }
+        error
+    }
+
+    fn hint(&self) -> &'static str {
+        use Head::{Bool, Chan, Int, Proc, String};
+        match (self.clash.class, self.clash.heads, self.subject) {
+            (Some(Class::Comparable), ..) => "`==` and `!=` compare anything but abstractions",
+            (Some(Class::Showable), ..) => "`show` takes an integer, a boolean or a string",
+            (.., Subject::Condition) => "compare it with something, as in `n != 0`",
+            (.., Subject::Compared) => "both sides of a comparison have one sort",
+            (.., Subject::Argument { is_recursive: true, .. }) => {
+                "a definition has one sort in all the calls of its own recursion"
+            }
+            (_, [Some(Chan), Some(Chan)], _) => "a channel always carries the same number of values",
+            (_, [Some(Proc), Some(Proc)], _) => "an abstraction is applied to as many values as it has parameters",
+            (_, [Some(Int), Some(String)], Subject::Operand("+")) => "`++` joins strings",
+            (_, [Some(Int), Some(String)], _) => "`int(…)` reads an integer from a string",
+            (_, [Some(String), Some(Int | Bool)], _) => "`show(…)` makes a string of an integer or a boolean",
+            (_, [Some(Chan) | None, Some(Proc)], Subject::Use { .. }) => {
+                "only an abstraction is applied; an input is written `x?(y)`, and an output `x!(y)`"
+            }
+            (_, [Some(Proc), Some(Chan) | None], Subject::Use { .. }) => {
+                "an abstraction is not a channel; it is applied, as in `X(y)`"
+            }
+            (.., Subject::Use { is_global: true, .. }) => "a global channel has one sort in the whole program",
+            _ => "all the uses of a name must agree on one sort",
+        }
+    }
+}
