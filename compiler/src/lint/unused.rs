@@ -1,0 +1,75 @@
+//! Names that are bound and never used.
+
+use rustc_hash::FxHashSet;
+
+use super::{Body, is_excused};
+use crate::diagnostic::Diagnostic;
+use crate::session::Session;
+use crate::source::Span;
+use crate::term::walk::{Node, callees, walk};
+use crate::term::{Action, Code, DefId, Expr, ExprKind, Proc, Program, Source, Var};
+
+pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[Body]) -> Vec<Diagnostic> {
+    let (mut used, mut sent) = (FxHashSet::default(), FxHashSet::default());
+    program.walk(&mut |node| match node {
+        Node::Use(name) => {
+            used.insert(name.var);
+        }
+        Node::Expr(expr) => sent.extend(def_as_value(expr)),
+        Node::Proc(_) => {}
+    });
+
+    // The parameters of code that travels are chosen by whoever applies it, so they may well be idle.
+    let mut bound: Vec<(&[Var], &str)> = Vec::new();
+    let mut named = Vec::new();
+    for body in bodies {
+        bound.extend(
+            body.def.filter(|def| !sent.contains(def)).map(|def| (program.defs[def.index()].params, "parameter")),
+        );
+        walk(&body.proc, &mut |node| match node {
+            Node::Proc(Proc::New(channels, _)) => bound.push((channels, "channel")),
+            Node::Proc(Proc::Let(var, ..)) => named.push(*var),
+            Node::Proc(Proc::Sum(branches)) => bound.extend(branches.iter().filter_map(|branch| match branch.action {
+                Action::Input(_, params) => Some((params, "received value")),
+                _ => None,
+            })),
+            _ => {}
+        });
+    }
+    bound.push((&named, "value"));
+
+    // A file without `main` is there to be imported, and its top level is used elsewhere.
+    let mut idle = Vec::new();
+    if program.main.is_some() {
+        bound.push((&program.channels, "channel"));
+        let defs = uncalled(program).map(|def| &program.defs[def.index()]);
+        idle.extend(defs.map(|def| (session.text(def.name), def.span, "definition")));
+    }
+    for (vars, kind) in bound {
+        let unused = vars.iter().filter(|var| !used.contains(var));
+        idle.extend(unused.map(|&var| (session.name(var), session.binder(var), kind)));
+    }
+    idle.retain(|&(name, span, _)| !is_excused(name) && span != Span::NOWHERE);
+    let warning = |(name, span, kind)| {
+        Diagnostic::warning(span, format!("the {kind} `{name}` is never used"))
+            .hint(format!("if that is meant, call it `_{name}`"))
+    };
+    idle.into_iter().map(warning).collect()
+}
+
+/// The definition whose bare name `expr` is.
+fn def_as_value(expr: &Expr<Source>) -> Option<DefId> {
+    match expr.kind {
+        ExprKind::Abstraction((), &Code { body: Proc::Call(def, _, span), .. }) if span == expr.span => Some(def),
+        _ => None,
+    }
+}
+
+/// The definitions that nothing but themselves mention.
+fn uncalled(program: &Program<Source>) -> impl Iterator<Item = DefId> + use<> {
+    let mut called = FxHashSet::from_iter(program.roots().flat_map(callees));
+    for (id, def) in program.def_ids().zip(&program.defs) {
+        called.extend(callees(&def.body).into_iter().filter(|&callee| callee != id));
+    }
+    program.def_ids().filter(move |id| !called.contains(id))
+}
