@@ -254,6 +254,11 @@ impl<'a> Inference<'a, '_> {
                 expected.map(|expected| self.unify(expected, found, Subject::Compared, right.span));
                 return Head::Bool;
             }
+            // No `and` was written: the guards of one summand were joined.
+            And if span == right.span => {
+                [left, right].into_iter().for_each(|guard| self.condition(guard));
+                return Head::Bool;
+            }
             Or | And => (Head::Bool, Head::Bool),
             Less | LessOrEqual | Greater | GreaterOrEqual => (Head::Int, Head::Bool),
             Add | Subtract | Multiply | Divide | Remainder => (Head::Int, Head::Int),

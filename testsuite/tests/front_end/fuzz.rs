@@ -1,0 +1,97 @@
+//! A seeded mutation fuzzer for everything that reads source text.
+//!
+//! `HOPI_FUZZ_ROUNDS` sets its length, and `HOPI_FUZZ_SEED` the seed of its first round.
+
+use std::fs;
+use std::panic::catch_unwind;
+
+use fastrand::Rng;
+use hopi::diagnostic::render;
+use hopi::ide::{Analysis, Positions};
+use hopi::resolve::NoFiles;
+use hopi::syntax::lexer::tokens;
+use hopi::{pipeline, syntax, term};
+use hopi_testsuite::{files_under, repository};
+
+use crate::format::check_properties;
+use crate::random_source::random_source;
+use crate::{open, summaries};
+
+const FRAGMENTS: &str = "( ) { } [ ] \" \\ /* */ // //@ #! \n \r \t \0 \u{1b} \u{A0} \u{FEFF} \u{2028} \u{301} 🙂 通 ν λ “ $v _ \
+    \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only";
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+#[test]
+fn no_input_breaks_the_front_end() {
+    let folders = ["testsuite/programs", "examples", "compiler/std"];
+    let present = folders.into_iter().filter(|folder| repository().join(folder).is_dir());
+    let corpus = Vec::from_iter(present.flat_map(|folder| files_under(folder, "hopi")).flat_map(fs::read_to_string));
+    let first = setting("HOPI_FUZZ_SEED", 0);
+    for seed in first..first + setting("HOPI_FUZZ_ROUNDS", 1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let original = if rng.bool() { rng.choice(&corpus).cloned() } else { None };
+        let original = original.unwrap_or_else(|| random_source(rng));
+        let mut bytes = (0..rng.usize(..4)).fold(original, |text, _| mutate_tokens(&text, rng)).into_bytes();
+        if rng.u8(..8) == 0 {
+            mutate_bytes(&mut bytes, rng);
+        }
+        let name = if rng.u8(..8) == 0 { "fuzz.pi" } else { "fuzz.hopi" };
+        let survived = catch_unwind(|| exercise(name, &bytes, seed)).is_ok();
+        assert!(survived, "HOPI_FUZZ_SEED={seed}:\n{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+fn mutate_tokens(text: &str, rng: &mut Rng) -> String {
+    let all = tokens(hopi::source::FileId(0), text);
+    let (kind, span) = all[rng.usize(..all.len())];
+    let [from, to] = [(); 2].map(|()| all[rng.usize(..all.len())].1.start as usize);
+    let (original, fragment) = (&text[span.range()], rng.choice(Vec::from_iter(FRAGMENTS.split(' '))).unwrap());
+    let replacement = match rng.u8(..8) {
+        0 => String::new(),
+        1 => fragment.to_owned(),
+        2 => format!("{fragment}{original}"),
+        3 => text[from.min(to)..from.max(to)].to_owned(),
+        4 => original.repeat(rng.usize(2..300)),
+        // A token of the same kind keeps the syntax, and so reaches the later stages.
+        _ => {
+            let same = Vec::from_iter(all.iter().filter(|(other, _)| *other == kind));
+            text[rng.choice(same).unwrap().1.range()].to_owned()
+        }
+    };
+    [&text[..span.start as usize], &replacement, &text[span.end as usize..]].concat()
+}
+
+fn mutate_bytes(bytes: &mut Vec<u8>, rng: &mut Rng) {
+    let at = rng.usize(..=bytes.len());
+    match rng.u8(..4) {
+        0 => bytes.truncate(at),
+        1 => bytes.insert(at, rng.u8(..)),
+        2 => bytes.retain(|&byte| byte != b'\n'),
+        _ => drop(bytes.splice(..0, [0xFF, 0xFE])),
+    }
+}
+
+fn exercise(name: &str, bytes: &[u8], seed: u64) {
+    let (session, root) = open(name, bytes);
+    let file = session.file(root);
+    let mut analysis = Analysis::new(&session, root, &NoFiles);
+    render(&session, &analysis.diagnostics, seed.is_multiple_of(2));
+    let offset = file.text.floor_char_boundary(Rng::with_seed(seed).usize(..=file.text.len())) as u32;
+    let positions = Positions::new(&file);
+    assert_eq!(positions.offset(positions.position(offset)), offset);
+    analysis.hover(offset);
+    analysis.definition(offset);
+
+    if file.flaw.is_none() && syntax::parse(&session, root).1.is_empty() && !file.text.contains('$') {
+        check_properties(&file.text);
+    }
+    let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };
+    checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.program));
+    let printed = term::print(&session, &checked.program);
+    let (session, root) = open(name, &printed);
+    let errors = pipeline::check(&session, root, &NoFiles).err().unwrap_or_default();
+    assert_eq!(summaries(&session, &errors), [""; 0], "the printer wrote:\n{printed}");
+}

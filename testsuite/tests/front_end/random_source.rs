@@ -1,0 +1,73 @@
+//! Random text that parses. Its names and sorts are often wrong, and its spacing is anything.
+
+use fastrand::Rng;
+
+/// Each symbol's alternatives. The first of each leads to no deep recursion.
+const GRAMMAR: &[(&str, &[&str])] = &[
+    ("ITEM", &["chan NAMES", "def F ( NAMES ) = PROC", "def G ( ) = PROC", "main = PROC", "assert not PROC ~~ PROC"]),
+    ("PROC", &["UNARY", "UNARY | UNARY", "UNARY | PREFIXED + PREFIXED | UNARY", "PREFIXED + [ EXPR ] PREFIXED"]),
+    (
+        "UNARY",
+        &[
+            "ATOM",
+            "PREFIXED",
+            "PREFIXED",
+            "! UNARY",
+            "new NAMES . UNARY",
+            "[ EXPR ] UNARY",
+            "if EXPR then UNARY else UNARY",
+            "let NAME = EXPR in UNARY",
+            "( PROC )",
+            r"ATOM \ { NAME + , NAME }",
+            "ATOM only { NAME - } only { }",
+        ],
+    ),
+    ("PREFIXED", &["PREFIX", "PREFIX . UNARY", "PREFIX . PREFIX . UNARY"]),
+    ("PREFIX", &["tau", "NAME ! ( )", "NAME ! ( EXPR )", "NAME ! ( EXPR , EXPR )", "NAME ? ( )", "NAME ? ( NAMES )"]),
+    ("ATOM", &["0", "( PROC )", "G", "F ( EXPR )", "NAME ( EXPR , EXPR )", "NAME"]),
+    (
+        "EXPR",
+        &["VALUE", "VALUE", "VALUE OPERATOR VALUE OPERATOR VALUE", "not EXPR", "{ PROC }", "fn ( NAMES ) { PROC }"],
+    ),
+    ("VALUE", &["NAME", "NAME", "1", "- 20", "- VALUE", "true", r#""é//\n""#, "show ( EXPR )", "( EXPR )", "F"]),
+    ("OPERATOR", &["+", "-", "*", "/", "++", "==", "=", "!=", "<", ">=", "and", "or"]),
+    ("NAMES", &["NAME", "a , b", "λ , a_rather_long_name , b"]),
+    ("NAME", &["a", "a", "b", "λ", "a_rather_long_name"]),
+];
+
+const ODD_GAPS: &[&str] = &[
+    "\n",
+    "\n",
+    "\n\n\n   ",
+    "\t\u{A0}",
+    " // note \n",
+    "\n  // line\n",
+    "\n\n// one\n\n// two\n\n",
+    " /* inline */ ",
+    "\n/* before */ ",
+    " /* two\n   lines */",
+    "\n//@ status 1\n",
+    "\n  //@ indented\n",
+];
+
+pub fn random_source(rng: &mut Rng) -> String {
+    let mut tokens = Vec::new();
+    if rng.bool() {
+        tokens.push("chan a, b, λ, a_rather_long_name");
+    }
+    for _ in 0..rng.usize(1..4) {
+        let depth = rng.usize(3..14);
+        expand("ITEM", depth, rng, &mut tokens);
+    }
+    let oddness = rng.choice([0.0, 0.02, 0.1, 0.5]).unwrap();
+    let mut gap = || if rng.f64() < oddness { rng.choice(ODD_GAPS).unwrap() } else { " " };
+    tokens.into_iter().chain([""]).flat_map(|token| [gap(), token]).collect()
+}
+
+fn expand(symbol: &'static str, depth: usize, rng: &mut Rng, tokens: &mut Vec<&'static str>) {
+    let Some((_, alternatives)) = GRAMMAR.iter().find(|(name, _)| *name == symbol) else {
+        return tokens.push(symbol);
+    };
+    let alternative = alternatives[if depth == 0 { 0 } else { rng.usize(..alternatives.len()) }];
+    alternative.split(' ').for_each(|part| expand(part, depth.saturating_sub(1), rng, tokens));
+}
