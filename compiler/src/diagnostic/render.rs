@@ -49,7 +49,9 @@ fn render_one(session: &Session, diagnostic: &Diagnostic, renderer: &Renderer) -
     let group = Group::with_title(level.primary_title(tidy(&diagnostic.title)))
         .elements(files.iter().flat_map(|(file, marks)| quote(file, marks)))
         .elements(diagnostic.hint.as_ref().map(|hint| Level::HELP.with_name("hint").message(tidy(hint))));
-    renderer.render(&[group])
+    // An excerpt whose place is given separately gets an empty heading.
+    let is_empty_heading = |line: &str| anstream::adapter::strip_str(line).to_string().trim() == ":::";
+    Vec::from_iter(renderer.render(&[group]).lines().filter(|line| !is_empty_heading(line))).join("\n")
 }
 
 /// An underline, which stays within the line where its span starts.

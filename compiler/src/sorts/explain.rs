@@ -36,6 +36,7 @@ pub(super) struct Mismatch<'s> {
 impl Mismatch<'_> {
     pub fn explain(&self, graph: &mut Graph) -> Diagnostic {
         let origins = [self.expected, self.found].map(|sort| graph.node(sort).origin);
+        let hint = self.hint(graph.is_global(self.clash.expected.0));
         let mut shower = Shower::new(graph);
         let [expected, found, expected_part, found_part] =
             [self.expected, self.found, self.clash.expected.0, self.clash.found.0].map(|sort| shower.describe(sort));
@@ -47,24 +48,29 @@ impl Mismatch<'_> {
             Subject::Argument { def, .. } => format!("`{def}` takes {expected} here, but this is {found}"),
         };
         let verb = if matches!(self.subject, Subject::Use { .. }) { "used as" } else { "this is" };
-        let mut error = Diagnostic::error(self.span, title).label(format!("{verb} {found}")).hint(self.hint());
+        let mut error = Diagnostic::error(self.span, title).label(format!("{verb} {found}")).hint(hint);
 
+        let holder = match self.subject {
+            Subject::Argument { .. } => "the parameter",
+            Subject::Compared => "the left side",
+            _ => "it",
+        };
         let causes = [
-            (origins[0], expected),
-            (self.clash.expected.1, expected_part),
-            (origins[1], found),
-            (self.clash.found.1, found_part),
+            (origins[0], format!("this makes {holder} {expected}")),
+            (self.clash.expected.1, format!("{expected_part} comes from here")),
+            (origins[1], format!("this makes the value {found}")),
+            (self.clash.found.1, format!("{found_part} comes from here")),
         ];
-        for (origin, sort) in causes {
+        for (origin, label) in causes {
             let overlaps = |span: Span| span.contains(origin) || origin.contains(span);
             if !overlaps(self.span) && !error.related.iter().any(|(span, _)| overlaps(*span)) {
-                error = error.related(origin, format!("{sort} comes from here"));
+                error = error.related(origin, label);
             }
         }
         error
     }
 
-    fn hint(&self) -> &'static str {
+    fn hint(&self, expects_global: bool) -> &'static str {
         use Head::{Bool, Chan, Int, Proc, String};
         match (self.clash.class, self.clash.heads, self.subject) {
             (Some(Class::Comparable), ..) => "`==` and `!=` compare anything but abstractions",
@@ -73,6 +79,9 @@ impl Mismatch<'_> {
             (.., Subject::Compared) => "both sides of a comparison have one sort",
             (.., Subject::Argument { is_recursive: true, .. }) => {
                 "a definition has one sort in all the calls of its own recursion"
+            }
+            (.., Subject::Argument { .. }) if expects_global => {
+                "this parameter shares its sort with a global channel, so it is the same in every call"
             }
             (_, [Some(Chan), Some(Chan)], _) => "a channel always carries the same number of values",
             (_, [Some(Proc), Some(Proc)], _) => "an abstraction is applied to as many values as it has parameters",

@@ -142,6 +142,10 @@ impl<'a> Graph<'a> {
         }
     }
 
+    pub fn is_global(&mut self, sort: Sort) -> bool {
+        self.table.probe_value(sort).global
+    }
+
     pub fn make_global(&mut self, sort: Sort) {
         let mut pending = vec![sort];
         while let Some(sort) = pending.pop() {
@@ -198,7 +202,7 @@ impl<'a> Graph<'a> {
                     expected
                 }
             };
-            if self.table.probe_value(expected).global || self.table.probe_value(found).global {
+            if self.is_global(expected) || self.is_global(found) {
                 self.make_global(survivor);
             }
             let entry = self.table.probe_value(survivor);
@@ -216,11 +220,7 @@ impl<'a> Graph<'a> {
             graph.parts_copied += 1;
             let root = graph.root(sort);
             let node = graph.node(root);
-            if graph.table.probe_value(root).global {
-                root
-            } else {
-                *copies.entry(root).or_insert_with(|| graph.add(node))
-            }
+            if graph.is_global(root) { root } else { *copies.entry(root).or_insert_with(|| graph.add(node)) }
         };
         let result = sorts.iter().map(|&sort| copy(self, sort)).collect();
         // Each copy starts with the original's parts; replacing those may add further copies.

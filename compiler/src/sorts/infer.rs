@@ -211,61 +211,60 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Literal(Literal::String(_)) => Head::String,
             ExprKind::Unary(op, operand) => {
                 let head = if op == UnaryOp::Not { Head::Bool } else { Head::Int };
-                self.operands([operand], head, op.spelling(), span);
-                head
+                return self.operation([operand], (head, head), op.spelling(), span);
             }
-            ExprKind::Binary(op, left, right) => deep(|| self.binary(op, left, right, span)),
+            ExprKind::Binary(op, left, right) => return deep(|| self.binary(op, left, right, span)),
             ExprKind::Builtin(Builtin::Show, args) => {
                 deep(|| self.require_class(&args[0], Class::Showable, "show", span));
                 Head::String
             }
             ExprKind::Builtin(builtin @ Builtin::Arg, args) => {
-                self.operands(args, Head::Int, builtin.spelling(), span);
-                Head::String
+                return self.operation(args, (Head::Int, Head::String), builtin.spelling(), span);
             }
             ExprKind::Builtin(builtin @ (Builtin::Int | Builtin::Len | Builtin::Argc), args) => {
-                self.operands(args, Head::String, builtin.spelling(), span);
-                Head::Int
+                return self.operation(args, (Head::String, Head::Int), builtin.spelling(), span);
             }
         };
         self.sorts.graph.known(head, &[], span)
     }
 
-    /// The construct `taker` at `span` needs each operand to have the sort `head`, which has no parts.
-    fn operands<'e>(
+    /// The result of the operator or function `taker`. After a wrong operand it may be any sort, since
+    /// the operator itself may be the slip.
+    fn operation<'e>(
         &mut self,
         operands: impl IntoIterator<Item = &'e Expr<'e, Source>>,
-        head: Head,
+        (takes, gives): (Head, Head),
         taker: &str,
         span: Span,
-    ) {
+    ) -> Sort {
+        let mut agrees = true;
         for operand in operands {
-            let (expected, found) = (self.sorts.graph.known(head, &[], span), deep(|| self.expr(operand)));
-            self.unify(expected, found, Subject::Operand(taker), operand.span);
+            let (expected, found) = (self.sorts.graph.known(takes, &[], span), deep(|| self.expr(operand)));
+            agrees = agrees && self.unify(expected, found, Subject::Operand(taker), operand.span);
         }
+        if agrees { self.sorts.graph.known(gives, &[], span) } else { self.sorts.graph.unknown(Class::Any, span) }
     }
 
-    fn binary(&mut self, op: BinaryOp, left: &Expr<Source>, right: &Expr<Source>, span: Span) -> Head {
+    fn binary(&mut self, op: BinaryOp, left: &Expr<Source>, right: &Expr<Source>, span: Span) -> Sort {
         use BinaryOp::*;
-        let (takes, gives) = match op {
+        let signature = match op {
             Equal | NotEqual => {
                 let (expected, found) =
                     (self.require_class(left, Class::Comparable, op.spelling(), span), self.expr(right));
                 expected.map(|expected| self.unify(expected, found, Subject::Compared, right.span));
-                return Head::Bool;
+                return self.sorts.graph.known(Head::Bool, &[], span);
             }
             // No `and` was written: the guards of one summand were joined.
             And if span == right.span => {
                 [left, right].into_iter().for_each(|guard| self.condition(guard));
-                return Head::Bool;
+                return self.sorts.graph.known(Head::Bool, &[], span);
             }
             Or | And => (Head::Bool, Head::Bool),
             Less | LessOrEqual | Greater | GreaterOrEqual => (Head::Int, Head::Bool),
             Add | Subtract | Multiply | Divide | Remainder => (Head::Int, Head::Int),
             Concat => (Head::String, Head::String),
         };
-        self.operands([left, right], takes, op.spelling(), span);
-        gives
+        self.operation([left, right], signature, op.spelling(), span)
     }
 
     /// Whether they agree.

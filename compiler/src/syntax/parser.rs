@@ -174,12 +174,13 @@ impl<'a, 'f> Parser<'a, 'f> {
         self.expect(token, expected).map_err(|error| {
             let previous = self.tokens[self.next - 1].0;
             let hint = match (previous, self.peek(), self.peek_second()) {
+                (_, Token::Stray | Token::UnclosedString | Token::UnclosedComment, _) => return error,
                 (Token::Int, Token::Dot, Token::Int) => "numbers are integers",
                 (_, Token::Bar, Token::Bar) => "disjunction is written `or`",
                 (_, next, _) if next == Token::End || next.starts_item() => "every bracket must be closed",
                 _ => "a bracket is not closed, or a comma or an operator is missing",
             };
-            error.related(opening, "opened here").or_hint(hint).into()
+            error.related(opening, "opened here").hint(hint).into()
         })
     }
 
