@@ -107,6 +107,10 @@ impl Session {
         Rc::clone(&self.files.borrow()[id.0 as usize])
     }
 
+    pub fn file_names(&self) -> Vec<String> {
+        self.files.borrow().iter().map(|file| file.name.clone()).collect()
+    }
+
     /// `FILE:LINE:COL` of the start of `span`.
     pub fn locate(&self, span: Span) -> String {
         if span == Span::NOWHERE {

@@ -1,1 +1,36 @@
+//! What a compiled hopi program runs on: the scheduler, channels, walls, the heap and the outside world.
+//!
+//! This crate serves the `hopi` compiler of exactly the same version, and has no interface of its own.
+#![doc(hidden)]
 
+pub mod abi;
+mod calls;
+mod commit;
+mod crew;
+mod diagnose;
+mod heap;
+mod image;
+mod machine;
+mod object;
+mod offer;
+mod queue;
+mod schedule;
+mod settings;
+mod sharing;
+mod walls;
+mod worker;
+mod world;
+
+pub use calls::address_of;
+pub use machine::run;
+pub use settings::{Diagnostics, Threads};
+
+/// The primitives of `commit` and `crew`. The model tests compile those modules against loom's instead.
+mod sync {
+    pub use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering};
+    pub use std::sync::{Condvar, Mutex, MutexGuard};
+    pub use std::thread::yield_now;
+
+    /// How often to try a lock before giving up the processor.
+    pub const SPINS: u32 = 100;
+}

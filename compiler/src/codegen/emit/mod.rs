@@ -1,0 +1,171 @@
+//! Blocks to Cranelift functions.
+//!
+//! Every function has the signature `(registers, process, fuel)`, finds its variables in the slots
+//! of `process`, and ends in a tail call. A function is made for a block only when some process can
+//! stand there; hot functions also inline the blocks that follow.
+
+mod arithmetic;
+mod code;
+mod rendezvous;
+mod step;
+mod value;
+mod waiting;
+
+use std::collections::VecDeque;
+
+use cranelift_codegen::ir::{self, AbiParam, Signature, types::I64};
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
+use cranelift_frontend::FunctionBuilderContext;
+use hopi_runtime::abi::{self, Call};
+
+use super::flow::{BlockId, Flow, Local, Role, Step};
+use super::image::{Image, Tables};
+use crate::session::Session;
+use code::Code;
+use step::Body;
+
+/// A function that code refers to. Its [`Symbol::number`] is its place in the module's declarations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Runtime(Call),
+    /// Pushes the process back, and returns to the runtime.
+    Leave,
+    /// Goes on with the process on top of the stack.
+    Done,
+    /// The runtime's way in, with the platform's calling convention.
+    Enter,
+    /// The functions of blocks, in the order in which they were first needed.
+    Block(u32),
+}
+
+impl Symbol {
+    pub fn number(self) -> u32 {
+        let first = Call::ALL.len() as u32;
+        match self {
+            Symbol::Runtime(call) => call as u32,
+            Symbol::Leave => first,
+            Symbol::Done => first + 1,
+            Symbol::Enter => first + 2,
+            Symbol::Block(index) => first + 3 + index,
+        }
+    }
+
+    pub fn signature(self, platform: CallConv) -> Signature {
+        let (convention, params, returns) = match self {
+            Symbol::Runtime(call) => (platform, 1 + call.signature().1, 1),
+            Symbol::Enter => (platform, 2, 0),
+            _ => (CallConv::Tail, 3, 0),
+        };
+        Signature {
+            params: vec![AbiParam::new(I64); params],
+            returns: vec![AbiParam::new(I64); returns],
+            call_conv: convention,
+        }
+    }
+}
+
+pub struct Function {
+    pub symbol: Symbol,
+    /// Unique, and telling in a profile.
+    pub name: String,
+    pub hot: bool,
+    pub ir: ir::Function,
+}
+
+/// The sites and functions that have been asked for so far.
+pub struct Plan<'a> {
+    session: &'a Session,
+    flow: &'a Flow<'a>,
+    tables: Tables<'a>,
+    entries: Vec<Option<(u32, Symbol)>>,
+    offer_sites: Vec<Option<u32>>,
+    unwritten: VecDeque<(Symbol, Option<BlockId>)>,
+    block_functions: u32,
+    step_bytes: usize,
+}
+
+/// How a process that stands at a block holds its values.
+struct Layout<'a> {
+    /// The parameters start at slot 0, and what is kept starts here.
+    first_kept: usize,
+    kept: &'a [Local],
+}
+
+impl<'a> Plan<'a> {
+    fn layout(&self, block: BlockId) -> Layout<'a> {
+        let flow = self.flow;
+        match flow[block].role {
+            Role::Plain => Layout { first_kept: flow[block].params.len(), kept: &flow[block].kept },
+            Role::Continuation(offer) => Layout { first_kept: flow[offer].message_slots, kept: &flow[offer].kept },
+            // The slot after the parameters holds the code record.
+            Role::Code => Layout { first_kept: flow[block].params.len() + 1, kept: &[] },
+        }
+    }
+
+    /// The site of a block, and its function, which will be written later.
+    fn entry(&mut self, block: BlockId) -> (u32, Symbol) {
+        if let Some(entry) = self.entries[block.0 as usize] {
+            return entry;
+        }
+        let mut function = Symbol::Done;
+        if !matches!(self.flow[block].body, Step::Done) {
+            function = Symbol::Block(self.block_functions);
+            self.block_functions += 1;
+            self.unwritten.push_back((function, Some(block)));
+        }
+        let Layout { first_kept, kept } = self.layout(block);
+        *self.entries[block.0 as usize].insert((self.tables.add_site(first_kept + kept.len(), function), function))
+    }
+}
+
+/// Yields the functions of a program, in the order of their symbols.
+pub struct Emitter<'a> {
+    plan: Plan<'a>,
+    target: TargetFrontendConfig,
+    context: FunctionBuilderContext,
+    main: u32,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(session: &'a Session, flow: &'a Flow<'a>, target: TargetFrontendConfig) -> Self {
+        let mut plan = Plan {
+            session,
+            flow,
+            tables: Tables::new(session),
+            entries: vec![None; flow.blocks.len()],
+            offer_sites: vec![None; flow.offers.len()],
+            unwritten: [Symbol::Leave, Symbol::Done, Symbol::Enter].map(|symbol| (symbol, None)).into(),
+            block_functions: 0,
+            step_bytes: 0,
+        };
+        let (main, _) = plan.entry(Flow::MAIN);
+        Emitter { plan, target, context: FunctionBuilderContext::new(), main }
+    }
+
+    /// To be called when every function has been taken.
+    pub fn image(self) -> Image {
+        let Plan { flow, tables, step_bytes, .. } = self.plan;
+        // The runtime pushes up to two processes for one step, and `Leave` one.
+        tables.finish(self.main, &flow.globals, flow.has_walls, step_bytes + 3 * abi::WORD)
+    }
+}
+
+impl Iterator for Emitter<'_> {
+    type Item = Function;
+
+    fn next(&mut self) -> Option<Function> {
+        let (symbol, block) = self.plan.unwritten.pop_front()?;
+        let (flow, session) = (self.plan.flow, self.plan.session);
+        let name = ir::UserFuncName::user(0, symbol.number());
+        let mut ir = ir::Function::with_name_signature(name, symbol.signature(self.target.default_call_conv));
+        let mut code = Code::new(&mut ir, &mut self.context, self.target);
+        let Some(block) = block else {
+            let name = code.write_stub(symbol).to_owned();
+            code.finish();
+            return Some(Function { symbol, name, hot: true, ir });
+        };
+        Body::write(code, &mut self.plan, block);
+        let name = format!("{}.{}", session.text(flow[block].owner), block.0);
+        Some(Function { symbol, name, hot: flow[block].hot, ir })
+    }
+}

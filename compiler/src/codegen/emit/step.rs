@@ -1,0 +1,269 @@
+//! The control flow of a function: steps, inlining, loops, and the ways out.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder};
+use hopi_runtime::abi::{Header, Registers, WORD, field, fuel, tag};
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, TRUSTED, offset};
+use super::value::Held;
+use super::{Layout, Plan, Symbol};
+use crate::codegen::flow::{BlockId, Local, Role, ScopeId, Step};
+
+/// The total size of the blocks that a hot function may inline.
+const INLINE_ALLOWANCE: usize = 48;
+
+/// One function being written.
+pub struct Body<'a, 'f> {
+    pub code: Code<'f>,
+    pub plan: &'f mut Plan<'a>,
+    pub hot: bool,
+    /// How many slots the process is known to have.
+    pub capacity: usize,
+    allowance: usize,
+    /// All that the function allocates and pushes, on all its paths together.
+    bytes: usize,
+}
+
+/// What is known on one path through the function.
+#[derive(Clone)]
+pub struct Path {
+    pub locals: FxHashMap<Local, Held>,
+    pub scope: ScopeId,
+    /// Whether it has been found that offers need not go through the runtime.
+    pub carefree: bool,
+    /// Where to go when the process stops, if it is a new one that the function is starting.
+    /// Otherwise it is the function's own, and may reuse that record.
+    pub resume_parent: Option<ir::Block>,
+    pub tank: Tank,
+    /// A partner that is to run next. If this process stops soon, it is never pushed.
+    woken: Option<ir::Value>,
+    /// The blocks entered, each with its loop header if it has one.
+    trail: Vec<(BlockId, Option<ir::Block>)>,
+}
+
+/// The fuel: a value, and what has been burnt since it was computed.
+#[derive(Clone, Copy)]
+pub struct Tank {
+    value: ir::Value,
+    burnt: i64,
+}
+
+impl Tank {
+    pub fn of(value: ir::Value) -> Tank {
+        Tank { value, burnt: 0 }
+    }
+
+    pub fn burn(&mut self, amount: i64) {
+        self.burnt += amount;
+    }
+
+    pub fn read(self, code: &mut Code) -> ir::Value {
+        if self.burnt == 0 { self.value } else { code.ins().iadd_imm_s(self.value, -self.burnt) }
+    }
+}
+
+impl<'a, 'f> Body<'a, 'f> {
+    pub fn write(mut code: Code<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
+        let (flow, Layout { first_kept, kept }) = (plan.flow, plan.layout(block));
+        let (fuel, hot) = (code.initial_fuel(), flow[block].hot);
+        let (exhausted, running) = (code.cold_block(0), code.block(0));
+        let is_exhausted = code.compare(fuel, IntCC::SignedLessThan, 0);
+        code.branch(is_exhausted, exhausted, running);
+        code.enter(exhausted);
+        code.tail_call(Symbol::Leave, code.process, fuel);
+        code.enter(running);
+
+        let places = flow[block].kept.iter().enumerate().map(|(index, local)| match flow[block].role {
+            Role::Code => (*local, Held::Captured { code_slot: first_kept - 1, index }),
+            _ => {
+                (*local, Held::Slot(first_kept + kept.binary_search(local).expect("the layout holds all that is kept")))
+            }
+        });
+        let path = Path {
+            locals: places.collect(),
+            scope: flow[block].scope,
+            carefree: false,
+            resume_parent: None,
+            tank: Tank { value: fuel, burnt: fuel::CALL },
+            woken: None,
+            trail: Vec::new(),
+        };
+        let allowance = if hot { INLINE_ALLOWANCE } else { 0 };
+        let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), allowance, bytes: 0 };
+        body.inline(block, (0..flow[block].params.len()).map(Held::Slot).collect(), path);
+        body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
+        body.code.finish();
+    }
+
+    fn step(&mut self, step: &Step, mut path: Path) {
+        match *step {
+            Step::Done => self.stop(path),
+            Step::Count => {
+                self.code.advance(offset_of!(Registers, processes), 1);
+                self.stop(path);
+            }
+            Step::Let(local, value, rest) => {
+                let held = self.evaluate(value, &mut path);
+                self.bind(local, held, &mut path);
+                self.step(rest, path);
+            }
+            Step::If(condition, yes, no) => {
+                let arms = [self.code.block(0), self.code.block(0)];
+                self.test(condition, arms[0], arms[1], &mut path);
+                for (block, arm) in arms.into_iter().zip([yes, no]) {
+                    self.code.enter(block);
+                    self.step(arm, path.clone());
+                }
+            }
+            Step::Fork(child, rest) => {
+                // The child runs here until it has to wait, so it often needs no record at all.
+                let resume = self.code.block(1);
+                self.push_woken(&mut path);
+                let trail = path.trail.iter().map(|&(block, _)| (block, None)).collect();
+                self.step(child, Path { resume_parent: Some(resume), trail, ..path.clone() });
+                path.tank = Tank::of(self.code.enter(resume)[0]);
+                self.step(rest, path);
+            }
+            Step::Goto(block, args) => {
+                let args = self.evaluate_all(args, &mut path);
+                self.goto(block, args, path);
+            }
+            Step::Jump(record, args) => {
+                let mut slots = self.evaluate_all(args, &mut path);
+                slots.push(self.evaluate(record, &mut path));
+                let record = self.materialise(slots[slots.len() - 1]);
+                let site = self.code.ins().uload32(TRUSTED, record, Header::INDEX as i32 - tag::OBJECT as i32);
+                let process = self.save(None, &slots, &mut path);
+                self.code.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
+                self.run(process, None, path);
+            }
+            Step::Offer(offer) => self.offer(offer, path),
+        }
+    }
+
+    pub fn goto(&mut self, block: BlockId, args: Vec<Held>, mut path: Path) {
+        let target = &self.plan.flow[block];
+        if matches!(target.body, Step::Done) {
+            return self.stop(path);
+        }
+        match path.trail.iter().find(|(entered, _)| *entered == block) {
+            Some(&(_, Some(header))) => {
+                self.push_woken(&mut path);
+                path.tank.burn(fuel::CALL);
+                let values = self.loop_values(block, &args, &mut path);
+                let (fueled, exhausted) = (self.code.block(0), self.code.cold_block(0));
+                let is_exhausted = self.code.compare(values[0], IntCC::SignedLessThan, 0);
+                self.code.branch(is_exhausted, exhausted, fueled);
+                self.code.enter(fueled);
+                self.code.jump(header, &values);
+                self.code.enter(exhausted);
+            }
+            None if target.size < self.allowance => {
+                self.allowance -= target.size + 1;
+                return self.inline(block, args, path);
+            }
+            _ => {}
+        }
+        let (site, function) = self.plan.entry(block);
+        let slots = self.slots_at(block, args, &path);
+        let process = self.save(Some(site), &slots, &mut path);
+        self.run(process, Some(function), path);
+    }
+
+    fn inline(&mut self, block: BlockId, mut args: Vec<Held>, mut path: Path) {
+        let flow = self.plan.flow;
+        let mut header = None;
+        if flow[block].spins && self.hot && path.resume_parent.is_none() {
+            self.push_woken(&mut path);
+            let values = self.loop_values(block, &args, &mut path);
+            let start = *header.insert(self.code.block(values.len()));
+            self.code.jump(start, &values);
+            let params = self.code.enter(start);
+            let mut held = params[1..].iter().map(|&param| Held::Value(param, None));
+            path.tank = Tank::of(params[0]);
+            args = held.by_ref().take(args.len()).collect();
+            path.locals.extend(flow[block].kept.iter().copied().zip(held));
+        }
+        path.trail.push((block, header));
+        path.scope = flow[block].scope;
+        self.make_frame(block, &mut path);
+        flow[block].params.iter().zip(args).for_each(|(&param, arg)| self.bind(param, arg, &mut path));
+        self.step(&flow[block].body, path);
+    }
+
+    /// The arguments of a loop header: the fuel, the parameters, and what is kept.
+    fn loop_values(&mut self, block: BlockId, args: &[Held], path: &mut Path) -> Vec<ir::Value> {
+        let fuel = self.fuel(path);
+        let kept = self.plan.flow[block].kept.iter().map(|local| path.locals[local]);
+        [fuel].into_iter().chain(args.iter().copied().chain(kept).map(|held| self.materialise(held))).collect()
+    }
+
+    pub fn fuel(&mut self, path: &mut Path) -> ir::Value {
+        path.tank = Tank::of(path.tank.read(&mut self.code));
+        path.tank.value
+    }
+
+    /// Room for an object of so many words, untagged.
+    pub fn allocate(&mut self, words: usize, path: &mut Path) -> ir::Value {
+        self.bytes += words * WORD;
+        path.tank.burn(fuel::bytes(words * WORD));
+        self.code.advance(offset_of!(Registers, heap), words * WORD)
+    }
+
+    fn push(&mut self, process: ir::Value, path: &mut Path) {
+        self.bytes += WORD;
+        path.tank.burn(fuel::PUSH);
+        self.code.push(process);
+    }
+
+    fn push_woken(&mut self, path: &mut Path) {
+        if let Some(woken) = path.woken.take() {
+            self.push(woken, path);
+        }
+    }
+
+    pub fn wake(&mut self, partner: ir::Value, path: &mut Path) {
+        self.push_woken(path);
+        path.woken = Some(partner);
+    }
+
+    /// The path's process has ended, or waits.
+    pub fn stop(&mut self, mut path: Path) {
+        if let Some(resume) = path.resume_parent {
+            self.push_woken(&mut path);
+            let fuel = self.fuel(&mut path);
+            return self.code.jump(resume, &[fuel]);
+        }
+        let fuel = self.fuel(&mut path);
+        match path.woken {
+            Some(next) => self.code.dispatch(next, fuel),
+            // Each function has its own indirect jump, which the processor predicts separately.
+            None if self.hot => {
+                let next = self.code.pop();
+                self.code.dispatch(next, fuel);
+            }
+            None => self.code.tail_call(Symbol::Done, self.code.process, fuel),
+        }
+    }
+
+    /// The path's process has been saved as `process`, and can go on: at `function`, if that is known.
+    pub fn run(&mut self, process: ir::Value, function: Option<Symbol>, mut path: Path) {
+        if path.resume_parent.is_some() {
+            self.wake(process, &mut path);
+            return self.stop(path);
+        }
+        self.push_woken(&mut path);
+        let fuel = self.fuel(&mut path);
+        match function {
+            Some(function) => self.code.tail_call(function, process, fuel),
+            None => self.code.dispatch(process, fuel),
+        }
+    }
+
+    pub fn slot(&mut self, process: ir::Value, slot: usize) -> ir::Value {
+        self.code.load(process, offset(field::SLOTS + slot, 0))
+    }
+}

@@ -1,0 +1,166 @@
+//! Saving a process in a record, and handing an offer to the runtime.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, InstBuilder};
+use hopi_runtime::abi::{self, Action, Header, Kind, NONE, field, tag};
+
+use super::code::{TRUSTED, offset};
+use super::step::{Body, Path, Tank};
+use super::value::Held;
+use super::{Layout, Plan, Symbol};
+use crate::codegen::flow::{BlockId, Branch, OfferId};
+
+/// A branch with its channel and message evaluated. The channel is zero if the guard was false.
+#[derive(Clone)]
+pub struct Operands {
+    pub channel: Held,
+    pub message: Vec<Held>,
+}
+
+const ZERO: Held = Held::Constant(0);
+
+impl Body<'_, '_> {
+    /// The slots of a process that stands at `block`, of which `first` are given.
+    pub(super) fn slots_at(&self, block: BlockId, mut first: Vec<Held>, path: &Path) -> Vec<Held> {
+        let Layout { first_kept, kept } = self.plan.layout(block);
+        // The collector reads the slots of a message that has not come yet.
+        first.resize(first_kept, ZERO);
+        first.extend(kept.iter().map(|local| path.locals[local]));
+        first
+    }
+
+    /// A record with these slots: the process's own if it has one that is large enough. This must
+    /// be the last thing that the path does with its variables. Without a `site`, the caller sets it.
+    pub(super) fn save(&mut self, site: Option<u32>, slots: &[Held], path: &mut Path) -> ir::Value {
+        let own = self.code.process;
+        let reusable = path.resume_parent.is_none();
+        let fits = reusable && slots.len() <= self.capacity;
+        let changed = slots.iter().enumerate().filter(|&(index, held)| !(fits && *held == Held::Slot(index)));
+
+        if !reusable || (!fits && !self.hot) {
+            let record = self.new_record(site.unwrap_or(0), slots.len(), path);
+            for (index, &held) in changed {
+                let value = self.materialise(held);
+                self.code.store(record, offset(field::SLOTS + index, 0), value);
+            }
+            return record;
+        }
+
+        // Slots may move, so all are read before any is written.
+        let values = Vec::from_iter(changed.map(|(index, &held)| (index, self.materialise(held))));
+        let record = if fits { own } else { self.own_or_new_record(slots.len(), path) };
+        values.into_iter().for_each(|(index, value)| self.code.store(record, offset(field::SLOTS + index, 0), value));
+        if let Some(site) = site {
+            let site = self.code.word(site.into());
+            self.code.ins().istore32(TRUSTED, site, record, Header::INDEX as i32);
+        }
+        record
+    }
+
+    fn new_record(&mut self, site: u32, slots: usize, path: &mut Path) -> ir::Value {
+        let record = self.allocate(field::SLOTS + slots, path);
+        let header = self
+            .code
+            .word(Header { extent: slots.min(u16::MAX.into()) as u16, ..Header::of(Kind::Process, site) }.bits());
+        self.code.store(record, 0, header);
+        record
+    }
+
+    /// A record that was large enough on an earlier round of a loop still is.
+    fn own_or_new_record(&mut self, slots: usize, path: &mut Path) -> ir::Value {
+        let (own, fuel, chosen) = (self.code.process, self.fuel(path), self.code.block(2));
+        let capacity = self.code.ins().uload16(I64, TRUSTED, own, Header::EXTENT as i32);
+        let fits = self.code.compare(capacity, IntCC::UnsignedGreaterThanOrEqual, slots as u64);
+        self.code.leave_if(fits, chosen, &[own, fuel]);
+        let (record, fuel) = (self.new_record(0, slots, path), self.fuel(path));
+        self.code.jump(chosen, &[record, fuel]);
+        let params = self.code.enter(chosen);
+        path.tank = Tank::of(params[1]);
+        params[0]
+    }
+
+    pub(super) fn offer(&mut self, id: OfferId, mut path: Path) {
+        let offer = &self.plan.flow[id];
+        let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.operands(branch, &mut path)));
+        let wall = offer.wall.map(|wall| self.local(wall, &path));
+        self.try_rendezvous(id, &operands, wall, &path);
+
+        // The order of the slots is that of `Plan::offer_site`.
+        let lone_message = if let [only] = &operands[..] { only.message.clone() } else { Vec::new() };
+        let mut slots = self.slots_at(offer.branches[0].then, lone_message, &path);
+        slots.extend(wall);
+        for Operands { channel, message } in &operands {
+            slots.push(*channel);
+            slots.extend(message.iter().filter(|_| operands.len() > 1));
+        }
+        let site = self.plan.offer_site(id);
+        let process = self.save(Some(site), &slots, &mut path);
+        self.run(process, Some(Symbol::Leave), path);
+    }
+
+    fn operands(&mut self, branch: &Branch, path: &mut Path) -> Operands {
+        let Some(guard) = &branch.guard else { return self.unguarded_operands(branch, path) };
+        let (enabled, disabled) = (self.code.block(0), self.code.block(0));
+        let both = self.code.block(2 + branch.message.len());
+        self.test(guard, enabled, disabled, path);
+        let otherwise = path.tank;
+
+        self.code.enter(enabled);
+        let Operands { channel, message } = self.unguarded_operands(branch, path);
+        let mut values = vec![self.fuel(path), self.materialise(channel)];
+        values.extend(message.into_iter().map(|held| self.materialise(held)));
+        self.code.jump(both, &values);
+
+        self.code.enter(disabled);
+        values.fill(self.code.word(0));
+        values[0] = otherwise.read(&mut self.code);
+        self.code.jump(both, &values);
+
+        let params = self.code.enter(both);
+        path.tank = Tank::of(params[0]);
+        Operands {
+            channel: Held::Value(params[1], None),
+            message: params[2..].iter().map(|&value| Held::Value(value, None)).collect(),
+        }
+    }
+
+    fn unguarded_operands(&mut self, branch: &Branch, path: &mut Path) -> Operands {
+        let channel = self.evaluate(&branch.channel, path);
+        if branch.action != Action::Tau {
+            self.require(channel, tag::CHANNEL, branch.channel.span);
+        }
+        Operands { channel, message: self.evaluate_all(branch.message, path) }
+    }
+}
+
+impl Plan<'_> {
+    /// The site of a process that has yet to make an offer. After the slots of its continuations
+    /// come the wall, and each branch's channel, with its message if there are several branches.
+    fn offer_site(&mut self, id: OfferId) -> u32 {
+        if let Some(site) = self.offer_sites[id.0 as usize] {
+            return site;
+        }
+        let offer = &self.flow[id];
+        let mut slots = (offer.message_slots + offer.kept.len()) as u32;
+        let mut take = |count: usize| {
+            slots += count as u32;
+            slots - count as u32
+        };
+        let wall_slot = offer.wall.map_or(NONE, |_| take(1));
+        let branches = Vec::from_iter(offer.branches.iter().map(|branch| abi::Branch {
+            action: branch.action,
+            arity: branch.arity as u32,
+            channel_slot: take(1),
+            message_slot: if offer.branches.len() == 1 { 0 } else { take(branch.message.len()) },
+            resume: self.entry(branch.then).0,
+            location: self.tables.location(branch.span),
+        }));
+        *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(
+            slots as usize,
+            wall_slot,
+            offer.replicated,
+            branches,
+        ))
+    }
+}

@@ -1,0 +1,101 @@
+//! Decides what each block keeps.
+//!
+//! A block copies the variables that it needs, and no others, so a waiting process holds no garbage.
+//! But with thousands of variables alive across thousands of prefixes, that would be quadratic. So
+//! variables that crowd a block move to a frame, and the block keeps only that.
+
+use rustc_hash::FxHashSet;
+
+use super::mentions::Mention;
+use super::{BlockId, Flow, Frame, Local, LocalInfo, OfferId, ScopeId};
+
+const MAX_KEPT: usize = 48;
+
+pub fn decide(flow: &mut Flow) {
+    let mut frame_sizes = vec![0; flow.scopes.len()];
+    for block in flow.block_ids().rev() {
+        let mut kept = free_locals(flow, block, &mut Vec::new());
+        if kept.len() > MAX_KEPT {
+            for local in kept.drain(..) {
+                let size = &mut frame_sizes[flow[local].scope.0 as usize];
+                *size += 1;
+                flow[local].frame_index = Some(*size);
+            }
+        }
+        flow[block].kept = kept;
+    }
+    place_frames(flow, &frame_sizes);
+
+    // Now that frames are known, they are kept in place of the variables in them.
+    let mut back_edges = Vec::new();
+    for block in flow.block_ids().rev() {
+        flow[block].kept = free_locals(flow, block, &mut back_edges);
+    }
+    for (from, head) in back_edges {
+        let mut block = from;
+        while block != head {
+            flow[block].kept = in_order(flow[block].kept.iter().chain(&flow[head].kept).copied());
+            block = flow[block].parent.expect("a loop is entered again only from inside");
+        }
+    }
+    for offer in (0..flow.offers.len() as u32).map(OfferId) {
+        flow[offer].kept =
+            in_order(flow[offer].branches.iter().flat_map(|branch| flow[branch.then].kept.iter().copied()));
+    }
+}
+
+fn in_order(locals: impl Iterator<Item = Local>) -> Vec<Local> {
+    let mut locals = Vec::from_iter(locals);
+    locals.sort_unstable();
+    locals.dedup();
+    locals
+}
+
+fn place_frames(flow: &mut Flow, sizes: &[u32]) {
+    for (scope, &size) in (0..).map(ScopeId).zip(sizes) {
+        let outer = flow.outer_frame(scope);
+        flow[scope].frame = if size == 0 {
+            outer
+        } else {
+            flow.locals.push(LocalInfo { scope, frame_index: None });
+            let (local, depth) = (Local(flow.locals.len() as u32 - 1), outer.map_or(0, |outer| outer.depth + 1));
+            Some(Frame { scope, local, size: size + 1, depth })
+        };
+    }
+}
+
+/// The blocks nested in `block` must have been done. A jump back to a loop around it goes to `back_edges`.
+fn free_locals(flow: &Flow, block: BlockId, back_edges: &mut Vec<(BlockId, BlockId)>) -> Vec<Local> {
+    let scope = flow[block].scope;
+    let frame = flow[scope].frame.map(|frame| frame.local);
+    let holder = |local: Local| if flow[local].frame_index.is_some() { frame } else { Some(local) };
+    let (mut bound, mut used) = (FxHashSet::default(), Vec::new());
+    if let Some(own) = flow.frame_made_by(block) {
+        bound.insert(own.local);
+        used.extend(flow.outer_frame(scope).map(|outer| outer.local));
+    }
+    flow.mentions(block, &mut |mention| match mention {
+        Mention::Binds(local) => {
+            bound.insert(local);
+            used.extend(holder(local));
+        }
+        Mention::Uses(local) => used.extend(holder(local)),
+        Mention::GoesTo(head, _) if head <= block => back_edges.extend(flow[head].parent.map(|_| (block, head))),
+        Mention::GoesTo(inner, _) | Mention::Resumes(inner) | Mention::MakesCode(inner) => {
+            used.extend(flow[inner].kept.iter().filter_map(|&local| holder(local)));
+        }
+        Mention::Jumps => {}
+    });
+    in_order(used.into_iter().filter(|local| !bound.contains(local)))
+}
+
+impl Flow<'_> {
+    pub fn outer_frame(&self, scope: ScopeId) -> Option<Frame> {
+        self[self[scope].outer?].frame
+    }
+
+    /// The frame that is made on entering `block`.
+    pub fn frame_made_by(&self, block: BlockId) -> Option<Frame> {
+        self[self[block].scope].frame.filter(|frame| self[frame.scope].first_block == block)
+    }
+}

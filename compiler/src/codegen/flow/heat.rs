@@ -1,0 +1,56 @@
+//! Finds the loops, and so the blocks that repay the compiler's effort.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::mentions::Mention;
+use super::{BlockId, Flow, Role};
+
+/// The total size of the blocks that get the full treatment. It caps that part of the compile time.
+const HOT_ALLOWANCE: usize = 6000;
+
+type Graph = DiGraph<(), ()>;
+
+pub fn rate(flow: &mut Flow) {
+    // One more node stands between every jump and every code record.
+    let any_code = flow.blocks.len() as u32;
+    let (mut leads_to, mut runs_into) = (Vec::new(), Vec::new());
+    for block in flow.block_ids() {
+        flow.mentions(block, &mut |mention| match mention {
+            Mention::GoesTo(next, is_last) => {
+                leads_to.push((block.0, next.0));
+                runs_into.extend(is_last.then_some((block.0, next.0)));
+            }
+            Mention::Resumes(next) => leads_to.push((block.0, next.0)),
+            Mention::Jumps => leads_to.push((block.0, any_code)),
+            _ => {}
+        });
+        leads_to.extend((flow[block].role == Role::Code).then_some((any_code, block.0)));
+    }
+    for node in loops(&Graph::from_edges(runs_into)).into_iter().flatten() {
+        flow[BlockId(node.index() as u32)].spins = true;
+    }
+
+    // Small loops go first, and then what the loops lead to, nearest first.
+    let graph = Graph::from_edges(leads_to);
+    let mut loops = loops(&graph);
+    loops.sort_by_key(Vec::len);
+    let mut order = loops.concat();
+    let mut seen = vec![false; graph.node_count()];
+    order.iter().for_each(|node| seen[node.index()] = true);
+    let (mut next, mut spent) = (0, 0);
+    while let Some(&node) = order.get(next).filter(|_| spent < HOT_ALLOWANCE) {
+        next += 1;
+        order.extend(graph.neighbors(node).filter(|neighbour| !std::mem::replace(&mut seen[neighbour.index()], true)));
+        if let Some(block) = flow.blocks.get_mut(node.index()).filter(|block| block.size < HOT_ALLOWANCE / 4) {
+            block.hot = true;
+            spent += block.size + 1;
+        }
+    }
+}
+
+fn loops(graph: &Graph) -> Vec<Vec<NodeIndex>> {
+    let mut components = kosaraju_scc(graph);
+    components.retain(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
+    components
+}

@@ -1,0 +1,349 @@
+//! A term to blocks.
+
+use hopi_runtime::abi::{self, tag};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Block, BlockId, Branch, Flow, Local, LocalInfo, Offer, OfferId, Role, Scope, ScopeId, Step, Value, ValueKind,
+};
+use crate::session::{Session, Symbol, deep};
+use crate::term::walk::Node;
+use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal, Name, Proc, Program, Var};
+
+/// A longer stretch of code is cut, as Cranelift is slow on large functions.
+const MAX_BLOCK_SIZE: usize = 64;
+
+pub fn lower<'a, C: FirstOrder>(session: &'a Session, program: &Program<'a, C>, instrumented: bool) -> Flow<'a> {
+    let lowering = Lowering::run(session, program, instrumented, false);
+    if lowering.jumps_with_token { Lowering::run(session, program, instrumented, true).flow } else { lowering.flow }
+}
+
+/// Where a process stands.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    /// The innermost wall, unless it is known that there is none.
+    pub wall: Option<Local>,
+    /// Inside an untouched copy of a replication: the channel on which its first step is to signal.
+    pub token: Option<Local>,
+}
+
+/// A definition is compiled once for each of the kinds of place that call it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Variant {
+    def: DefId,
+    walled: bool,
+    has_token: bool,
+}
+
+pub struct Lowering<'a> {
+    pub session: &'a Session,
+    pub flow: Flow<'a>,
+    pub instrumented: bool,
+    /// Whether code records take a token. They must if any is applied at the top of a replication.
+    codes_take_token: bool,
+    jumps_with_token: bool,
+    names: FxHashMap<Var, ValueKind<'a>>,
+    variants: FxHashMap<Variant, BlockId>,
+    unlowered: Vec<(Variant, BlockId)>,
+    owner: Symbol,
+    current: BlockId,
+}
+
+impl<'a> Lowering<'a> {
+    fn run<C: FirstOrder>(
+        session: &'a Session,
+        program: &Program<'a, C>,
+        instrumented: bool,
+        codes_take_token: bool,
+    ) -> Self {
+        let mut has_walls = false;
+        program.walk(&mut |node| has_walls |= matches!(node, Node::Proc(Proc::Wall(..))));
+        let globals =
+            Vec::from_iter(Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()));
+        let mut this = Lowering {
+            session,
+            names: globals.iter().zip(0..).map(|(&var, index)| (var, ValueKind::Global(index))).collect(),
+            flow: Flow { globals, has_walls, ..Flow::default() },
+            instrumented,
+            codes_take_token,
+            jumps_with_token: false,
+            variants: FxHashMap::default(),
+            unlowered: Vec::new(),
+            owner: session.intern("main"),
+            current: Flow::MAIN,
+        };
+        let main = this.open_scope(Role::Plain, None);
+        this.fill(main, |this| this.proc(program.main.as_ref().unwrap_or(&Proc::Nil), Place::default()));
+        while let Some((variant, block)) = this.unlowered.pop() {
+            let def = &program.defs[variant.def.index()];
+            this.owner = def.name;
+            this.flow[block].owner = def.name;
+            let code = Code { params: def.params, body: def.body };
+            this.fill(block, |this| this.code(&code, variant.walled, variant.has_token));
+        }
+        this
+    }
+
+    /// An empty block, nested in the current one.
+    pub fn open(&mut self, role: Role) -> BlockId {
+        self.add_block(role, Some(self.current), self.flow[self.current].scope)
+    }
+
+    /// An empty block that starts a scope.
+    pub fn open_scope(&mut self, role: Role, parent: Option<BlockId>) -> BlockId {
+        let first_block = self.add_block(role, parent, ScopeId(self.flow.scopes.len() as u32));
+        let outer = parent.map(|parent| self.flow[parent].scope);
+        self.flow.scopes.push(Scope { first_block, outer, frame: None });
+        first_block
+    }
+
+    fn add_block(&mut self, role: Role, parent: Option<BlockId>, scope: ScopeId) -> BlockId {
+        let (params, kept, owner) = (Vec::new(), Vec::new(), self.owner);
+        self.flow.blocks.push(Block {
+            owner,
+            role,
+            parent,
+            scope,
+            params,
+            kept,
+            body: Step::Done,
+            size: 0,
+            hot: false,
+            spins: false,
+        });
+        BlockId(self.flow.blocks.len() as u32 - 1)
+    }
+
+    pub fn current(&self) -> BlockId {
+        self.current
+    }
+
+    pub fn fill(&mut self, block: BlockId, body: impl FnOnce(&mut Self) -> Step<'a>) -> BlockId {
+        let outer = std::mem::replace(&mut self.current, block);
+        self.flow[block].body = deep(|| body(self));
+        self.current = outer;
+        block
+    }
+
+    /// Puts `rest` in a block of its own if the current one is full.
+    pub fn step(&mut self, rest: impl FnOnce(&mut Self) -> Step<'a>) -> Step<'a> {
+        self.flow[self.current].size += 1;
+        if self.flow[self.current].size <= MAX_BLOCK_SIZE {
+            return deep(|| rest(self));
+        }
+        let block = self.open(Role::Plain);
+        Step::Goto(self.fill(block, rest), &[])
+    }
+
+    pub fn local(&mut self) -> Local {
+        self.flow.locals.push(LocalInfo { scope: self.flow[self.current].scope, frame_index: None });
+        Local(self.flow.locals.len() as u32 - 1)
+    }
+
+    pub fn param(&mut self) -> Local {
+        let local = self.local();
+        self.flow[self.current].params.push(local);
+        local
+    }
+
+    fn bind_params(&mut self, vars: &[Var]) {
+        for &var in vars {
+            let local = self.param();
+            self.names.insert(var, ValueKind::Local(local));
+        }
+    }
+
+    /// `let x = value in rest`
+    pub fn bind(&mut self, value: Value<'a>, rest: impl FnOnce(&mut Self, Local) -> Step<'a>) -> Step<'a> {
+        let local = self.local();
+        Step::Let(local, self.session.alloc(value), self.session.alloc(rest(self, local)))
+    }
+
+    fn bind_var(&mut self, var: Var, value: Value<'a>, rest: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
+        if let ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Local(_) | ValueKind::Global(_) = value.kind {
+            self.names.insert(var, value.kind);
+            return rest(self);
+        }
+        self.bind(value, |this, local| {
+            this.names.insert(var, ValueKind::Local(local));
+            rest(this)
+        })
+    }
+
+    pub fn fork(&mut self, child: Step<'a>, rest: Step<'a>) -> Step<'a> {
+        match (child, rest) {
+            (Step::Done, only) | (only, Step::Done) => only,
+            _ => Step::Fork(self.session.alloc(child), self.session.alloc(rest)),
+        }
+    }
+
+    /// The same, where the source has one more process.
+    pub fn counted_fork(&mut self, child: Step<'a>, rest: Step<'a>) -> Step<'a> {
+        let both = self.fork(child, rest);
+        if self.instrumented { self.fork(Step::Count, both) } else { both }
+    }
+
+    /// The body of a definition or a code record. The wall and the token follow the other parameters.
+    fn code<C: FirstOrder>(&mut self, code: &Code<'a, C>, walled: bool, has_token: bool) -> Step<'a> {
+        self.bind_params(code.params);
+        let place = Place { wall: walled.then(|| self.param()), token: has_token.then(|| self.param()) };
+        self.proc(&code.body, place)
+    }
+
+    fn arguments<C: FirstOrder>(
+        &mut self,
+        args: &[Expr<'a, C>],
+        place: Place,
+        walled: bool,
+        has_token: bool,
+    ) -> &'a [Value<'a>] {
+        let hidden = [walled.then_some(place.wall), has_token.then_some(place.token)].into_iter().flatten();
+        self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.map(Value::from)))
+    }
+
+    pub fn proc<C: FirstOrder>(&mut self, proc: &Proc<'a, C>, place: Place) -> Step<'a> {
+        match *proc {
+            Proc::Nil => Step::Done,
+            Proc::Par(_) | Proc::If(..) | Proc::Let(..) | Proc::Serve(..) => {
+                self.through(proc, &|this, part| this.proc(part, place))
+            }
+            Proc::Bang(body) => self.replicate(body, place),
+            Proc::New(vars, body) => self.channels(vars, &|this| this.proc(body, place)),
+            Proc::Sum(branches) => self.step(|this| this.sum(branches, place, None)),
+            Proc::Wall(wall, body) => self.step(|this| {
+                let ports =
+                    this.session.slice(wall.ports.iter().map(|&(channel, polarity)| (this.name(channel), polarity)));
+                let value = Value { kind: ValueKind::Wall(place.wall, wall.kind, ports), span: wall.span };
+                this.bind(value, |this, wall| this.proc(body, Place { wall: Some(wall), ..place }))
+            }),
+            Proc::Call(def, args, _) => {
+                let variant = Variant { def, walled: place.wall.is_some(), has_token: place.token.is_some() };
+                let block = self.variants.get(&variant).copied().unwrap_or_else(|| {
+                    let block = self.open_scope(Role::Plain, None);
+                    self.variants.insert(variant, block);
+                    self.unlowered.push((variant, block));
+                    block
+                });
+                Step::Goto(block, self.arguments(args, place, variant.walled, variant.has_token))
+            }
+            Proc::Apply(_, pointer, args) => {
+                self.jumps_with_token |= place.token.is_some();
+                let args = self.arguments(args, place, self.flow.has_walls, self.codes_take_token);
+                Step::Jump(self.session.alloc(self.name(pointer)), args)
+            }
+        }
+    }
+
+    /// Lowers a node that only computes or splits, and leaves the processes in it to `inner`.
+    pub fn through<C: FirstOrder>(
+        &mut self,
+        proc: &Proc<'a, C>,
+        inner: &dyn Fn(&mut Self, &Proc<'a, C>) -> Step<'a>,
+    ) -> Step<'a> {
+        self.step(|this| match *proc {
+            Proc::Par([]) => Step::Done,
+            Proc::Par([only]) => inner(this, only),
+            Proc::Par([first, others @ ..]) => {
+                let (child, rest) = (inner(this, first), this.through(&Proc::Par(others), inner));
+                this.counted_fork(child, rest)
+            }
+            Proc::If(condition, yes, no) => {
+                let session = this.session;
+                Step::If(
+                    session.alloc(this.value(condition)),
+                    session.alloc(inner(this, yes)),
+                    session.alloc(inner(this, no)),
+                )
+            }
+            Proc::Let(var, value, body) => {
+                let value = this.value(value);
+                this.bind_var(var, value, &|this| inner(this, body))
+            }
+            Proc::Serve(_, pointer, code, scope) => {
+                let block = this.open_scope(Role::Code, Some(this.current));
+                this.fill(block, |this| this.code(code, this.flow.has_walls, this.codes_take_token));
+                this.bind_var(pointer, ValueKind::Code(block).into(), &|this| inner(this, scope))
+            }
+            _ => inner(this, proc),
+        })
+    }
+
+    pub fn channels(&mut self, vars: &[Var], body: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
+        let Some((&first, others)) = vars.split_first() else { return body(self) };
+        self.step(|this| {
+            this.bind_var(first, ValueKind::Channel(Some(first)).into(), &|this| this.channels(others, body))
+        })
+    }
+
+    /// Each branch signals on the token, and also goes on as `again`, if there is one.
+    pub fn sum<C: FirstOrder>(
+        &mut self,
+        branches: &[term::Branch<'a, C>],
+        place: Place,
+        again: Option<Step<'a>>,
+    ) -> Step<'a> {
+        let after = |this: &mut Self, branch: &term::Branch<'a, C>| {
+            let (signal, body) = (this.signal(place.token), this.proc(&branch.then, Place { token: None, ..place }));
+            let rest = again.map_or(body, |again| this.counted_fork(body, again));
+            this.fork(signal, rest)
+        };
+        if let [only @ term::Branch { guard: None, action: Action::Tau, .. }] = branches
+            && !self.instrumented
+        {
+            return after(self, only);
+        }
+
+        let offer = self.open_offer(place.wall, again.is_some());
+        for branch in branches {
+            let (action, channel, args, params): (_, _, &[_], &[_]) = match branch.action {
+                Action::Output(channel, args) => (abi::Action::Output, self.name(channel), args, &[]),
+                Action::Input(channel, params) => (abi::Action::Input, self.name(channel), &[], params),
+                Action::Tau => (abi::Action::Tau, ValueKind::Word(tag::TRUE).into(), &[], &[]),
+            };
+            let guard = branch.guard.map(|guard| self.value(guard));
+            let message = self.session.slice(args.iter().map(|arg| self.value(arg)));
+            let then = self.open(Role::Continuation(offer));
+            self.fill(then, |this| {
+                this.bind_params(params);
+                after(this, branch)
+            });
+            let arity = args.len() + params.len();
+            let slots = if branches.len() == 1 { arity } else { params.len() };
+            self.flow[offer].message_slots = self.flow[offer].message_slots.max(slots);
+            self.flow[offer].branches.push(Branch { guard, action, channel, arity, message, then, span: branch.span });
+        }
+        Step::Offer(offer)
+    }
+
+    pub fn open_offer(&mut self, wall: Option<Local>, replicated: bool) -> OfferId {
+        // An offer is several times as much code as another step.
+        self.flow[self.current].size += 4;
+        self.flow.offers.push(Offer { wall, branches: Vec::new(), replicated, message_slots: 0, kept: Vec::new() });
+        OfferId(self.flow.offers.len() as u32 - 1)
+    }
+
+    fn name(&self, name: Name) -> Value<'a> {
+        Value { kind: self.names[&name.var], span: name.span }
+    }
+
+    fn value<C: FirstOrder>(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
+        let session = self.session;
+        let kind = deep(|| match expr.kind {
+            ExprKind::Literal(Literal::Int(number)) => ValueKind::Word((number << 1) as u64),
+            ExprKind::Literal(Literal::Bool(holds)) => ValueKind::Word(if holds { tag::TRUE } else { tag::FALSE }),
+            ExprKind::Literal(Literal::String(text)) => ValueKind::String(text),
+            ExprKind::Var(var) => self.names[&var],
+            ExprKind::Unary(op, operand) => ValueKind::Unary(op, session.alloc(self.value(operand))),
+            ExprKind::Binary(op, left, right) => {
+                ValueKind::Binary(op, session.alloc(self.value(left)), session.alloc(self.value(right)))
+            }
+            ExprKind::Builtin(builtin, args) => {
+                ValueKind::Builtin(builtin, session.slice(args.iter().map(|arg| self.value(arg))))
+            }
+            ExprKind::Abstraction(never, _) => match never {},
+        });
+        self.flow[self.current].size +=
+            usize::from(matches!(kind, ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::Builtin(..)));
+        Value { kind, span: expr.span }
+    }
+}

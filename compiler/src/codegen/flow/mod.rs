@@ -1,0 +1,212 @@
+//! The flow graph: a program as small blocks of straight code, each ending in jumps and offers.
+//!
+//! Replication has become recursion, the innermost wall is an ordinary variable, and every block
+//! knows which variables it keeps. A process is a block and the values of those.
+
+mod capture;
+mod heat;
+mod lower;
+mod mentions;
+mod replicate;
+
+use crate::codegen::Target;
+use crate::session::{Session, Symbol};
+use crate::source::Span;
+use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, Var, WallKind};
+use hopi_runtime::abi::Action;
+
+/// `instrumented` code counts its processes, and takes even a lone `tau` through the runtime.
+pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
+    let mut flow = match target {
+        Target::Literal(program) => Flow { checks_kinds: true, ..lower::lower(session, program, instrumented) },
+        Target::Fused(program) => lower::lower(session, program, instrumented),
+    };
+    capture::decide(&mut flow);
+    heat::rate(&mut flow);
+    flow
+}
+
+macro_rules! index {
+    ($($(#[$doc:meta])* $name:ident => $field:ident: $item:ty;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl<'a> std::ops::Index<$name> for Flow<'a> {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self.$field[id.0 as usize]
+            }
+        }
+
+        impl<'a> std::ops::IndexMut<$name> for Flow<'a> {
+            fn index_mut(&mut self, id: $name) -> &mut $item {
+                &mut self.$field[id.0 as usize]
+            }
+        }
+    )*};
+}
+
+index! {
+    /// A block is numbered after the one that it is nested in.
+    BlockId => blocks: Block<'a>;
+    OfferId => offers: Offer<'a>;
+    ScopeId => scopes: Scope;
+    /// A variable, bound in one place.
+    Local => locals: LocalInfo;
+}
+
+#[derive(Default)]
+pub struct Flow<'a> {
+    /// The first is `main`.
+    pub blocks: Vec<Block<'a>>,
+    pub offers: Vec<Offer<'a>>,
+    pub scopes: Vec<Scope>,
+    pub locals: Vec<LocalInfo>,
+    /// The global channels, the world's first.
+    pub globals: Vec<Var>,
+    pub has_walls: bool,
+    /// Whether a value may be of the wrong kind.
+    pub checks_kinds: bool,
+}
+
+impl Flow<'_> {
+    pub const MAIN: BlockId = BlockId(0);
+
+    pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len() as u32).map(BlockId)
+    }
+}
+
+pub struct Block<'a> {
+    /// The definition that it is part of.
+    pub owner: Symbol,
+    pub role: Role,
+    /// The block that it is nested in. A definition has none, and keeps nothing.
+    pub parent: Option<BlockId>,
+    pub scope: ScopeId,
+    pub params: Vec<Local>,
+    /// Its free variables, in order.
+    pub kept: Vec<Local>,
+    pub body: Step<'a>,
+    /// Roughly, the number of steps and operators in the body.
+    pub size: usize,
+    /// Whether it may run often enough to repay inlining and an optimising compile.
+    pub hot: bool,
+    /// Whether it can come back to itself without an offer.
+    pub spins: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Entered by [`Step::Goto`].
+    Plain,
+    /// What follows a branch of this offer.
+    Continuation(OfferId),
+    /// The body of a [`Value::Code`]. What it keeps is in that record.
+    Code,
+}
+
+/// The blocks of one definition, code record or replication. Each variable in it is bound at most
+/// once for each time that its first block is entered.
+pub struct Scope {
+    pub first_block: BlockId,
+    pub outer: Option<ScopeId>,
+    /// The innermost frame at or around this scope.
+    pub frame: Option<Frame>,
+}
+
+/// A heap record for variables that are too many to copy from each block to the next. Its first
+/// value is the frame around it.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub scope: ScopeId,
+    pub local: Local,
+    pub size: u32,
+    /// How many frames are around it.
+    pub depth: u32,
+}
+
+pub struct LocalInfo {
+    pub scope: ScopeId,
+    /// Its place in the frame of its scope, if it lives there.
+    pub frame_index: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Done,
+    Let(Local, &'a Value<'a>, &'a Step<'a>),
+    If(&'a Value<'a>, &'a Step<'a>, &'a Step<'a>),
+    /// The first starts a new process, and the second goes on as this one.
+    Fork(&'a Step<'a>, &'a Step<'a>),
+    Goto(BlockId, &'a [Value<'a>]),
+    /// To the block of a code record.
+    Jump(&'a Value<'a>, &'a [Value<'a>]),
+    Offer(OfferId),
+    /// Adds one to the count of processes, and ends.
+    Count,
+}
+
+pub struct Offer<'a> {
+    /// The innermost wall, unless it is known that there is none.
+    pub wall: Option<Local>,
+    pub branches: Vec<Branch<'a>>,
+    pub replicated: bool,
+    /// How many slots come before those of `kept`: room for the message of a lone prefix, or for
+    /// any that a sum receives.
+    pub message_slots: usize,
+    /// All that its continuations keep, in order.
+    pub kept: Vec<Local>,
+}
+
+pub struct Branch<'a> {
+    pub guard: Option<Value<'a>>,
+    pub action: Action,
+    /// For `tau`, any nonzero word.
+    pub channel: Value<'a>,
+    pub arity: usize,
+    pub message: &'a [Value<'a>],
+    /// Its parameters take the message of an input.
+    pub then: BlockId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    pub kind: ValueKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum ValueKind<'a> {
+    /// An integer or a boolean, as it is stored.
+    Word(u64),
+    String(Symbol),
+    Local(Local),
+    Global(u32),
+    Unary(UnaryOp, &'a Value<'a>),
+    Binary(BinaryOp, &'a Value<'a>, &'a Value<'a>),
+    Builtin(Builtin, &'a [Value<'a>]),
+    /// A new channel. One without a name serves a replication.
+    Channel(Option<Var>),
+    /// A new wall, inside the given one.
+    Wall(Option<Local>, WallKind, &'a [(Value<'a>, Polarity)]),
+    Code(BlockId),
+    /// Whether a token is still to be signalled.
+    IsSet(Local),
+}
+
+impl<'a> From<ValueKind<'a>> for Value<'a> {
+    fn from(kind: ValueKind<'a>) -> Self {
+        Value { kind, span: Span::NOWHERE }
+    }
+}
+
+impl From<Option<Local>> for Value<'_> {
+    /// Zero stands for no wall, and for no token.
+    fn from(local: Option<Local>) -> Self {
+        local.map_or(ValueKind::Word(0), ValueKind::Local).into()
+    }
+}

@@ -1,0 +1,101 @@
+//! Replication as recursion, so that the runtime has none.
+//!
+//! `!` moves inward through `|`, `if` and `let`. A replicated sum offers itself again after each
+//! step. Anything else keeps an untouched copy, whose first step signals on a token for the next.
+
+use hopi_runtime::abi;
+
+use super::lower::{Lowering, Place};
+use super::{Branch, Local, Role, Step, Value, ValueKind};
+use crate::source::Span;
+use crate::term::walk::walk_unguarded;
+use crate::term::{Action, FirstOrder, Proc, Var};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn replicate<C: FirstOrder>(&mut self, body: &Proc<'a, C>, place: Place) -> Step<'a> {
+        let (mut channels, mut core) = (Vec::<Var>::new(), body);
+        while let Proc::New(vars, inner) = core {
+            channels.extend(*vars);
+            core = inner;
+        }
+        match (body, core) {
+            (_, Proc::Nil) => Step::Done,
+            (Proc::Bang(inner), _) => self.step(|this| this.replicate(inner, place)),
+            (Proc::Par(_) | Proc::If(..) | Proc::Let(..) | Proc::Serve(..), _) => {
+                self.through(body, &|this, part| this.replicate(part, place))
+            }
+            (_, Proc::Sum(branches)) => self.repeat(body, place, |this, place, again| {
+                this.channels(&channels, &|this| this.sum(branches, place, Some(again)))
+            }),
+            _ => self.repeat(body, place, |this, place, again| {
+                this.bind(ValueKind::Channel(None).into(), |this, touched| {
+                    let copy = this.proc(body, Place { token: Some(touched), ..place });
+                    let wait = this.token_offer(touched, abi::Action::Input, |this| {
+                        let signal = this.signal(place.token);
+                        this.counted_fork(signal, again)
+                    });
+                    this.fork(copy, wait)
+                })
+            }),
+        }
+    }
+
+    /// Starts a loop whose body is `round`, which is told how to start the next. Only the first
+    /// round has a token. If two copies could talk to each other, it starts two loops.
+    fn repeat<C: FirstOrder>(
+        &mut self,
+        body: &Proc<C>,
+        place: Place,
+        round: impl FnOnce(&mut Self, Place, Step<'a>) -> Step<'a>,
+    ) -> Step<'a> {
+        self.step(|this| {
+            let session = this.session;
+            let block = this.open_scope(Role::Plain, Some(this.current()));
+            let enter = |token| Step::Goto(block, session.slice(place.token.map(|_| Value::from(token))));
+            this.fill(block, |this| {
+                let token = place.token.map(|_| this.param());
+                round(this, Place { token, ..place }, enter(None))
+            });
+            let second = if copies_may_meet(body) { enter(place.token) } else { Step::Done };
+            this.fork(second, enter(place.token))
+        })
+    }
+
+    /// `token!()`, unless there is none.
+    pub(super) fn signal(&mut self, token: Option<Local>) -> Step<'a> {
+        let Some(token) = token else { return Step::Done };
+        let send = self.token_offer(token, abi::Action::Output, |_| Step::Done);
+        Step::If(self.session.alloc(ValueKind::IsSet(token).into()), self.session.alloc(send), &Step::Done)
+    }
+
+    /// It is made as if outside every wall, so no filter stops it.
+    fn token_offer(&mut self, token: Local, action: abi::Action, then: impl FnOnce(&mut Self) -> Step<'a>) -> Step<'a> {
+        let offer = self.open_offer(None, false);
+        let block = self.open(Role::Continuation(offer));
+        let (then, channel) = (self.fill(block, then), Some(token).into());
+        self.flow[offer].branches.push(Branch {
+            guard: None,
+            action,
+            channel,
+            arity: 0,
+            message: &[],
+            then,
+            span: Span::NOWHERE,
+        });
+        Step::Offer(offer)
+    }
+}
+
+/// False only if the process surely offers no output, or no input, before its first step.
+fn copies_may_meet<C: FirstOrder>(body: &Proc<C>) -> bool {
+    let (mut sends, mut receives) = (false, false);
+    walk_unguarded(body, &mut |part| match part {
+        Proc::Sum(branches) => {
+            sends |= branches.iter().any(|branch| matches!(branch.action, Action::Output(..)));
+            receives |= branches.iter().any(|branch| matches!(branch.action, Action::Input(..)));
+        }
+        Proc::Call(..) | Proc::Apply(..) => (sends, receives) = (true, true),
+        _ => {}
+    });
+    sends && receives
+}

@@ -1,0 +1,137 @@
+//! The tables that tell the runtime about a program: see `abi::Image`.
+
+use std::mem::offset_of;
+
+use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD};
+use rustc_hash::FxHashMap;
+
+use super::emit::Symbol;
+use crate::session::Session;
+use crate::source::Span;
+use crate::term::Var;
+
+pub struct Tables<'a> {
+    session: &'a Session,
+    sites: Vec<(Site, Symbol)>,
+    branches: Vec<Branch>,
+    text: Vec<u8>,
+    offsets: FxHashMap<Vec<u8>, u32>,
+}
+
+/// The bytes of an image, and where in them the addresses of functions go.
+pub struct Image {
+    pub bytes: Vec<u8>,
+    pub addresses: Vec<(u32, Symbol)>,
+}
+
+impl<'a> Tables<'a> {
+    /// With the sites of [`abi::site`].
+    pub fn new(session: &'a Session) -> Self {
+        let mut tables = Tables {
+            session,
+            sites: Vec::new(),
+            branches: Vec::new(),
+            text: Vec::new(),
+            offsets: FxHashMap::default(),
+        };
+        tables.add_site(0, Symbol::Leave);
+        tables.add_site(0, Symbol::Done);
+        // The answer with a line waits at the site after these four, which has a slot for the line.
+        for (arity, resume) in [(1, abi::site::END_OF_INPUT + 1), (0, abi::site::DONE)] {
+            let branch =
+                Branch { action: Action::Output, arity, channel_slot: arity, message_slot: 0, resume, location: NONE };
+            tables.add_offer(arity as usize + 1, NONE, false, vec![branch]);
+        }
+        tables.add_site(1, Symbol::Done);
+        tables
+    }
+
+    pub fn add_site(&mut self, slots: usize, code: Symbol) -> u32 {
+        self.sites.push((Site { slots: slots as u32, wall_slot: NONE, ..Site::default() }, code));
+        self.sites.len() as u32 - 1
+    }
+
+    pub fn add_offer(&mut self, slots: usize, wall_slot: u32, replicated: bool, branches: Vec<Branch>) -> u32 {
+        let number = self.add_site(slots, Symbol::Leave);
+        let (first_branch, branch_count) = (self.branches.len() as u32, branches.len() as u32);
+        let site = &mut self.sites[number as usize].0;
+        *site = Site { first_branch, branch_count, wall_slot, replicated: replicated.into(), ..*site };
+        self.branches.extend(branches);
+        number
+    }
+
+    /// The offset of a literal with these bytes.
+    pub fn text(&mut self, bytes: &[u8]) -> u32 {
+        if let Some(&offset) = self.offsets.get(bytes) {
+            return offset;
+        }
+        let offset = self.text.len() as u32;
+        self.text.extend(Header::of(Kind::Literal, 0).bits().to_le_bytes());
+        self.text.extend((bytes.len() as u64).to_le_bytes());
+        self.text.extend(bytes);
+        self.text.resize(self.text.len().next_multiple_of(WORD), 0);
+        self.offsets.insert(bytes.to_vec(), offset);
+        offset
+    }
+
+    pub fn location(&mut self, span: Span) -> u32 {
+        self.text(self.session.locate(span).as_bytes())
+    }
+
+    /// The header of a channel made under `name`.
+    pub fn channel(&mut self, name: Option<Var>) -> Header {
+        let detail = name.is_some_and(|name| self.session.is_administrative(name)).into();
+        Header {
+            detail,
+            ..Header::of(Kind::Channel, name.map_or(NONE, |name| self.text(self.session.name(name).as_bytes())))
+        }
+    }
+
+    pub fn finish(mut self, main: u32, globals: &[Var], has_walls: bool, step_bytes: usize) -> Image {
+        let globals = Vec::from_iter(globals.iter().map(|&name| self.channel(Some(name))));
+        let mut image = Image { bytes: Vec::new(), addresses: Vec::new() };
+
+        // Each record is written field by field, in the order of its declaration.
+        const { assert!(size_of::<abi::Image>() == 32 && offset_of!(abi::Image, step_bytes) == 28) };
+        const { assert!(size_of::<Site>() == 32 && offset_of!(Site, replicated) == 24) };
+        const { assert!(size_of::<Branch>() == 24 && offset_of!(Branch, location) == 20) };
+        let counts = [self.sites.len(), self.branches.len(), globals.len(), has_walls.into(), step_bytes];
+        image.address(Symbol::Enter);
+        image.fields([main].into_iter().chain(counts.map(|count| count as u32)));
+        for (site, code) in self.sites {
+            image.address(code);
+            image.fields([
+                site.slots,
+                site.first_branch,
+                site.branch_count,
+                site.wall_slot,
+                site.replicated,
+                site.padding,
+            ]);
+        }
+        for branch in self.branches {
+            image.fields([
+                branch.action as u32,
+                branch.arity,
+                branch.channel_slot,
+                branch.message_slot,
+                branch.resume,
+                branch.location,
+            ]);
+        }
+        image.bytes.extend(globals.iter().flat_map(|header| header.bits().to_le_bytes()));
+        image.bytes.extend(self.text);
+        image
+    }
+}
+
+impl Image {
+    fn address(&mut self, function: Symbol) {
+        self.addresses.push((self.bytes.len() as u32, function));
+        self.bytes.extend([0; WORD]);
+    }
+
+    fn fields(&mut self, fields: impl IntoIterator<Item = u32>) {
+        self.bytes.extend(fields.into_iter().flat_map(u32::to_le_bytes));
+    }
+}

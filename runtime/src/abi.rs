@@ -1,0 +1,302 @@
+//! The layouts and calls that compiled code and the runtime agree on.
+
+use std::mem::offset_of;
+
+pub const WORD: usize = 8;
+
+/// A value is one word. An integer is stored doubled; the low three bits tell the other kinds.
+pub mod tag {
+    pub const MASK: u64 = 7;
+    pub const CHANNEL: u64 = 1;
+    pub const STRING: u64 = 3;
+    /// Any other object: a code record, a frame, a wall.
+    pub const OBJECT: u64 = 5;
+    pub const BOOL: u64 = 7;
+    pub const FALSE: u64 = BOOL;
+    pub const TRUE: u64 = BOOL + 8;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Kind {
+    /// Moved by the collector. The rest of the header is the new address.
+    Moved,
+    /// A continuation. `detail` is its arity while it waits in a queue, `extent` its capacity in
+    /// slots, and `index` its [`Site`].
+    Process,
+    /// `detail` is 1 if it is administrative, `extent` holds its lock, and `index` is its name as a
+    /// text: [`NONE`] if it serves the compiler's own bookkeeping.
+    Channel,
+    /// `index` is its length in words. Then come its length in bytes, and the bytes.
+    String,
+    /// A string in the program's image.
+    Literal,
+    /// `index` values.
+    Tuple,
+    /// A fused abstraction: the [`Site`] `index`, and `extent` captured values.
+    Code,
+    /// One branch of a waiting process, in a queue. `index` is its [`Branch`].
+    Offer,
+    /// The outside world's standing input on the channel numbered `index`.
+    World,
+    /// The queues of one channel behind one wall. `detail` says what it stops, `index` where it was written.
+    Gate,
+}
+
+/// The first word of every object.
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+pub struct Header {
+    pub kind: Kind,
+    pub detail: u8,
+    pub extent: u16,
+    pub index: u32,
+}
+
+impl Header {
+    pub const DETAIL: usize = offset_of!(Header, detail);
+    pub const EXTENT: usize = offset_of!(Header, extent);
+    pub const INDEX: usize = offset_of!(Header, index);
+
+    pub const fn of(kind: Kind, index: u32) -> Header {
+        Header { kind, detail: 0, extent: 0, index }
+    }
+
+    /// As a word. Every supported platform is little-endian.
+    pub const fn bits(self) -> u64 {
+        self.kind as u64 | (self.detail as u64) << 8 | (self.extent as u64) << 16 | (self.index as u64) << 32
+    }
+}
+
+/// The words of objects, counted from the header.
+pub mod field {
+    /// Of a process, an offer or the world: the next in its queue.
+    pub const NEXT: usize = 1;
+    /// Of a process: the first slot. A message goes to, or comes from, the slots that start here.
+    pub const SLOTS: usize = 2;
+    /// Of a tuple or a code record: the first value.
+    pub const VALUES: usize = 1;
+    pub const STRING_BYTES: usize = 1;
+
+    /// Of a channel or a gate: the last of a circular queue, untagged, or 0.
+    pub const RECEIVERS: usize = 1;
+    pub const SENDERS: usize = 2;
+    /// A channel has the next three only in a program with walls. The first two say that offers made
+    /// behind this wall go to the queues of this gate, and nowhere else.
+    pub const CACHED_WALL: usize = 3;
+    pub const CACHED_GATE: usize = 4;
+    /// 0 as long as no wall has had to do with the channel.
+    pub const LEDGER: usize = 5;
+
+    /// Of a wall: the innermost filter at or around it, or 0.
+    pub const FILTER: usize = 1;
+}
+
+pub const fn channel_words(has_walls: bool) -> usize {
+    1 + if has_walls { field::LEDGER } else { field::SENDERS }
+}
+
+/// A process with a longer message waits through an [`Kind::Offer`], as its header cannot hold the arity.
+pub const MAX_PLAIN_ARITY: usize = u8::MAX as usize;
+
+/// The part of a worker that compiled code reads and writes. Every function gets its address.
+#[repr(C)]
+pub struct Registers {
+    /// The next free word. Fuel runs out before the room there does, so code never checks.
+    pub heap: *mut u64,
+    /// Just above the top of the stack of runnable processes.
+    pub stack: *mut *mut u64,
+    /// Compiled code keeps this in a machine register, and stores it when it returns.
+    pub fuel: i64,
+    /// Nonzero if every offer must go through the runtime.
+    pub careful: u64,
+    pub sites: *const Site,
+    /// The global channels.
+    pub globals: *const u64,
+    pub text: *const u8,
+    /// Counted only by instrumented code.
+    pub processes: u64,
+}
+
+/// Fuel ends a time slice, and bounds what the slice can allocate and push. Its low bits count offers.
+pub mod fuel {
+    pub const SHIFT: u32 = 16;
+
+    pub const fn bytes(count: usize) -> i64 {
+        (count as i64) << SHIFT
+    }
+
+    pub const CALL: i64 = bytes(4);
+    pub const PUSH: i64 = bytes(super::WORD);
+    pub const OFFER: i64 = bytes(4) + 1;
+}
+
+/// A point at which a process can stand.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Site {
+    /// The address of a tail-calling `fn(registers, process, fuel)`.
+    pub code: usize,
+    /// How many slots hold values.
+    pub slots: u32,
+    /// If there are any branches, the process has yet to offer them, and `code` returns to the runtime.
+    pub first_branch: u32,
+    pub branch_count: u32,
+    /// The slot that holds the innermost wall of an offer, or [`NONE`].
+    pub wall_slot: u32,
+    /// Nonzero for the offer of a replicated process.
+    pub replicated: u32,
+    pub padding: u32,
+}
+
+pub const NONE: u32 = u32::MAX;
+
+/// The sites that every program starts with.
+pub mod site {
+    /// Pushes the process back and returns to the runtime.
+    pub const LEAVE: u32 = 0;
+    /// Goes on with the next process.
+    pub const DONE: u32 = 1;
+    /// The world's answer `line!(text)`: its slots are the text and the channel.
+    pub const LINE: u32 = 2;
+    /// The world's answer `end!()`: its slot is the channel.
+    pub const END_OF_INPUT: u32 = 3;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Action {
+    Output,
+    Input,
+    Tau,
+}
+
+/// One summand of an offer.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Branch {
+    pub action: Action,
+    pub arity: u32,
+    /// The slot of the channel. It holds 0 if the guard was false. For `tau` it holds only that flag.
+    pub channel_slot: u32,
+    /// The first slot of an output's message.
+    pub message_slot: u32,
+    /// The site at which the process goes on.
+    pub resume: u32,
+    /// The place of the prefix in the source, as a text. [`NONE`] for the compiler's own bookkeeping.
+    pub location: u32,
+}
+
+/// The start of a compiled program. The sites follow it, then the branches, the globals' channel
+/// headers, and the text. "A text" is the offset in that last part of a [`Kind::Literal`].
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Image {
+    /// The address of `extern "C" fn(registers, process)`, which runs compiled code until it leaves.
+    pub enter: usize,
+    pub main: u32,
+    pub site_count: u32,
+    pub branch_count: u32,
+    /// The first four are `print`, `eprint`, `exit` and `readln`.
+    pub global_count: u32,
+    pub has_walls: u32,
+    /// The most that code can allocate and push between two looks at its fuel.
+    pub step_bytes: u32,
+}
+
+/// A wall is described by a text: one of these, then a byte of [`port`] bits for each port.
+pub mod wall {
+    pub const BLOCK: u8 = b'\\';
+    pub const FILTER: u8 = b'o';
+}
+
+pub mod port {
+    pub const OUTPUT: u8 = 1;
+    pub const INPUT: u8 = 2;
+    pub const BOTH: u8 = OUTPUT | INPUT;
+}
+
+/// The run-time errors that compiled code finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    Overflow,
+    DivisionByZero,
+    NotAnInteger,
+    NotABoolean,
+    NotAString,
+    NotAChannel,
+}
+
+impl Fault {
+    pub(crate) const MESSAGES: [&str; 6] = [
+        "integer overflow",
+        "division by zero",
+        "expected an integer",
+        "expected a boolean",
+        "expected a string",
+        "expected a channel",
+    ];
+}
+
+/// The functions that compiled code calls. Each takes the registers and then words, and returns a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Call {
+    /// `(location << 8 | fault)`, and does not return.
+    Fault,
+    /// `(left, right)`
+    Concat,
+    /// `(left, right, location)`, for values of any kind. Returns 0 or 1.
+    Equal,
+    /// `(value, location)`
+    Show,
+    /// `(string, location)`
+    Int,
+    /// `(string)`
+    Len,
+    /// `()`
+    Argc,
+    /// `(index, location)`
+    Arg,
+    /// `(outer wall, description, address of the channels, location)`
+    Wall,
+    /// `(size, parent)`: a tuple that starts with `parent`, and is otherwise zero.
+    Frame,
+    /// `(frame, levels)`: follows the parent that many times.
+    Ancestor,
+}
+
+impl Call {
+    pub const ALL: [Call; 11] = [
+        Call::Fault,
+        Call::Concat,
+        Call::Equal,
+        Call::Show,
+        Call::Int,
+        Call::Len,
+        Call::Argc,
+        Call::Arg,
+        Call::Wall,
+        Call::Frame,
+        Call::Ancestor,
+    ];
+
+    /// Its symbol, and how many words follow the registers.
+    pub fn signature(self) -> (&'static str, usize) {
+        match self {
+            Call::Fault => ("hopi_fault", 1),
+            Call::Concat => ("hopi_concat", 2),
+            Call::Equal => ("hopi_equal", 3),
+            Call::Show => ("hopi_show", 2),
+            Call::Int => ("hopi_int", 2),
+            Call::Len => ("hopi_len", 1),
+            Call::Argc => ("hopi_argc", 0),
+            Call::Arg => ("hopi_arg", 2),
+            Call::Wall => ("hopi_wall", 4),
+            Call::Frame => ("hopi_frame", 2),
+            Call::Ancestor => ("hopi_ancestor", 2),
+        }
+    }
+}
+
+/// The symbol of `extern "C" fn(argc, argv, image)`, which an executable's `main` calls.
+pub const START: &str = "hopi_start";

@@ -1,0 +1,174 @@
+//! The heap: chunks that workers fill by bumping a pointer, and the policy of when to collect them.
+
+mod collect;
+
+pub use collect::Collector;
+
+use std::alloc::{self, Layout};
+use std::ptr::NonNull;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use crate::abi::WORD;
+use crate::object::Object;
+use crate::world::{self, HEALTHY};
+
+const CHUNK_BYTES: usize = 256 << 10;
+/// A small heap is collected this often, so that it stays in the processor's cache.
+const MIN_ALLOWANCE: usize = 768 << 10;
+/// Up to this allowance, a heap may grow to five times what is live; beyond it, to twice.
+const GENEROUS_ALLOWANCE: usize = 128 << 20;
+pub const MIN_LIMIT: usize = 4 << 20;
+
+struct Chunk {
+    start: NonNull<u64>,
+    bytes: usize,
+}
+
+// SAFETY: a chunk is plain memory that this value owns.
+unsafe impl Send for Chunk {}
+
+impl Chunk {
+    fn layout(bytes: usize) -> Option<Layout> {
+        Layout::from_size_align(bytes, WORD).ok()
+    }
+
+    fn new(bytes: usize) -> Option<Chunk> {
+        // SAFETY: no chunk is empty.
+        NonNull::new(unsafe { alloc::alloc(Chunk::layout(bytes)?) }).map(|start| Chunk { start: start.cast(), bytes })
+    }
+
+    /// Makes a dangling handle fail at once, rather than read stale data that looks right.
+    fn poison(&mut self, bytes: usize) {
+        // SAFETY: the range lies within the chunk, in which nothing is live.
+        unsafe { self.start.cast::<u8>().write_bytes(0xF5, bytes.min(self.bytes)) }
+    }
+}
+
+impl Drop for Chunk {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated it with this layout.
+        unsafe { alloc::dealloc(self.start.as_ptr().cast(), Chunk::layout(self.bytes).expect("it was allocated")) }
+    }
+}
+
+/// The free part of a chunk.
+#[derive(Clone, Copy)]
+pub struct Region {
+    pub next: *mut u64,
+    pub end: *mut u64,
+}
+
+impl Region {
+    pub const EMPTY: Region = Region { next: std::ptr::null_mut(), end: std::ptr::null_mut() };
+
+    pub fn free_bytes(&self) -> usize {
+        self.end as usize - self.next as usize
+    }
+
+    /// Room for an object, which the caller must write before the time slice ends.
+    #[inline]
+    pub fn take(&mut self, words: usize) -> Option<Object> {
+        (words * WORD <= self.free_bytes()).then(|| {
+            let start = self.next;
+            self.next = start.wrapping_add(words);
+            // SAFETY: the words lie in a chunk, and are given out once.
+            unsafe { Object::at(start) }
+        })
+    }
+}
+
+#[derive(Default)]
+struct Chunks {
+    used: Vec<Chunk>,
+    spare: Vec<Chunk>,
+    used_bytes: usize,
+    /// The value of `used_bytes` at which to collect.
+    threshold: usize,
+    /// What a collection in progress has yet to give back.
+    condemned_bytes: usize,
+    peak_live_bytes: usize,
+}
+
+pub struct Heap {
+    chunks: Mutex<Chunks>,
+    /// On all chunks together, the collector's copies included.
+    limit: usize,
+    full: AtomicBool,
+    collections: AtomicU64,
+}
+
+impl Heap {
+    pub fn new(limit: usize) -> Heap {
+        let chunks = Mutex::new(Chunks { threshold: MIN_ALLOWANCE, ..Chunks::default() });
+        Heap { chunks, limit, full: AtomicBool::new(false), collections: AtomicU64::new(0) }
+    }
+
+    pub fn wants_collection(&self) -> bool {
+        self.full.load(Ordering::Relaxed)
+    }
+
+    /// Each collection ends every [`Region`].
+    pub fn collections(&self) -> u64 {
+        self.collections.load(Ordering::Relaxed)
+    }
+
+    pub fn peak_live_bytes(&self) -> usize {
+        self.chunks.lock().expect(HEALTHY).peak_live_bytes
+    }
+
+    /// A new region of at least `bytes`. It never collects: it asks for that at the next safepoint.
+    #[cold]
+    pub fn region(&self, bytes: usize) -> Region {
+        let bytes = bytes.next_multiple_of(WORD).max(CHUNK_BYTES);
+        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        chunks.used_bytes += bytes;
+        if chunks.used_bytes + chunks.condemned_bytes > self.limit {
+            self.exceeded();
+        }
+        if chunks.used_bytes > chunks.threshold {
+            self.full.store(true, Ordering::Relaxed);
+        }
+        let spare = if bytes == CHUNK_BYTES { chunks.spare.pop() } else { None };
+        let chunk = spare.or_else(|| Chunk::new(bytes)).unwrap_or_else(|| out_of_memory());
+        let next = chunk.start.as_ptr();
+        chunks.used.push(chunk);
+        Region { next, end: next.wrapping_byte_add(bytes) }
+    }
+
+    fn exceeded(&self) -> ! {
+        world::fail(&format!(
+            "out of memory: the heap has reached its limit of {} MiB; HOPI_MAX_HEAP sets it",
+            self.limit >> 20
+        ))
+    }
+
+    /// Starts a collection: everything allocated so far is to be freed.
+    fn condemn(&self) -> Vec<Chunk> {
+        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        chunks.condemned_bytes = std::mem::take(&mut chunks.used_bytes);
+        std::mem::take(&mut chunks.used)
+    }
+
+    fn release(&self, condemned: Vec<Chunk>, live_bytes: usize) {
+        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        // The next collection must find room for a copy of everything that is allocated until then.
+        let room = (self.limit / 2).saturating_sub(chunks.used_bytes + 2 * CHUNK_BYTES);
+        if room < live_bytes / 16 {
+            self.exceeded();
+        }
+        let allowance = (4 * live_bytes).clamp(MIN_ALLOWANCE, GENEROUS_ALLOWANCE).max(live_bytes).min(room);
+        chunks.threshold = chunks.used_bytes + allowance;
+        chunks.condemned_bytes = 0;
+        chunks.peak_live_bytes = chunks.peak_live_bytes.max(live_bytes);
+        chunks.spare.extend(condemned.into_iter().filter(|chunk| chunk.bytes == CHUNK_BYTES));
+        let needed = chunks.threshold / CHUNK_BYTES + 4;
+        chunks.spare.truncate(needed);
+        self.full.store(false, Ordering::Relaxed);
+        self.collections.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+pub fn out_of_memory() -> ! {
+    world::fail("out of memory: the system has no more to give")
+}

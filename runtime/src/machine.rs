@@ -1,0 +1,105 @@
+//! What the workers of a running program share, and how the program starts and ends.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering};
+
+use crossbeam_deque::Injector;
+
+use crate::abi::{Header, Image, Kind, channel_words, tag};
+use crate::crew::Crew;
+use crate::diagnose::Observations;
+use crate::heap::Heap;
+use crate::image::Program;
+use crate::object::{Object, Value};
+use crate::queue::{Direction, Queue};
+use crate::settings::{Diagnostics, Settings, Threads};
+use crate::sharing::Usage;
+use crate::worker::Worker;
+use crate::world::{self, Input};
+
+/// Compiled code has one frame at a time, but that of a very wide expression can be large.
+const WORKER_STACK_BYTES: usize = 8 << 20;
+
+pub struct Machine {
+    pub program: Program,
+    pub args: Vec<String>,
+    pub settings: Settings,
+    pub diagnostics: Diagnostics,
+    pub heap: Heap,
+    /// The global channels. They change only in a collection.
+    pub globals: Box<[AtomicU64]>,
+    pub input: Input,
+    pub observations: Observations,
+    pub serial_numbers: AtomicI64,
+    pub crew: Crew,
+    /// Whether work is spread over the workers now.
+    pub sharing: AtomicBool,
+    /// For each worker, the runnable processes that the others may steal.
+    pub public: Box<[Injector<Object>]>,
+    pub usage: Mutex<Usage>,
+}
+
+/// Runs a compiled program, and ends this process with its status.
+///
+/// # Safety
+/// `image` must be a whole image from the compiler of this version, which is never unmapped.
+pub unsafe fn run(image: *const Image, args: Vec<String>, threads: Option<Threads>, diagnostics: Diagnostics) -> ! {
+    // SAFETY: the caller vouches for the image.
+    let program = unsafe { Program::new(image) };
+    let settings = Settings::from_environment(threads).unwrap_or_else(|message| refuse(&message));
+    world::prepare();
+    let machine: &Machine = Box::leak(Box::new(Machine {
+        program,
+        args,
+        diagnostics,
+        heap: Heap::new(settings.heap_limit),
+        globals: program.globals.iter().map(|_| AtomicU64::new(0)).collect(),
+        input: Input::default(),
+        observations: Observations::default(),
+        serial_numbers: AtomicI64::new(0),
+        crew: Crew::new(settings.threads),
+        sharing: AtomicBool::new(false),
+        public: (0..settings.threads).map(|_| Injector::new()).collect(),
+        usage: Mutex::default(),
+        settings,
+    }));
+
+    let mut first = Worker::new(machine, 0);
+    first.create_globals();
+    let main = first.process(program.image.main, &[]);
+    first.enqueue(main);
+    if machine.settings.always_share {
+        first.start_sharing();
+    }
+    for number in 1..machine.settings.threads {
+        let thread = std::thread::Builder::new().stack_size(WORKER_STACK_BYTES);
+        if let Err(error) = thread.spawn(move || Worker::new(machine, number).work()) {
+            refuse(&format!("cannot start {} threads: {error}", machine.settings.threads));
+        }
+    }
+    first.work()
+}
+
+fn refuse(message: &str) -> ! {
+    world::report_error(message);
+    world::exit(world::WRONG_USAGE)
+}
+
+impl Worker {
+    fn create_globals(&mut self) {
+        let words = channel_words(self.program.has_walls());
+        for (number, (global, &header)) in (0..).zip(self.machine.globals.iter().zip(self.program.globals)) {
+            let channel = self.allocate(header, words);
+            (1..words).for_each(|word| channel.set(word, Value::ZERO));
+            if number < world::CHANNELS {
+                Queue::of(channel, Direction::Input).push(self.object(Header::of(Kind::World, number), [Value::ZERO]));
+            }
+            global.store(channel.tagged(tag::CHANNEL).0, Ordering::Relaxed);
+        }
+    }
+
+    pub fn finish(&self, status: i32) -> ! {
+        self.report_stats();
+        world::exit(status)
+    }
+}

@@ -1,0 +1,173 @@
+//! Values, and handles on heap objects. Nearly all raw memory access goes through here.
+//!
+//! Invariant, which every `unsafe` block below relies on: an [`Object`] is the address of a whole
+//! object, laid out as its header says, and callers use only the fields of its kind. Objects move
+//! only between time slices, when the only handles are the collector's roots. With several workers,
+//! a process belongs to the one that dequeued or claimed it, the queues and gates of a channel to
+//! the holder of its lock, and everything else is written before it is shared.
+
+use std::ptr::NonNull;
+
+use crate::abi::{Header, Kind, WORD, field, tag};
+use crate::commit::{Claim, Lock};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Value(pub u64);
+
+impl Value {
+    /// The integer 0, which also stands for "nothing" and for "outside every wall".
+    pub const ZERO: Value = Value(0);
+
+    pub fn int(number: i64) -> Value {
+        Value((number << 1) as u64)
+    }
+
+    pub fn number(self) -> i64 {
+        self.0 as i64 >> 1
+    }
+
+    pub fn is_int(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    pub fn tag(self) -> u64 {
+        if self.is_int() { 0 } else { self.0 & tag::MASK }
+    }
+
+    pub fn is_object(self) -> bool {
+        !self.is_int() && self.0 & tag::MASK != tag::BOOL
+    }
+
+    /// The object of a value that is either an object or zero.
+    pub fn link(self) -> Option<Object> {
+        NonNull::new((self.0 & !tag::MASK) as *mut u64).map(Object)
+    }
+
+    pub fn object(self) -> Object {
+        self.link().expect("the value is an object")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Object(NonNull<u64>);
+
+// SAFETY: workers hand objects to each other only under the ownership rules at the top of this file.
+unsafe impl Send for Object {}
+
+impl Object {
+    /// # Safety
+    /// `address` must hold an object, or be room for one that is written before anything reads it.
+    pub unsafe fn at(address: *mut u64) -> Object {
+        // SAFETY: the caller passes the address of an object, which is not null.
+        Object(unsafe { NonNull::new_unchecked(address) })
+    }
+
+    pub fn address(self) -> *mut u64 {
+        self.0.as_ptr()
+    }
+
+    pub fn tagged(self, tag: u64) -> Value {
+        Value(self.address() as u64 | tag)
+    }
+
+    pub fn value(self) -> Value {
+        self.tagged(tag::OBJECT)
+    }
+
+    pub fn get(self, word: usize) -> Value {
+        // SAFETY: by the invariant, `word` is a field of this object.
+        Value(unsafe { self.0.add(word).read() })
+    }
+
+    pub fn set(self, word: usize, value: Value) {
+        // SAFETY: by the invariant, `word` is a field of this object, and this worker may write it.
+        unsafe { self.0.add(word).write(value.0) }
+    }
+
+    pub fn link(self, word: usize) -> Option<Object> {
+        self.get(word).link()
+    }
+
+    pub fn slot(self, slot: u32) -> Value {
+        self.get(field::SLOTS + slot as usize)
+    }
+
+    fn header(self) -> *mut Header {
+        self.address().cast()
+    }
+
+    // The header is read by field: another worker may be writing a channel's lock beside it.
+    pub fn kind(self) -> Kind {
+        // SAFETY: every object starts with a header, whose first byte is a `Kind`.
+        unsafe { (*self.header()).kind }
+    }
+
+    pub fn detail(self) -> u8 {
+        // SAFETY: every object starts with a header.
+        unsafe { (*self.header()).detail }
+    }
+
+    pub fn extent(self) -> u16 {
+        // SAFETY: every object starts with a header.
+        unsafe { (*self.header()).extent }
+    }
+
+    pub fn index(self) -> u32 {
+        // SAFETY: every object starts with a header.
+        unsafe { (*self.header()).index }
+    }
+
+    pub fn set_detail(self, detail: u8) {
+        // SAFETY: every object starts with a header, and this worker may write it.
+        unsafe { (*self.header()).detail = detail }
+    }
+
+    pub fn set_index(self, index: u32) {
+        // SAFETY: every object starts with a header, and this worker may write it.
+        unsafe { (*self.header()).index = index }
+    }
+
+    pub fn set_header(self, header: Header) {
+        self.set(0, Value(header.bits()));
+    }
+
+    /// The lock of a channel or a filter. The reference must not outlive the time slice.
+    pub fn lock<'slice>(self) -> &'slice Lock {
+        // SAFETY: `Lock` is one atomic byte. In these objects the header's `extent` starts as zero,
+        // and is accessed only through here while workers run.
+        unsafe { &*self.address().byte_add(Header::EXTENT).cast() }
+    }
+
+    /// The one value of a tuple that is used as a claim. The reference must not outlive the time slice.
+    pub fn claim<'slice>(self) -> &'slice Claim {
+        // SAFETY: `Claim` is one atomic word. Once shared, the word is accessed only through here.
+        unsafe { &*self.address().add(field::VALUES).cast() }
+    }
+
+    pub const fn string_words(bytes: usize) -> usize {
+        field::STRING_BYTES + 1 + bytes.div_ceil(WORD)
+    }
+
+    fn string_start(self) -> *mut u8 {
+        self.address().wrapping_add(field::STRING_BYTES + 1).cast()
+    }
+
+    /// The contents of a string or a literal. The reference must not outlive the time slice.
+    pub fn bytes<'slice>(self) -> &'slice [u8] {
+        // SAFETY: a string holds as many bytes as its length field says, and never changes.
+        unsafe { std::slice::from_raw_parts(self.string_start(), self.get(field::STRING_BYTES).0 as usize) }
+    }
+
+    /// Fills a new string, which has room for all the `parts`.
+    pub fn write_string(self, parts: &[&[u8]]) {
+        let mut length = 0;
+        for part in parts {
+            // SAFETY: the string has room for the parts, and is new, so it overlaps none of them.
+            unsafe { self.string_start().add(length).copy_from_nonoverlapping(part.as_ptr(), part.len()) };
+            length += part.len();
+        }
+        self.set(field::STRING_BYTES, Value(length as u64));
+    }
+}

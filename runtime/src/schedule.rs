@@ -1,0 +1,128 @@
+//! The scheduler's loop.
+//!
+//! Within a time slice the process that was woken last runs first, which keeps a chain of hand-offs
+//! in the cache and a tree of processes small. Fairness comes from the slices: when the fuel is
+//! spent, everything runnable goes to the back of a queue.
+
+use std::sync::atomic::Ordering;
+
+use crate::abi::{Kind, fuel};
+use crate::crew::Rest;
+use crate::heap::Collector;
+use crate::image::Program;
+use crate::object::{Object, Value};
+use crate::sharing::drain;
+use crate::worker::Worker;
+use crate::world;
+
+pub const MAX_SLICE_BYTES: usize = 32 << 10;
+/// How much fuel is burnt between two looks at the outside world.
+const CHORE_BYTES: usize = 256 << 10;
+/// What a slice counts for, however short it is.
+const SLICE_OVERHEAD_BYTES: usize = 64;
+
+impl Worker {
+    /// Runs until the program ends, which ends the operating system's process.
+    pub fn work(&mut self) -> ! {
+        let machine = self.machine;
+        loop {
+            machine.crew.safepoint();
+            let Some(task) = self.next_task() else {
+                if machine.crew.rest() == Rest::Last {
+                    self.catch_up();
+                    if !self.wait_for_input() {
+                        self.report_stuck();
+                        self.finish(0);
+                    }
+                }
+                continue;
+            };
+            self.catch_up();
+            self.run_slice(task);
+            self.after_slice();
+        }
+    }
+
+    /// Learns what the last pause changed.
+    #[inline]
+    pub fn catch_up(&mut self) {
+        self.notice_collections();
+        self.sharing = self.machine.sharing.load(Ordering::Relaxed);
+        self.registers.careful = u64::from(self.sharing || self.observed || self.machine.settings.seed.is_some());
+    }
+
+    #[inline]
+    fn next_task(&mut self) -> Option<Object> {
+        if self.machine.settings.seed.is_some() && !self.private.is_empty() {
+            return self.private.swap_remove_back(self.random.usize(..self.private.len()));
+        }
+        self.private.pop_front().or_else(|| self.take_public())
+    }
+
+    #[inline]
+    fn run_slice(&mut self, task: Object) {
+        // A varying length keeps a loop from being cut at the same point each time, which could starve a prefix.
+        let bytes = if self.machine.settings.single_steps() {
+            0
+        } else {
+            self.random.usize(MAX_SLICE_BYTES / 2..MAX_SLICE_BYTES)
+        };
+        self.refuel(bytes);
+        let mut next = Some(task);
+        if task.kind() == Kind::Offer {
+            self.take_late_tau(task);
+            next = None;
+        }
+        while let Some(process) = next.take().or_else(|| if self.registers.fuel < 0 { None } else { self.pop() }) {
+            let site = self.program.site_of(process);
+            if site.branch_count > 0 {
+                self.offer(process, site);
+            } else {
+                // SAFETY: the registers start the worker, the slice has its fuel and room, and the process was dequeued.
+                unsafe { Program::enter(self.program.image, std::ptr::from_mut(self).cast(), process) };
+            }
+        }
+        self.spill_stack();
+        if self.observed {
+            self.observe_processes();
+        }
+        let spent = (fuel::bytes(bytes) - self.registers.fuel) as usize;
+        self.usage.record((spent >> fuel::SHIFT) + SLICE_OVERHEAD_BYTES, spent % (1 << fuel::SHIFT));
+    }
+
+    /// It pauses at most once, and last: after a pause, this worker may no longer be one that runs.
+    #[inline]
+    fn after_slice(&mut self) {
+        let machine = self.machine;
+        let mut wants_solo = false;
+        if self.usage.bytes >= CHORE_BYTES {
+            world::attend();
+            self.answer_input();
+            wants_solo = self.review_sharing();
+        }
+        if self.sharing && machine.public[self.number].len() > 1 {
+            machine.crew.wake_one();
+        }
+        if machine.heap.wants_collection() || machine.settings.stress {
+            machine.crew.pause(|| self.collect());
+        } else if wants_solo {
+            machine.crew.pause(|| self.go_solo());
+        }
+    }
+
+    /// Every other worker is stopped, and has all its processes in its public queue.
+    fn collect(&mut self) {
+        let machine = self.machine;
+        let mut collector = Collector::start(&machine.heap, self.program);
+        self.private.iter_mut().for_each(|task| *task = collector.keep(*task));
+        for queue in &machine.public {
+            Vec::from_iter(drain(queue)).into_iter().for_each(|task| queue.push(collector.keep(task)));
+        }
+        for global in &machine.globals {
+            global.store(collector.keep_value(Value(global.load(Ordering::Relaxed))).0, Ordering::Relaxed);
+        }
+        machine.input.keep_requests(&mut collector);
+        machine.observations.keep_waiters(&mut collector);
+        self.adopt(collector.finish(machine.settings.stress));
+    }
+}

@@ -1,0 +1,103 @@
+//! When and how work is spread over several workers.
+//!
+//! A rendezvous costs a few nanoseconds on one worker, and many times that under locks between two.
+//! So a program that does little but communicate runs *solo*: on one worker, without locks, while the
+//! others sleep. Once most of its fuel goes into computing, its queue becomes public, and the others steal.
+
+use std::sync::atomic::Ordering;
+
+use crossbeam_deque::{Injector, Steal};
+
+use crate::object::Object;
+use crate::worker::Worker;
+use crate::world::HEALTHY;
+
+/// A slice is coarse if it burns this much fuel for each offer: about sixty calls.
+const COARSE_BYTES_PER_OFFER: usize = 256;
+/// The mode is reviewed after this much fuel: about a millisecond.
+const WINDOW_BYTES: usize = 2 << 20;
+/// The share of the fuel, in percent, that coarse slices must have for sharing to start, and to go on.
+const START_SHARING: usize = 75;
+const KEEP_SHARING: usize = 55;
+/// Rounds of looking for work before sleeping. Waking a sleeper takes far longer than these.
+const STEALING_ROUNDS: usize = 2000;
+
+/// Fuel burnt, in bytes.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub bytes: usize,
+    coarse_bytes: usize,
+}
+
+impl Usage {
+    #[inline]
+    pub fn record(&mut self, bytes: usize, offers: usize) {
+        self.bytes += bytes;
+        if bytes >= (offers + 1) * COARSE_BYTES_PER_OFFER {
+            self.coarse_bytes += bytes;
+        }
+    }
+}
+
+fn steal(queue: &Injector<Object>) -> Option<Object> {
+    std::iter::repeat_with(|| queue.steal()).find(|attempt| !attempt.is_retry()).and_then(Steal::success)
+}
+
+pub fn drain(queue: &Injector<Object>) -> impl Iterator<Item = Object> {
+    std::iter::from_fn(|| steal(queue))
+}
+
+impl Worker {
+    /// From this worker's public queue, or else from another's.
+    pub fn take_public(&mut self) -> Option<Object> {
+        let machine = self.machine;
+        let (before, after) = machine.public.split_at(self.number);
+        for _ in 0..STEALING_ROUNDS.div_ceil(machine.public.len()) {
+            if !machine.sharing.load(Ordering::Relaxed) {
+                break;
+            }
+            if let Some(task) = after.iter().chain(before).find_map(steal) {
+                return Some(task);
+            }
+            machine.crew.safepoint();
+            std::hint::spin_loop();
+        }
+        None
+    }
+
+    /// Starts sharing if that would pay. Returns whether it should stop instead, which needs a pause.
+    pub fn review_sharing(&mut self) -> bool {
+        let (machine, own) = (self.machine, std::mem::take(&mut self.usage));
+        if machine.public.len() == 1 || machine.settings.always_share {
+            return false;
+        }
+        let mut window = machine.usage.lock().expect(HEALTHY);
+        window.bytes += own.bytes;
+        window.coarse_bytes += own.coarse_bytes;
+        if window.bytes < WINDOW_BYTES {
+            return false;
+        }
+        let Usage { bytes, coarse_bytes } = std::mem::take(&mut *window);
+        drop(window);
+        let percent = 100 * coarse_bytes / bytes;
+        if !self.sharing && percent >= START_SHARING && self.private.len() > 1 {
+            self.start_sharing();
+        }
+        self.sharing && percent < KEEP_SHARING
+    }
+
+    /// Only the solo worker runs, so nobody else has to be told: whoever steals a task sees the flag.
+    pub fn start_sharing(&mut self) {
+        self.machine.sharing.store(true, Ordering::Relaxed);
+        self.catch_up();
+        while let Some(task) = self.private.pop_front() {
+            self.enqueue(task);
+        }
+    }
+
+    /// Every other worker is stopped. Each will find nothing to do, and rest.
+    pub fn go_solo(&mut self) {
+        self.machine.sharing.store(false, Ordering::Relaxed);
+        self.private.extend(self.machine.public.iter().flat_map(drain));
+    }
+}

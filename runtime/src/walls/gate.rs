@@ -1,0 +1,198 @@
+//! Gates, and the offers that meet at gates which stop one direction only.
+//!
+//! An offer's *home* is the nearest gate that stops it; the channel itself stops everything. On its
+//! way there it *visits* the gates that stop only the other direction. Two offers can meet exactly
+//! when some gate is home to one, and home to or visited by the other. So an offer waits at its home
+//! and at the gates that it visits, like a choice among them.
+//!
+//! A long run of such gates would make that slow. So a gate where nobody is at home falls *dormant*:
+//! visitors take a shortcut past it, and are fetched back if somebody does come to live there.
+
+use super::EPOCH;
+use crate::abi::{Header, Kind, field, port};
+use crate::object::{Object, Value};
+use crate::offer;
+use crate::queue::{Direction, Queue};
+use crate::worker::Worker;
+
+/// The fields of a one-sided gate. A *run* is a path of gates that stop the same single direction.
+const PARENT: usize = field::SENDERS + 1;
+/// The first gate after the run: the home of its visitors.
+const BEYOND: usize = PARENT + 1;
+/// How many gates of the run lie above.
+const DEPTH: usize = BEYOND + 1;
+/// An ancestor in the run, chosen so that any other is a logarithmic number of hops away.
+const JUMP: usize = DEPTH + 1;
+/// How many more fruitless visits it stays awake for; 0 when dormant.
+const CREDIT: usize = JUMP + 1;
+/// The credit that it gets on waking. It doubles each time, so a gate is woken only a few times.
+const PATIENCE: usize = CREDIT + 1;
+/// From a dormant gate to the next one that was awake, as of the channel's epoch.
+const SHORTCUT: usize = PATIENCE + 1;
+const SHORTCUT_EPOCH: usize = SHORTCUT + 1;
+
+/// A visitor never puts its nearest gates to sleep, so shallow walls never pay for a waking.
+const ALWAYS_VISITED: usize = 2;
+
+/// A gate object, or a channel as the outermost gate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Gate(pub Object);
+
+impl Gate {
+    /// [`port`] bits.
+    #[inline]
+    pub fn stops(self) -> u8 {
+        if self.0.kind() == Kind::Channel { port::BOTH } else { self.0.detail() }
+    }
+
+    pub fn words(self) -> usize {
+        1 + if self.stops() == port::BOTH { field::SENDERS } else { SHORTCUT_EPOCH }
+    }
+
+    /// The channel itself is stored as zero, so that a wall does not keep its channels alive.
+    pub fn stored(self) -> Value {
+        if self.0.kind() == Kind::Channel { Value::ZERO } else { self.0.value() }
+    }
+
+    pub fn load(stored: Value, channel: Object) -> Gate {
+        Gate(stored.link().unwrap_or(channel))
+    }
+
+    #[inline]
+    pub fn queue(self, direction: Direction) -> Queue {
+        Queue::of(self.0, direction)
+    }
+
+    #[inline]
+    pub fn lets_pass(self, direction: Direction) -> bool {
+        self.stops() & direction.port() == 0
+    }
+
+    /// The home of an offer whose nearest gate this is.
+    #[inline]
+    pub fn home(self, direction: Direction, channel: Object) -> Gate {
+        if self.lets_pass(direction) { self.follow(BEYOND, channel) } else { self }
+    }
+
+    /// The gates that such an offer visits, nearest first.
+    pub fn visits(self, direction: Direction, channel: Object) -> impl Iterator<Item = Gate> {
+        let (mut next, mut count) = (self, 0);
+        std::iter::from_fn(move || {
+            loop {
+                let gate = next.skip_dormant(direction, channel);
+                if !gate.lets_pass(direction) {
+                    return None;
+                }
+                next = gate.follow(PARENT, channel);
+                count += 1;
+                if count <= ALWAYS_VISITED || gate.stays_awake(direction) {
+                    return Some(gate);
+                }
+            }
+        })
+    }
+
+    fn follow(self, word: usize, channel: Object) -> Gate {
+        Gate::load(self.0.get(word), channel)
+    }
+
+    fn number(self, word: usize) -> i64 {
+        self.0.get(word).number()
+    }
+
+    fn stays_awake(self, visitor: Direction) -> bool {
+        if self.queue(visitor.opposite()).is_empty() {
+            self.0.set(CREDIT, Value::int(self.number(CREDIT) - 1));
+        }
+        if self.number(CREDIT) == 0 {
+            self.queue(visitor).clear();
+        }
+        self.number(CREDIT) > 0
+    }
+
+    fn skip_dormant(self, direction: Direction, channel: Object) -> Gate {
+        let is_dormant = |gate: Gate| gate.lets_pass(direction) && gate.number(CREDIT) == 0;
+        if !is_dormant(self) {
+            return self;
+        }
+        let epoch = channel.get(field::LEDGER).object().get(EPOCH);
+        let step =
+            |gate: Gate| gate.follow(if gate.0.get(SHORTCUT_EPOCH) == epoch { SHORTCUT } else { PARENT }, channel);
+        let mut awake = self;
+        while is_dormant(awake) {
+            awake = step(awake);
+        }
+        let mut gate = self;
+        while gate != awake {
+            let next = step(gate);
+            gate.0.set(SHORTCUT, awake.stored());
+            gate.0.set(SHORTCUT_EPOCH, epoch);
+            gate = next;
+        }
+        awake
+    }
+
+    /// Whether this one-sided gate is `inner`, or lies above it in its run.
+    fn encloses(self, mut inner: Gate, channel: Object) -> bool {
+        if inner.stops() != self.stops() {
+            return false;
+        }
+        while inner.number(DEPTH) > self.number(DEPTH) {
+            let jump = inner.follow(JUMP, channel);
+            inner = if jump.number(DEPTH) >= self.number(DEPTH) { jump } else { inner.follow(PARENT, channel) };
+        }
+        inner == self
+    }
+}
+
+impl Worker {
+    pub(super) fn one_sided_gate(&mut self, stops: u8, parent: Gate, location: u32) -> Gate {
+        let header = Header { detail: stops, ..Header::of(Kind::Gate, location) };
+        let gate = self.object(header, [Value::ZERO; SHORTCUT_EPOCH]);
+        gate.set(PARENT, parent.stored());
+        gate.set(CREDIT, Value::int(1));
+        gate.set(PATIENCE, Value::int(8));
+        gate.set(SHORTCUT_EPOCH, Value::int(-1));
+        if parent.stops() == stops {
+            // Myers' skew-binary jump pointers.
+            let once = Gate(parent.0.get(JUMP).object());
+            let twice = Gate(once.0.get(JUMP).object());
+            let evenly_spaced = parent.number(DEPTH) - once.number(DEPTH) == once.number(DEPTH) - twice.number(DEPTH);
+            gate.set(JUMP, if evenly_spaced { twice } else { parent }.stored());
+            gate.set(DEPTH, Value::int(parent.number(DEPTH) + 1));
+            gate.set(BEYOND, parent.0.get(BEYOND));
+        } else {
+            gate.set(JUMP, gate.value());
+            gate.set(BEYOND, parent.stored());
+        }
+        Gate(gate)
+    }
+
+    /// Readies `home` for an offer in `direction`: if it is dormant, it gets its visitors back.
+    #[inline]
+    pub fn wake_gate(&mut self, home: Gate, direction: Direction, channel: Object) {
+        if home.stops() != port::BOTH && home.number(CREDIT) == 0 {
+            self.fetch_visitors(home, direction.opposite(), channel);
+        }
+    }
+
+    #[cold]
+    fn fetch_visitors(&mut self, gate: Gate, visitor: Direction, channel: Object) {
+        let ledger = channel.get(field::LEDGER).object();
+        ledger.set(EPOCH, Value::int(ledger.get(EPOCH).number() + 1));
+        gate.0.set(CREDIT, gate.0.get(PATIENCE));
+        gate.0.set(PATIENCE, Value::int(2 * gate.number(PATIENCE)));
+        for node in gate.follow(BEYOND, channel).queue(visitor).nodes() {
+            if node.kind() == Kind::Offer
+                && offer::is_open(node)
+                && gate.encloses(Gate::load(node.get(offer::ORIGIN), channel), channel)
+            {
+                gate.queue(visitor).push(self.offer_node(
+                    node.index(),
+                    node.get(offer::CLAIM),
+                    node.get(offer::ORIGIN),
+                ));
+            }
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The state of one thread of the scheduler, and allocation from it.
+
+use std::collections::VecDeque;
+use std::fmt::Arguments;
+
+use crate::abi::{Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
+use crate::commit::Lock;
+use crate::heap::{self, Region};
+use crate::image::Program;
+use crate::machine::Machine;
+use crate::object::{Object, Value};
+use crate::schedule::MAX_SLICE_BYTES;
+use crate::sharing::Usage;
+use crate::world;
+
+/// Lies at the bottom of every stack, so that compiled code never tests for an empty one.
+static BOTTOM: Header = Header::of(Kind::Process, site::LEAVE);
+
+#[repr(C)]
+pub struct Worker {
+    /// First, so that compiled code's pointer to them is also a pointer to the worker.
+    pub registers: Registers,
+    pub machine: &'static Machine,
+    pub program: Program,
+    pub number: usize,
+    /// Whether other workers may be running, so that channels need their locks.
+    pub sharing: bool,
+    /// Whether any diagnostic is on.
+    pub observed: bool,
+    pub random: fastrand::Rng,
+    /// The runnable processes that no other worker can see.
+    pub private: VecDeque<Object>,
+    pub usage: Usage,
+    /// Kept between offers only for its capacity.
+    pub locks: Vec<&'static Lock>,
+    /// The lowest place for a process on the stack.
+    stack_base: *mut *mut u64,
+    /// Where the region that compiled code allocates from ends.
+    heap_end: *mut u64,
+    /// The runtime allocates here, so it never takes room that fuel has promised to compiled code.
+    own_region: Region,
+    collections_seen: u64,
+}
+
+impl Worker {
+    pub fn new(machine: &'static Machine, number: usize) -> Worker {
+        let program = machine.program;
+        let stack_words = (MAX_SLICE_BYTES + program.image.step_bytes as usize) / WORD + 16;
+        let stack = Vec::leak(vec![std::ptr::from_ref(&BOTTOM).cast_mut().cast::<u64>(); stack_words]);
+        let stack_base = stack.as_mut_ptr().wrapping_add(1);
+        Worker {
+            registers: Registers {
+                heap: std::ptr::null_mut(),
+                stack: stack_base,
+                fuel: 0,
+                careful: 0,
+                sites: program.sites.as_ptr(),
+                globals: machine.globals.as_ptr().cast(),
+                text: program.text_start(),
+                processes: 0,
+            },
+            machine,
+            program,
+            number,
+            sharing: false,
+            observed: machine.diagnostics.any(),
+            random: fastrand::Rng::with_seed(machine.settings.seed.unwrap_or(number as u64)),
+            private: VecDeque::new(),
+            usage: Usage::default(),
+            locks: Vec::new(),
+            stack_base,
+            heap_end: std::ptr::null_mut(),
+            own_region: Region::EMPTY,
+            collections_seen: 0,
+        }
+    }
+
+    /// Forgets the regions, if a collection has freed them.
+    #[inline]
+    pub fn notice_collections(&mut self) {
+        let collections = self.machine.heap.collections();
+        if std::mem::replace(&mut self.collections_seen, collections) != collections {
+            self.adopt(Region::EMPTY);
+        }
+    }
+
+    /// After a collection, allocates from the room that it left.
+    pub fn adopt(&mut self, region: Region) {
+        self.collections_seen = self.machine.heap.collections();
+        (self.registers.heap, self.heap_end) = (std::ptr::null_mut(), std::ptr::null_mut());
+        self.own_region = region;
+    }
+
+    /// Starts a time slice with fuel for `bytes`, and room for all that it can allocate.
+    #[inline]
+    pub fn refuel(&mut self, bytes: usize) {
+        let needed = bytes + self.program.image.step_bytes as usize;
+        if (self.heap_end as usize - self.registers.heap as usize) < needed {
+            let region = self.machine.heap.region(2 * needed);
+            (self.registers.heap, self.heap_end) = (region.next, region.end);
+        }
+        self.registers.fuel = fuel::bytes(bytes);
+    }
+
+    /// Makes a process the next to run in this time slice.
+    #[inline]
+    pub fn push(&mut self, process: Object) {
+        // SAFETY: each push costs a word of fuel, and the stack has room for a slice's fuel and a step more.
+        unsafe { self.registers.stack.write(process.address()) };
+        self.registers.stack = self.registers.stack.wrapping_add(1);
+        self.registers.fuel -= fuel::PUSH;
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Object> {
+        (self.registers.stack > self.stack_base).then(|| {
+            self.registers.stack = self.registers.stack.wrapping_sub(1);
+            // SAFETY: everything between the base and the top is a process.
+            unsafe { Object::at(self.registers.stack.read()) }
+        })
+    }
+
+    /// Moves the stack to the back of the queue, oldest first.
+    pub fn spill_stack(&mut self) {
+        let top = std::mem::replace(&mut self.registers.stack, self.stack_base);
+        let mut next = self.stack_base;
+        while next < top {
+            // SAFETY: everything between the base and the top is a process.
+            self.enqueue(unsafe { Object::at(next.read()) });
+            next = next.wrapping_add(1);
+        }
+    }
+
+    /// Gives a process, or a `tau` that was put off, a time slice of its own after those that wait for one.
+    #[inline]
+    pub fn enqueue(&mut self, task: Object) {
+        if self.sharing {
+            self.machine.public[self.number].push(task);
+        } else {
+            self.private.try_reserve(1).unwrap_or_else(|_| heap::out_of_memory());
+            self.private.push_back(task);
+        }
+    }
+
+    /// Room for an object, with its header.
+    #[inline]
+    pub fn allocate(&mut self, header: Header, words: usize) -> Object {
+        let object = self.own_region.take(words).unwrap_or_else(|| self.allocate_in_new_region(words));
+        object.set_header(header);
+        object
+    }
+
+    #[cold]
+    fn allocate_in_new_region(&mut self, words: usize) -> Object {
+        let mut region = self.machine.heap.region(words * WORD);
+        let object = region.take(words).expect("the region is large enough");
+        if region.free_bytes() > self.own_region.free_bytes() {
+            self.own_region = region;
+        }
+        object
+    }
+
+    #[inline]
+    pub fn object<const N: usize>(&mut self, header: Header, fields: [Value; N]) -> Object {
+        let object = self.allocate(header, 1 + N);
+        (1..).zip(fields).for_each(|(word, value)| object.set(word, value));
+        object
+    }
+
+    #[inline]
+    pub fn tuple<const N: usize>(&mut self, values: [Value; N]) -> Object {
+        self.object(Header::of(Kind::Tuple, N as u32), values)
+    }
+
+    pub fn process(&mut self, site: u32, slots: &[Value]) -> Object {
+        let header = Header { extent: slots.len() as u16, ..Header::of(Kind::Process, site) };
+        let process = self.allocate(header, field::SLOTS + slots.len());
+        (field::SLOTS..).zip(slots).for_each(|(word, &value)| process.set(word, value));
+        process
+    }
+
+    /// The string that is `parts`, joined.
+    pub fn string(&mut self, parts: &[&[u8]]) -> Value {
+        let words = Object::string_words(parts.iter().map(|part| part.len()).sum());
+        let size =
+            u32::try_from(words).unwrap_or_else(|_| world::fail("out of memory: a string is longer than 32 GiB"));
+        let string = self.allocate(Header::of(Kind::String, size), words);
+        string.write_string(parts);
+        string.tagged(tag::STRING)
+    }
+
+    /// Runs `action` under the lock of `object`, if other workers may be running.
+    #[inline]
+    pub fn locked<R>(&mut self, object: Object, action: impl FnOnce(&mut Worker) -> R) -> R {
+        let lock = self.sharing.then(|| object.lock());
+        lock.inspect(|lock| lock.acquire());
+        let result = action(self);
+        lock.inspect(|lock| lock.release());
+        result
+    }
+
+    /// Ends the program with a run-time error at `location`, a text of the image.
+    #[cold]
+    pub fn fault(&self, message: Arguments, location: u32) -> ! {
+        let place = if location == NONE { String::new() } else { format!(" at {}", self.program.text(location)) };
+        world::report_error(&format!("{message}{place}"));
+        self.finish(world::RUN_TIME_ERROR)
+    }
+}
