@@ -110,6 +110,8 @@ pub struct Registers {
     pub fuel: i64,
     /// Nonzero if every offer must go through the runtime.
     pub careful: u64,
+    /// An odd number, which code multiplies by another to get the next random one.
+    pub dice: u64,
     pub sites: *const Site,
     /// The global channels.
     pub globals: *const u64,

@@ -54,6 +54,7 @@ impl Worker {
                 stack: stack_base,
                 fuel: 0,
                 careful: 0,
+                dice: 1,
                 sites: program.sites.as_ptr(),
                 globals: machine.globals.as_ptr().cast(),
                 text: program.text_start(),

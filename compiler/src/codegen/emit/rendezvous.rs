@@ -15,6 +15,8 @@ use crate::codegen::flow::{Branch, OfferId};
 
 const MAX_INLINE_ARITY: usize = 16;
 const MAX_INLINE_BRANCHES: usize = 4;
+/// Five modulo eight, which gives the longest period.
+const DICE_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A channel or a gate: the pointer, and its tag.
 #[derive(Clone, Copy)]
@@ -80,21 +82,15 @@ impl Body<'_, '_> {
         self.stop(path);
     }
 
-    /// Looks for a partner on each branch, starting at one that the fuel picks at random.
-    fn poll(
-        &mut self,
-        branches: &[Branch],
-        operands: &[Operands],
-        wall: Option<Held>,
-        runtime: ir::Block,
-        mut path: Path,
-    ) {
+    /// Looks for a partner on each branch, starting at a random one so that none is passed over for ever.
+    fn poll(&mut self, branches: &[Branch], operands: &[Operands], wall: Option<Held>, runtime: ir::Block, path: Path) {
         let count = branches.len();
         // The branches are tried in a chain that has all but the last twice, so it can be joined anywhere.
         let tries = Vec::from_iter((0..2 * count - 1).map(|_| self.code.block(0)));
         let meetings = Vec::from_iter(branches.iter().map(|_| self.code.block(2)));
-        let fuel = self.fuel(&mut path);
-        let dice = self.code.ins().imul_imm_u(fuel, 0x9E37_79B9_7F4A_7C15_u64 as i64);
+        let dice = self.code.register(offset_of!(Registers, dice));
+        let dice = self.code.ins().imul_imm_u(dice, DICE_MULTIPLIER as i64);
+        self.code.set_register(offset_of!(Registers, dice), dice);
         for (start, &block) in tries.iter().enumerate().take(count).skip(1) {
             let chosen = self.code.compare(dice, IntCC::UnsignedLessThan, u64::MAX / count as u64 * start as u64);
             self.code.leave_if(chosen, block, &[]);
