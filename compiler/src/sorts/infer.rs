@@ -1,16 +1,14 @@
 //! Walks a program in the order of its text, and unifies each use with what came before.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::Sorts;
 use super::explain::{Mismatch, Subject};
 use super::graph::{Class, Graph, Head, Sort};
+use super::order::{Group, callees_first};
 use crate::diagnostic::{self, Diagnostic};
 use crate::session::{Session, deep};
 use crate::source::Span;
-use crate::term::walk::callees;
 use crate::term::{
     Action, BinaryOp, Builtin, DefId, Expr, ExprKind, Literal, Name, Proc, Program, Source, UnaryOp, Var,
 };
@@ -19,6 +17,8 @@ use crate::term::{
 const PARTS_FOR_ANY_PROGRAM: usize = 2_000_000;
 /// The allowance grows with the program, so that size alone is never refused.
 const PARTS_PER_ARGUMENT: usize = 200;
+/// Past this, a sort is copied only where it must be. Until then each keeps its most general form.
+const PARTS_COPIED_FREELY: usize = PARTS_FOR_ANY_PROGRAM / 2;
 
 /// A failed unification is undone, so repeating it has no bound but this.
 const MAX_ERRORS: usize = 10 * diagnostic::MAX_SHOWN;
@@ -26,12 +26,12 @@ const MAX_ERRORS: usize = 10 * diagnostic::MAX_SHOWN;
 /// The sorts, which are a best effort if there are errors.
 pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<'a>, Vec<Diagnostic>) {
     let sorts = Sorts { graph: Graph::new(session), vars: FxHashMap::default(), defs: Vec::new() };
-    let generalised = vec![false; program.defs.len()];
+    let statuses = vec![Status::Open; program.defs.len()];
     let mut inference = Inference {
         session,
         program,
         sorts,
-        generalised,
+        statuses,
         parts_allowed: PARTS_FOR_ANY_PROGRAM,
         gave_up: false,
         errors: Vec::new(),
@@ -42,38 +42,31 @@ pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<
         let sort = inference.sorts.graph.known(Head::Proc, &params, def.span);
         inference.sorts.defs.push(sort);
     }
-    for group in callees_first(program) {
-        group.iter().for_each(|def| inference.proc(&program.defs[def.index()].body));
-        group.iter().for_each(|def| inference.generalised[def.index()] = true);
+    for Group { defs, callers } in callees_first(program) {
+        defs.iter().for_each(|def| inference.proc(&program.defs[def.index()].body));
+        let status = if callers == 1 { Status::CalledOnce } else { Status::Generalised };
+        defs.iter().for_each(|def| inference.statuses[def.index()] = status);
     }
     program.roots().for_each(|root| inference.proc(root));
     (inference.sorts, inference.errors)
 }
 
-/// The groups of mutually recursive definitions, each after those that it calls.
-fn callees_first(program: &Program<Source>) -> Vec<Vec<DefId>> {
-    let mut calls = DiGraph::<(), ()>::new();
-    let nodes = Vec::from_iter(program.defs.iter().map(|_| calls.add_node(())));
-    // The numbering is reversed so that unrelated groups come out in the order of the text.
-    let mirror = |index: usize| nodes.len() - 1 - index;
-    for (caller, def) in program.defs.iter().enumerate() {
-        calls.extend_with_edges(
-            callees(&def.body).iter().map(|callee| (nodes[mirror(caller)], nodes[mirror(callee.index())])),
-        );
-    }
-    let in_order = |group: Vec<petgraph::graph::NodeIndex>| {
-        let mut defs = Vec::from_iter(group.iter().map(|node| DefId(mirror(node.index()) as u32)));
-        defs.sort();
-        defs
-    };
-    kosaraju_scc(&calls).into_iter().map(in_order).collect()
+/// How a call may use the sort of a definition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    /// Its group is still being inferred, so a call is recursive and shares the sort.
+    Open,
+    /// A call takes a copy.
+    Generalised,
+    /// There is just one call, so sharing the sort accepts the same programs as copying it.
+    CalledOnce,
 }
 
 struct Inference<'a, 'p> {
     session: &'a Session,
     program: &'p Program<'a, Source>,
     sorts: Sorts<'a>,
-    generalised: Vec<bool>,
+    statuses: Vec<Status>,
     parts_allowed: usize,
     gave_up: bool,
     errors: Vec<Diagnostic>,
@@ -168,7 +161,9 @@ impl<'a> Inference<'a, '_> {
 
     fn call(&mut self, def: DefId, args: &[Expr<Source>], span: Span) {
         self.parts_allowed += PARTS_PER_ARGUMENT * args.len();
-        if !self.gave_up && self.sorts.graph.parts_copied() > self.parts_allowed {
+        let (status, copied) = (self.statuses[def.index()], self.sorts.graph.parts_copied());
+        let copies = status == Status::Generalised || (status == Status::CalledOnce && copied < PARTS_COPIED_FREELY);
+        if copies && copied > self.parts_allowed && !self.gave_up {
             let hint = "each call copies the sort of a polymorphic definition, and nested calls can double it";
             self.errors.push(Diagnostic::error(span, "the sorts of this program grow too large").hint(hint));
             self.gave_up = true;
@@ -176,10 +171,10 @@ impl<'a> Inference<'a, '_> {
         if self.gave_up {
             return;
         }
-        let is_recursive = !self.generalised[def.index()];
-        let subject = Subject::Argument { def: self.session.text(self.program.defs[def.index()].name), is_recursive };
+        let name = self.session.text(self.program.defs[def.index()].name);
+        let subject = Subject::Argument { def: name, is_recursive: status == Status::Open };
         let params = self.sorts.graph.parts(self.sorts.defs[def.index()]);
-        let params = if is_recursive { params.to_vec() } else { self.sorts.graph.instantiate(params) };
+        let params = if copies { self.sorts.graph.instantiate(params) } else { params.to_vec() };
         for (param, arg) in params.into_iter().zip(args) {
             let found = self.expr(arg);
             self.unify(param, found, subject, arg.span);

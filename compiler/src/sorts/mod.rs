@@ -4,6 +4,7 @@
 mod explain;
 mod graph;
 mod infer;
+mod order;
 mod show;
 
 pub use infer::infer;

@@ -10,8 +10,8 @@ use crate::source::{Dialect, FileId, SourceFile, Span};
 /// How deep a tree may be. The translation deepens a term, so its output is allowed more.
 pub fn nesting_limit(dialect: Dialect) -> usize {
     match dialect {
-        Dialect::HigherOrder => 50_000,
-        Dialect::FirstOrder => 400_000,
+        Dialect::HigherOrder => 100_000,
+        Dialect::FirstOrder => 600_000,
     }
 }
 

@@ -19,7 +19,7 @@ fn a_million_levels_are_refused_in_a_few_lines() {
     let value = |opening| format!("main = exit!({})", nest(opening, "1", "", 1_000_000));
     for source in [process("("), process("!"), value("-"), value("not "), value("1+")] {
         let message = hopi::emit("test.hopi", &source, Stage::Sorts).expect_err("it is refused").to_string();
-        assert!(message.starts_with("error: this is nested more than 50000 levels deep"), "{message}");
+        assert!(message.starts_with("error: this is nested more than 100000 levels deep"), "{message}");
         assert!(message.contains("test.hopi:1:") && message.len() < 1000, "{message}");
     }
 }
