@@ -1,0 +1,202 @@
+//! The tests of one file.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::time::Duration;
+
+use hopi::diagnostic::{self, Diagnostic};
+use hopi::pipeline::{self, Checked};
+use hopi::semantics::expectations::{self, Expectations, describe};
+use hopi::semantics::{self, Decision, Exploration, Outcome, Settings};
+use hopi::session::Session;
+use hopi::source::FileId;
+use hopi::term::{Assert, Source};
+
+use super::Test;
+use super::native::{MODES, Run};
+use super::tally::{Finding, Tally};
+use crate::cli::analysis::search;
+use crate::cli::{files, report};
+
+/// Of the outcomes that are unexpected, or missing.
+const MAX_SHOWN: usize = 5;
+const MAX_SHOWN_CHARACTERS: usize = 2000;
+
+pub fn test(options: &Test, path: &Path, tally: &mut Tally) -> report::Outcome {
+    let session = Session::default();
+    let root = files::open(&session, path)?;
+    let source = session.file(root);
+    let (expected, mut errors) = Expectations::parse(root, &source.text);
+    let checked = pipeline::check(&session, root, &files::Disk);
+    if let (Some(line), true) = (expected.rejected, errors.is_empty()) {
+        tally.run(format!("{} rejected", source.name), || rejection(&session, root, line, checked.err()));
+        return Ok(());
+    }
+    let needs_main = |checked: &Checked| if expected.constrain_runs() { checked.require_main() } else { Ok(()) };
+    let checked = checked.and_then(|checked| needs_main(&checked).map(|()| checked));
+    let checked = match checked {
+        Ok(checked) if errors.is_empty() => checked,
+        faulty => {
+            // A filter must not hide that a file's tests are missing.
+            errors.extend(faulty.err().unwrap_or_default());
+            tally
+                .record(format!("{} check", source.name), Finding::Failed(diagnostic::render(&session, &errors, true)));
+            return Ok(());
+        }
+    };
+    FileTests { options, path, checked, expected }.run(tally);
+    Ok(())
+}
+
+fn rejection(session: &Session, root: FileId, line: u32, errors: Option<Vec<Diagnostic>>) -> Finding {
+    let expected = format!("expected an error on line {line}");
+    let is_on_line =
+        |error: &Diagnostic| error.span.file == root && session.file(root).position(error.span.start).0 == line;
+    match errors {
+        None => Finding::Failed(format!("{expected}, but the file is accepted\n")),
+        Some(errors) if errors.iter().any(is_on_line) => Finding::Passed,
+        Some(errors) => {
+            Finding::Failed(format!("{expected}, but found:\n{}", diagnostic::render(session, &errors, true)))
+        }
+    }
+}
+
+fn shortened(outcome: &Outcome) -> String {
+    let text = describe(outcome, 0);
+    text.char_indices().nth(MAX_SHOWN_CHARACTERS).map_or_else(|| text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+struct FileTests<'t, 'a> {
+    options: &'t Test,
+    path: &'t Path,
+    checked: Checked<'a>,
+    expected: Expectations,
+}
+
+impl<'a> FileTests<'_, 'a> {
+    fn run(mut self, tally: &mut Tally) {
+        let source = self.checked.session.file(self.checked.root);
+        let (name, asserts) = (&source.name, self.checked.program.asserts.clone());
+        for assert in &asserts {
+            tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || self.assertion(assert));
+        }
+        if self.options.bless && self.checked.program.main.is_some() {
+            tally.run(format!("{name} bless"), || self.bless().unwrap_or_else(|finding| finding));
+        } else if self.expected.constrain_runs() {
+            if !self.expected.run_only {
+                tally.run(format!("{name} explore"), || self.exploration());
+            }
+            // Standard input cannot be read a second time.
+            if !self.options.no_run && !files::is_standard_input(self.path) {
+                tally.run(format!("{name} run"), || self.native_runs());
+            }
+        } else if asserts.is_empty() {
+            tally.run(format!("{name} check"), || Finding::Passed);
+        }
+    }
+
+    fn settings(&self) -> Settings {
+        let mut settings = self.options.bound.settings();
+        (settings.args, settings.stdin) = (self.expected.args.clone(), self.expected.stdin.clone());
+        settings.output_barbs = self.options.output_barbs || self.expected.output_barbs;
+        settings.late_errors = self.checked.sorts.is_none();
+        settings
+    }
+
+    fn assertion(&mut self, assert: &Assert<'a, Source>) -> Finding {
+        let (session, settings) = (self.checked.session, self.settings());
+        let render = |diagnostic: Diagnostic| diagnostic::render(session, &[diagnostic], true);
+        let fails = |reason: String| {
+            Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason + "\n")
+        };
+        match (semantics::decide(&mut self.checked, assert, &settings), assert.negated) {
+            (Decision::Bisimilar, false) | (Decision::Different(_), true) => Finding::Passed,
+            (Decision::Bisimilar, true) => fails("the two sides are bisimilar".to_owned()),
+            (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
+            (Decision::Undecided(limit), _) => {
+                let warning = render(Diagnostic::warning(assert.span, "this assertion has no verdict"));
+                Finding::Undecided(warning + &search::explain(&limit) + "\n")
+            }
+        }
+    }
+
+    fn explore(&self) -> Exploration<'a, Source> {
+        semantics::explore(self.checked.session, &self.checked.program, &self.settings())
+    }
+
+    fn unfinished(found: &Exploration<Source>) -> Option<Finding> {
+        let hint = "to check the native runs alone, add the line `//@ run-only`";
+        found.limit.as_ref().map(|limit| Finding::Undecided(format!("{}\n{hint}\n", search::explain(limit))))
+    }
+
+    fn exploration(&self) -> Finding {
+        let mut found = self.explore();
+        let mut details = String::new();
+        let unexpected = (0..found.outcomes.len()).filter(|&index| !self.expected.allow(&found.outcomes[index]));
+        for index in Vec::from_iter(unexpected.take(MAX_SHOWN)) {
+            details += &format!("possible, but not listed: {}\n", shortened(&found.outcomes[index]));
+            details += &search::list_steps(self.checked.session, &found.trace(index), 1);
+            details.extend(found.error(index).map(|error| format!("  error: {error}\n")));
+        }
+        if found.is_complete() {
+            let missing = self.expected.outcomes.iter().filter(|listed| found.outcomes.binary_search(listed).is_err());
+            details.extend(
+                missing.take(MAX_SHOWN).map(|listed| format!("listed, but not possible: {}\n", shortened(listed))),
+            );
+            details.extend(found.outcomes.is_empty().then_some("the program never ends\n"));
+        }
+        if details.is_empty() { Self::unfinished(&found).unwrap_or(Finding::Passed) } else { Finding::Failed(details) }
+    }
+
+    /// Each run with its command line, as it is needed.
+    fn runs(&self) -> impl Iterator<Item = Result<(String, Run), Finding>> {
+        MODES.iter().map(|mode| {
+            let command = mode.command_line(self.path, &self.expected.args);
+            match mode.run(self.path, &self.expected, Duration::from_secs(self.options.timeout.into())) {
+                Ok(run) => Ok((command, run)),
+                Err(reason) => Err(Finding::Failed(format!("`{command}` {reason}\n"))),
+            }
+        })
+    }
+
+    fn native_runs(&self) -> Finding {
+        let mut failures = self.runs().filter_map(|run| match run {
+            Ok((_, run)) if self.expected.allow_natively(&run.outcome) => None,
+            Ok((command, Run { outcome, complaint })) => Some(Finding::Failed(format!(
+                "`{command}` gives what is not listed: {}\n{complaint}",
+                shortened(&outcome)
+            ))),
+            Err(finding) => Some(finding),
+        });
+        failures.next().unwrap_or(Finding::Passed)
+    }
+
+    /// Every outcome; or, for a program that is not explored, what the native runs give.
+    fn outcomes_to_list(&self) -> Result<Vec<Outcome>, Finding> {
+        if !self.expected.run_only {
+            let found = self.explore();
+            return Self::unfinished(&found).map_or(Ok(found.outcomes), Err);
+        }
+        let seen: BTreeSet<_> = self.runs().map(|run| run.map(|(_, run)| run.outcome)).collect::<Result<_, _>>()?;
+        // A few runs cannot show that the other listed outcomes are impossible.
+        let stands = !self.expected.outcomes.is_empty() && seen.iter().all(|run| self.expected.allow_natively(run));
+        Ok(if stands { self.expected.outcomes.clone() } else { seen.into_iter().collect() })
+    }
+
+    fn bless(&self) -> Result<Finding, Finding> {
+        if files::is_standard_input(self.path) {
+            return Err(Finding::Failed("standard input cannot be rewritten\n".to_owned()));
+        }
+        let outcomes = self.outcomes_to_list()?;
+        if outcomes.is_empty() {
+            return Err(Finding::Failed("the program never ends, so there is nothing to list\n".to_owned()));
+        }
+        if BTreeSet::from_iter(&outcomes) == BTreeSet::from_iter(&self.expected.outcomes) {
+            return Ok(Finding::Passed);
+        }
+        let source = self.checked.session.file(self.checked.root);
+        std::fs::write(self.path, source.storage.encode(&expectations::bless(&source.text, &outcomes)))
+            .map_err(|error| Finding::Failed(format!("cannot write the file: {}\n", files::reason(&error))))?;
+        Ok(Finding::Blessed)
+    }
+}

@@ -1,0 +1,64 @@
+//! `hopi test`.
+
+mod file;
+mod native;
+mod tally;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use walkdir::WalkDir;
+
+use super::search::Bound;
+use crate::cli::report::{self, Outcome};
+use tally::Tally;
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  hopi test examples/ laws.hopi       every test in a folder and a file
+  hopi test . --filter laws.hopi:12   those whose names contain this
+  hopi test --bless race.hopi         write its `//@ prints` lines
+
+The status is 1 if a test fails, and otherwise 3 if one has no verdict within the limits.")]
+pub struct Test {
+    /// Files, and folders to search for .hopi and .pi files
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
+    /// Run only the tests whose names contain this text
+    #[arg(short, long, value_name = "TEXT")]
+    filter: Option<String>,
+    /// Write each program's outcomes into its file, as `//@ prints` and `//@ status` lines
+    #[arg(long)]
+    bless: bool,
+    /// Let asserts observe outputs only, as in the asynchronous calculi
+    #[arg(long)]
+    output_barbs: bool,
+    /// Leave out the native runs
+    #[arg(long)]
+    no_run: bool,
+    /// The time limit of one native run
+    #[arg(long, value_name = "SECONDS", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    #[command(flatten)]
+    bound: Bound,
+}
+
+impl Test {
+    pub fn run(self) -> Outcome {
+        let paths: Vec<_> = self.paths.iter().flat_map(|path| sources(path)).collect::<Outcome<_>>()?;
+        let mut tally = Tally::start(paths.len(), self.filter.clone());
+        for path in &paths {
+            file::test(&self, path, &mut tally)?;
+        }
+        tally.finish()
+    }
+}
+
+fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
+    if !path.is_dir() {
+        return vec![Ok(path.to_owned())];
+    }
+    let paths = WalkDir::new(path).sort_by_file_name().into_iter().map(|entry| entry.map(|entry| entry.into_path()));
+    let is_source = |path: &PathBuf| path.extension().is_some_and(|found| found == "hopi" || found == "pi");
+    paths.map(|path| path.map_err(report::usage)).filter(|path| path.as_ref().map_or(true, is_source)).collect()
+}

@@ -1,0 +1,161 @@
+//! The bisimulation game, played only as far as it must be. A challenge tries one answer at a time,
+//! and goes on to the next when that one is refuted.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Arena, Difference, Follower, Reached, Side};
+use crate::semantics::graph::TAU;
+use crate::session::deep;
+use crate::term::Relation;
+
+const MAX_FORMULA_BYTES: usize = 2000;
+
+/// The game met a state with unknown edges, or used up its budget.
+pub struct Unfinished;
+
+#[derive(Default)]
+struct Position {
+    /// The challenge that has no answer left.
+    refuted_by: Option<usize>,
+    /// The challenges whose current answer this is.
+    answers_to: Vec<usize>,
+}
+
+struct Challenge {
+    position: usize,
+    side: Side,
+    label: u32,
+    target: u32,
+    answers: Vec<u32>,
+    tried: usize,
+}
+
+impl Challenge {
+    fn states(&self, answer: u32) -> [u32; 2] {
+        if self.side == Side::Left { [self.target, answer] } else { [answer, self.target] }
+    }
+}
+
+struct Game<'r, A> {
+    follower: Follower<'r, A>,
+    positions: IndexMap<[u32; 2], Position, FxBuildHasher>,
+    challenges: Vec<Challenge>,
+    has_gaps: bool,
+}
+
+/// `None` if the states are bisimilar.
+pub fn play(
+    arena: &mut impl Arena,
+    states: [u32; 2],
+    relation: Relation,
+    budget: usize,
+) -> Result<Option<Difference>, Unfinished> {
+    let positions = IndexMap::from_iter([(states, Position::default())]);
+    let mut game =
+        Game { follower: Follower { arena, relation, work: 0 }, positions, challenges: Vec::new(), has_gaps: false };
+    let mut index = 0;
+    while index < game.positions.len() && states[0] != states[1] {
+        game.open(index, budget);
+        if game.positions[0].refuted_by.is_some() {
+            return Ok(Some(
+                game.formula(0, &mut FxHashMap::default()).map_or(Difference::Unexplained, Difference::Formula),
+            ));
+        }
+        if game.follower.work > budget {
+            return Err(Unfinished);
+        }
+        index += 1;
+    }
+    if game.has_gaps { Err(Unfinished) } else { Ok(None) }
+}
+
+impl<A: Arena> Game<'_, A> {
+    /// Puts every challenge to a position.
+    fn open(&mut self, position: usize, budget: usize) {
+        let states = *self.positions.get_index(position).expect("the position is known").0;
+        let first = self.challenges.len();
+        for side in Side::BOTH {
+            let defender = self.follower.start(states[side.other() as usize]);
+            let edges = self.follower.arena.edges(states[side as usize]).map(<[_]>::to_vec);
+            self.has_gaps |= edges.is_none();
+            for group in edges.unwrap_or_default().chunk_by(|one, other| one.label == other.label) {
+                let Reached { states: answers, is_certain } = self.answers(&defender, group[0].label);
+                self.follower.work += group.len() * (8 + answers.len());
+                self.has_gaps |= !is_certain;
+                if self.follower.work > budget {
+                    return;
+                }
+                for edge in group.iter().filter(|edge| is_certain && !answers.contains(&edge.target)) {
+                    let (label, target, answers) = (edge.label, edge.target, answers.clone());
+                    self.challenges.push(Challenge { position, side, label, target, answers, tried: 0 });
+                }
+            }
+        }
+        // Those with the fewest answers go first, since they give the shortest formulas.
+        let mut pending = Vec::from_iter(first..self.challenges.len());
+        pending.sort_by_key(|&challenge| std::cmp::Reverse((self.challenges[challenge].answers.len(), challenge)));
+        while let Some(challenge) = pending.pop() {
+            self.answer(challenge, &mut pending);
+        }
+    }
+
+    fn answers(&mut self, defender: &Reached, label: u32) -> Reached {
+        let mut answers = self.follower.after(defender, label);
+        // Asynchronous bisimilarity (Amadio, Castellani and Sangiorgi): the message may stay unread.
+        if self.follower.arena.is_message(label) {
+            let idle = self.follower.after(defender, TAU);
+            answers.is_certain &= idle.is_certain;
+            for state in idle.states {
+                let beside = self.follower.arena.with_message(state, label);
+                answers.is_certain &= beside.is_some();
+                answers.states.extend(beside);
+            }
+        }
+        answers
+    }
+
+    /// Moves on to an answer that is not refuted. With none left, the position is.
+    fn answer(&mut self, id: usize, pending: &mut Vec<usize>) {
+        let challenge = &mut self.challenges[id];
+        if self.positions[challenge.position].refuted_by.is_some() {
+            return;
+        }
+        while let Some(&answer) = challenge.answers.get(challenge.tried) {
+            let position = self.positions.entry(challenge.states(answer)).or_default();
+            if position.refuted_by.is_none() {
+                return position.answers_to.push(id);
+            }
+            self.follower.work += 4;
+            challenge.tried += 1;
+        }
+        let position = &mut self.positions[challenge.position];
+        position.refuted_by = Some(id);
+        pending.append(&mut position.answers_to);
+    }
+
+    /// True of the left state of a refuted position, and false of the right. `None` if it is too long.
+    fn formula(&self, position: usize, known: &mut FxHashMap<usize, String>) -> Option<String> {
+        if let Some(formula) = known.get(&position) {
+            return Some(formula.clone());
+        }
+        let challenge = &self.challenges[self.positions[position].refuted_by?];
+        let mut parts = IndexSet::<String, FxBuildHasher>::default();
+        for &answer in &challenge.answers {
+            let next = self.positions.get_index_of(&challenge.states(answer))?;
+            parts.insert(deep(|| self.formula(next, known))?);
+        }
+        let (open, close, joint, unit) =
+            if challenge.side == Side::Left { ("<", ">", " and ", "true") } else { ("[", "]", " or ", "false") };
+        let body = match parts.len() {
+            0 => unit.to_owned(),
+            1 => parts.pop()?,
+            _ => format!("({})", Vec::from_iter(parts).join(joint)),
+        };
+        let marks = if self.follower.relation == Relation::Weak { 2 } else { 1 };
+        let label = self.follower.arena.label(challenge.label);
+        let formula = format!("{}{label}{} {body}", open.repeat(marks), close.repeat(marks));
+        known.insert(position, formula.clone());
+        (formula.len() <= MAX_FORMULA_BYTES).then_some(formula)
+    }
+}

@@ -1,0 +1,100 @@
+//! Transition systems and traces in the formats of other tools. Users' strings stay text in each.
+
+use std::io::{self, Write};
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::graph::{Kind, Label};
+use super::{Event, Exploration, Party};
+use crate::session::Session;
+use crate::source::Span;
+use crate::term::Calculus;
+
+/// The transition system for Graphviz. An end is a double circle, and an unexplored state is dashed.
+pub fn dot<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> io::Result<()> {
+    let graph = &exploration.space.graph;
+    let escape = |label: &Label| label.to_string().replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
+    let labels = Vec::from_iter(graph.labels.iter().map(escape));
+    writeln!(out, "digraph hopi {{\n  node [shape=circle];\n  start [shape=point];\n  start -> 0;")?;
+    for state in graph.states() {
+        match graph.kind(state) {
+            Kind::Unexplored => writeln!(out, "  {state} [style=dashed];")?,
+            Kind::Spinning => writeln!(out, "  {state} [xlabel=\"endless calls\"];")?,
+            _ if graph.edges(state).is_empty() => writeln!(out, "  {state} [shape=doublecircle];")?,
+            _ => {}
+        }
+        for edge in graph.edges(state) {
+            writeln!(out, "  {state} -> {} [label=\"{}\"];", edge.target, labels[edge.label as usize])?;
+        }
+    }
+    writeln!(out, "}}")
+}
+
+/// The transition system in the Aldebaran format. That has no way to put `"` in a label, so strings
+/// stand in single quotes, and a quote inside one is written by its number.
+pub fn aut<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> io::Result<()> {
+    let graph = &exploration.space.graph;
+    let string = |text: &str| {
+        let plain = |character: char| !character.is_control() && !"\"'\\\u{2028}\u{2029}".contains(character);
+        String::from_iter(
+            text.chars().map(|one| if plain(one) { one.into() } else { one.escape_unicode().to_string() }),
+        )
+    };
+    let labels = Vec::from_iter(graph.labels.iter().map(|label| match label {
+        Label::Print(text) => format!("print!('{}')", string(text)),
+        Label::Eprint(text) => format!("eprint!('{}')", string(text)),
+        _ => label.to_string(),
+    }));
+    writeln!(out, "des (0, {}, {})", graph.edge_count(), graph.state_count())?;
+    for state in graph.states() {
+        for edge in graph.edges(state) {
+            writeln!(out, "({state}, \"{}\", {})", labels[edge.label as usize], edge.target)?;
+        }
+    }
+    Ok(())
+}
+
+/// A Mermaid sequence diagram of `steps`, then of `cycle` as a loop, with `ending` as a last note.
+pub fn mermaid(session: &Session, steps: &[Event], cycle: &[Event], ending: &str) -> String {
+    let mut lifelines = IndexMap::new();
+    let mut namesakes = FxHashMap::<String, usize>::default();
+    let mut lifeline = |party: &Option<Party>| {
+        let entry = lifelines.entry(party.as_ref().map(|party| party.actor));
+        let index = entry.index();
+        entry.or_insert_with(|| {
+            let name = party.as_ref().map_or_else(|| "outside".to_owned(), |party| title(session, party));
+            let count = namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+            if *count == 1 { name } else { format!("{name} ({count})") }
+        });
+        index
+    };
+    let mut arrows = |events: &[Event], indent: &str| {
+        String::from_iter(events.iter().map(|event| {
+            format!("{indent}p{}->>p{}: {}\n", lifeline(&event.from), lifeline(&event.to), mermaid_text(&event.action))
+        }))
+    };
+    let mut body = arrows(steps, "  ");
+    if !cycle.is_empty() {
+        body += &format!("  loop for ever\n{}  end\n", arrows(cycle, "    "));
+    }
+    let outside = lifeline(&None);
+    let heads = lifelines
+        .values()
+        .enumerate()
+        .map(|(index, name)| format!("  participant p{index} as {}\n", mermaid_text(name)));
+    format!("sequenceDiagram\n{}{body}  Note over p{outside}: {}\n", String::from_iter(heads), mermaid_text(ending))
+}
+
+fn title(session: &Session, party: &Party) -> String {
+    match party.span {
+        Span::NOWHERE => party.role.clone(),
+        span => format!("{}, line {}", party.role, session.file(span.file).position(span.start).0),
+    }
+}
+
+/// Whatever Mermaid or HTML could take for syntax becomes an entity code.
+fn mermaid_text(text: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || " !?(),._-…".contains(character);
+    text.chars().map(|one| if is_plain(one) { one.to_string() } else { format!("#{};", u32::from(one)) }).collect()
+}

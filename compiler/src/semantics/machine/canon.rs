@@ -1,0 +1,180 @@
+//! A short byte string for a state, which does not depend on its names or the order of its atoms.
+//!
+//! Atoms are coloured by their surroundings until the colours tell them apart, and the remaining
+//! ties are broken by a walk along shared names. Equal keys always mean equal states. The converse
+//! can fail in a very regular state, which then counts more than once.
+
+use super::shape::{ShapeId, Store};
+use super::soup::{Numbering, ROOT, Soup};
+
+const MAX_ROUNDS: usize = 12;
+/// The low bits of a sort key hold the atom's index.
+const INDEX_BITS: u32 = 24;
+
+#[derive(Default)]
+pub struct Canon {
+    atom_colours: Vec<u64>,
+    name_colours: Vec<u64>,
+    /// An open-addressed table of atoms by colour.
+    table: Vec<u32>,
+    ranked: Vec<u64>,
+    order: Vec<usize>,
+    numbering: Numbering,
+    key: Vec<u8>,
+}
+
+fn mix(colour: u64, with: u64) -> u64 {
+    let product = u128::from(colour ^ 0x243f_6a88_85a3_08d3) * u128::from(with ^ 0x9e37_79b9_7f4a_7c15);
+    product as u64 ^ (product >> 64) as u64
+}
+
+impl Canon {
+    pub fn key(&mut self, soup: &Soup) -> &[u8] {
+        self.sort(soup);
+        self.key.clear();
+        self.numbering.reset(soup.name_count);
+        for atom in self.order.iter().map(|&index| &soup.atoms[index]) {
+            write(&mut self.key, atom.shape.0 << 1 | u32::from(atom.place != ROOT));
+            if atom.place != ROOT {
+                write(&mut self.key, self.numbering.number(atom.place));
+            }
+            soup.names(atom).iter().for_each(|&name| write(&mut self.key, self.numbering.number(name)));
+        }
+        &self.key
+    }
+
+    pub fn last_key(&self) -> &[u8] {
+        &self.key
+    }
+
+    /// What [`decode`] makes of the soup's key, but with the sites and actors kept.
+    pub fn arrange(&mut self, soup: &Soup) -> Soup {
+        self.sort(soup);
+        soup.arranged(self.order.iter().copied())
+    }
+
+    fn sort(&mut self, soup: &Soup) {
+        self.atom_colours.clear();
+        self.atom_colours.extend(soup.atoms.iter().map(|atom| mix(atom.shape.0.into(), 0)));
+        let mut ties = usize::MAX;
+        for _ in 0..MAX_ROUNDS {
+            self.refine(soup);
+            let before = std::mem::replace(&mut ties, self.count_ties(soup));
+            if ties == 0 || ties == before {
+                break;
+            }
+        }
+        self.ranked.clear();
+        let keys = self.atom_colours.iter().zip(0..).map(|(colour, index)| colour >> INDEX_BITS << INDEX_BITS | index);
+        self.ranked.extend(keys);
+        self.ranked.sort_unstable();
+        self.order.clear();
+        self.order.extend(self.ranked.iter().map(|key| (key & ((1 << INDEX_BITS) - 1)) as usize));
+        if ties > 0 {
+            self.order = walk(soup, &self.order);
+        }
+    }
+
+    fn refine(&mut self, soup: &Soup) {
+        let names = &mut self.name_colours;
+        names.clear();
+        names.resize(soup.name_count as usize, 0);
+        for (atom, &colour) in soup.atoms.iter().zip(&self.atom_colours) {
+            let mut share = colour;
+            if atom.place != ROOT {
+                names[atom.place as usize] = names[atom.place as usize].wrapping_add(share);
+            }
+            for &name in soup.names(atom) {
+                share = share.rotate_left(23).wrapping_add(colour);
+                names[name as usize] = names[name as usize].wrapping_add(share);
+            }
+        }
+        for (atom, colour) in soup.atoms.iter().zip(&mut self.atom_colours) {
+            let around = soup.names(atom).iter().map(|&name| names[name as usize]);
+            *colour = mix(*colour, around.fold(names[atom.place as usize], |all, one| all.rotate_left(19) ^ one));
+        }
+    }
+
+    /// Zero if atoms of one colour are always equal. Otherwise, it falls when a colour splits.
+    fn count_ties(&mut self, soup: &Soup) -> usize {
+        let mask = (4 * soup.atoms.len()).next_power_of_two() - 1;
+        self.table.clear();
+        self.table.resize(mask + 1, u32::MAX);
+        let (mut repeats, mut unequal) = (0, false);
+        for (index, &colour) in self.atom_colours.iter().enumerate() {
+            let mut slot = colour as usize & mask;
+            while self.atom_colours.get(self.table[slot] as usize).is_some_and(|&other| other != colour) {
+                slot = (slot + 1) & mask;
+            }
+            match soup.atoms.get(self.table[slot] as usize) {
+                None => self.table[slot] = index as u32,
+                Some(first) => {
+                    repeats += 1;
+                    unequal = unequal || !soup.same(first, &soup.atoms[index]);
+                }
+            }
+        }
+        if unequal { repeats } else { 0 }
+    }
+}
+
+/// The atoms, depth first along shared names, and otherwise as `ranked`. Rare names are followed first.
+fn walk(soup: &Soup, ranked: &[usize]) -> Vec<usize> {
+    let names_of = |index: usize| {
+        let atom = &soup.atoms[index];
+        soup.names(atom).iter().chain([&atom.place]).map(|&name| name as usize).filter(|&name| name != ROOT as usize)
+    };
+    let mut holders = vec![smallvec::SmallVec::<[u32; 4]>::new(); soup.name_count as usize];
+    ranked.iter().rev().for_each(|&index| names_of(index).for_each(|name| holders[name].push(index as u32)));
+    let mut visited = vec![false; ranked.len()];
+    let mut order = Vec::with_capacity(ranked.len());
+    let mut pending = Vec::from_iter(ranked.iter().rev().copied());
+    let mut names = Vec::new();
+    while let Some(index) = pending.pop() {
+        if std::mem::replace(&mut visited[index], true) {
+            continue;
+        }
+        order.push(index);
+        names.extend(names_of(index));
+        names.sort_by_key(|&name| std::cmp::Reverse(holders[name].len()));
+        names.drain(..).for_each(|name| pending.extend(holders[name].drain(..).map(|holder| holder as usize)));
+    }
+    order
+}
+
+fn write(key: &mut Vec<u8>, mut number: u32) {
+    while number >= 0x80 {
+        key.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    key.push(number as u8);
+}
+
+fn read(key: &mut &[u8]) -> u32 {
+    let mut number = 0;
+    for shift in (0..).step_by(7) {
+        let byte = *key.split_off_first().expect("a key is whole");
+        number |= u32::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            break;
+        }
+    }
+    number
+}
+
+pub fn decode(store: &Store, mut key: &[u8], soup: &mut Soup) {
+    soup.clear();
+    let mut highest = ROOT;
+    let mut read_name = |key: &mut &[u8]| {
+        let name = read(key);
+        highest = highest.max(name);
+        name
+    };
+    while !key.is_empty() {
+        let head = read(&mut key);
+        let (shape, place) = (ShapeId(head >> 1), if head & 1 == 1 { read_name(&mut key) } else { ROOT });
+        let atom = soup.atom(shape, place, store.shape(shape).facts.slots.iter().map(|_| read_name(&mut key)));
+        soup.atoms.push(atom);
+    }
+    soup.name_count = highest + 1;
+}

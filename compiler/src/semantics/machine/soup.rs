@@ -1,0 +1,131 @@
+//! A state, as a multiset of atoms.
+//!
+//! Structural congruence brings every process to the form `new names. (A1 | … | An)`. A wall is an
+//! atom too: it has a name of its own, and each atom records the innermost wall around it.
+
+use super::points::PointId;
+use super::shape::ShapeId;
+
+/// The place outside every wall. No channel has this name.
+pub const ROOT: u32 = 0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Atom {
+    pub shape: ShapeId,
+    /// The name of the innermost wall around it, or [`ROOT`].
+    pub place: u32,
+    start: u32,
+    len: u32,
+    /// Where in the text a sum stands. Like `actor`, it is for traces, and no part of the state.
+    pub site: Option<PointId>,
+    /// The sequential process that it continues.
+    pub actor: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Soup {
+    pub atoms: Vec<Atom>,
+    names: Vec<u32>,
+    /// Every name in use is below this.
+    pub name_count: u32,
+}
+
+impl Default for Soup {
+    fn default() -> Soup {
+        Soup { atoms: Vec::new(), names: Vec::new(), name_count: ROOT + 1 }
+    }
+}
+
+impl Soup {
+    pub fn clear(&mut self) {
+        self.atoms.clear();
+        self.names.clear();
+        self.name_count = ROOT + 1;
+    }
+
+    /// Becomes the atoms of `other` whose indices pass `keep`.
+    pub fn select(&mut self, other: &Soup, mut keep: impl FnMut(usize) -> bool) {
+        self.atoms.clear();
+        self.atoms.extend(other.atoms.iter().enumerate().filter(|(index, _)| keep(*index)).map(|(_, atom)| *atom));
+        self.names.clone_from(&other.names);
+        self.name_count = other.name_count;
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let mut indices = 0..;
+        self.atoms.retain(|_| indices.next().is_some_and(&mut keep));
+    }
+
+    pub fn fresh_name(&mut self) -> u32 {
+        self.name_count += 1;
+        self.name_count - 1
+    }
+
+    /// The distinct private names that fill the slots of the atom's shape.
+    pub fn names(&self, atom: &Atom) -> &[u32] {
+        &self.names[atom.start as usize..][..atom.len as usize]
+    }
+
+    pub fn same(&self, one: &Atom, other: &Atom) -> bool {
+        one.shape == other.shape && one.place == other.place && self.names(one).iter().eq(self.names(other))
+    }
+
+    /// An atom over this soup's names, which is not yet among its atoms.
+    pub fn atom(&mut self, shape: ShapeId, place: u32, names: impl IntoIterator<Item = u32>) -> Atom {
+        let start = self.names.len() as u32;
+        self.names.extend(names);
+        Atom { shape, place, start, len: self.names.len() as u32 - start, site: None, actor: 0 }
+    }
+
+    /// Renumbers the names without gaps.
+    pub fn compact(&mut self) {
+        *self = self.arranged(0..self.atoms.len());
+    }
+
+    /// The atoms in this order, with names numbered by first occurrence.
+    pub fn arranged(&self, order: impl IntoIterator<Item = usize>) -> Soup {
+        let mut numbering = Numbering::default();
+        numbering.reset(self.name_count);
+        let mut arranged = Soup::default();
+        order.into_iter().for_each(|index| arranged.import(self, &self.atoms[index], |name| numbering.number(name)));
+        arranged.name_count = numbering.count;
+        arranged
+    }
+
+    /// Adds an atom of `other`, with its place and names mapped.
+    pub fn import(&mut self, other: &Soup, atom: &Atom, mut rename: impl FnMut(u32) -> u32) {
+        let place = rename(atom.place);
+        let copy = self.atom(atom.shape, place, other.names(atom).iter().map(|&name| rename(name)));
+        self.atoms.push(copy.standing_for(atom));
+    }
+}
+
+impl Atom {
+    pub fn standing_for(self, original: &Atom) -> Atom {
+        Atom { site: original.site, actor: original.actor, ..self }
+    }
+}
+
+/// Numbers names in the order in which they are asked for. The root keeps its number.
+#[derive(Default)]
+pub struct Numbering {
+    numbers: Vec<u32>,
+    count: u32,
+}
+
+impl Numbering {
+    pub fn reset(&mut self, name_count: u32) {
+        self.numbers.clear();
+        self.numbers.resize(name_count as usize, u32::MAX);
+        self.numbers[ROOT as usize] = ROOT;
+        self.count = ROOT + 1;
+    }
+
+    pub fn number(&mut self, name: u32) -> u32 {
+        let number = &mut self.numbers[name as usize];
+        let is_new = *number == u32::MAX;
+        *number = if is_new { self.count } else { *number };
+        self.count += u32::from(is_new);
+        *number
+    }
+}

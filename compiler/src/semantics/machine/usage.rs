@@ -1,0 +1,93 @@
+//! What a whole program may do with the channel in each variable.
+
+use rustc_hash::FxHashMap;
+
+use super::value::Usage;
+use crate::term::walk::{Node, walk};
+use crate::term::{Action, Branch, Calculus, Def, Expr, ExprKind, Proc, Var};
+
+/// What the prefix of one of a sum's `branches` does with its channel.
+pub fn of_prefix<C: Calculus>(branches: &[Branch<C>], branch: &Branch<C>) -> Usage {
+    match (branch.action, branch.then) {
+        (Action::Output(_, []), Proc::Nil) if branches.len() == 1 => Usage::OUTPUT,
+        (Action::Output(..), _) => Usage::OUTPUT | Usage::PARTICULAR,
+        (Action::Input(..), _) => Usage::INPUT,
+        (Action::Tau, _) => Usage::NONE,
+    }
+}
+
+#[derive(Default)]
+pub struct Usages {
+    found: FxHashMap<Var, Usage>,
+    /// For a parameter or a `let`, the variables whose values it takes.
+    sources: FxHashMap<Var, Vec<Var>>,
+}
+
+impl Usages {
+    pub fn new<'a, C: Calculus>(defs: &[Def<'a, C>], bodies: &[Proc<'a, C>]) -> Usages {
+        let mut usages = Usages::default();
+        for body in bodies {
+            walk(body, &mut |node| {
+                if let Node::Proc(proc) = node {
+                    usages.note(defs, proc);
+                }
+            });
+        }
+        let mut changed = Vec::from_iter(usages.found.keys().copied());
+        while let Some(var) = changed.pop() {
+            let usage = usages.of(var);
+            for &source in usages.sources.get(&var).into_iter().flatten() {
+                let known = usages.found.entry(source).or_default();
+                if !known.has(usage) {
+                    *known |= usage;
+                    changed.push(source);
+                }
+            }
+        }
+        usages
+    }
+
+    pub fn of(&self, var: Var) -> Usage {
+        self.found.get(&var).copied().unwrap_or_default()
+    }
+
+    fn note<C: Calculus>(&mut self, defs: &[Def<C>], proc: &Proc<C>) {
+        match *proc {
+            Proc::Sum(branches) => {
+                for branch in branches {
+                    if let Action::Output(channel, _) | Action::Input(channel, _) = branch.action {
+                        self.add(channel.var, of_prefix(branches, branch));
+                    }
+                    if let Action::Output(_, args) = branch.action {
+                        self.give_away(args);
+                    }
+                }
+            }
+            Proc::Call(def, args, _) => {
+                defs[def.index()].params.iter().zip(args).for_each(|(&param, arg)| self.flow(arg, param));
+            }
+            Proc::Let(var, value, _) => self.flow(value, var),
+            Proc::Apply(_, _, args) => self.give_away(args),
+            Proc::Wall(wall, _) => wall.ports.iter().for_each(|(port, _)| self.add(port.var, Usage::PARTICULAR)),
+            Proc::Nil | Proc::Par(_) | Proc::Bang(_) | Proc::New(..) | Proc::If(..) | Proc::Serve(..) => {}
+        }
+    }
+
+    fn add(&mut self, var: Var, usage: Usage) {
+        *self.found.entry(var).or_default() |= usage;
+    }
+
+    fn give_away<C: Calculus>(&mut self, args: &[Expr<C>]) {
+        for arg in args {
+            if let ExprKind::Var(var) = arg.kind {
+                self.add(var, Usage::ANY);
+            }
+        }
+    }
+
+    fn flow<C: Calculus>(&mut self, value: &Expr<C>, target: Var) {
+        if let ExprKind::Var(source) = value.kind {
+            self.sources.entry(target).or_default().push(source);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Values, and what may be done with a channel.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use super::shape::ShapeId;
+use crate::session::Var;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Value {
+    Int(i64),
+    Bool(bool),
+    /// An index into the store's strings.
+    String(u32),
+    Global(Var, Privacy),
+    /// A channel made by `new`: a name of the soup or, inside a shape, a slot.
+    Private(u32, Privacy),
+    /// A channel or an arbitrary datum that an observer remembers.
+    Known(Register),
+    /// A shape, and the list of the private names that fill its slots.
+    Closure(ShapeId, u32),
+}
+
+impl Value {
+    pub fn is_channel(self) -> bool {
+        matches!(self, Value::Global(..) | Value::Private(..) | Value::Known(_))
+    }
+
+    pub fn is_administrative(self) -> bool {
+        use Privacy::{Administrative, Served};
+        matches!(self, Value::Global(_, Administrative) | Value::Private(_, Administrative | Served))
+    }
+
+    /// It may stand for any datum that an observer could send.
+    pub fn is_arbitrary(self) -> bool {
+        matches!(self, Value::Known(_) | Value::Private(_, Privacy::Foreign))
+    }
+
+    pub fn kind(self) -> &'static str {
+        match self {
+            Value::Int(_) => "an integer",
+            Value::Bool(_) => "a boolean",
+            Value::String(_) => "a string",
+            Value::Global(..) | Value::Private(..) | Value::Known(_) => "a channel",
+            Value::Closure(..) => "an abstraction",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Privacy {
+    Plain,
+    /// It came from an observer, who does not remember it.
+    Foreign,
+    /// A `$` channel: it passes every filter.
+    Administrative,
+    /// Administrative, and made beside a replicated input that is presumed to be its only reader.
+    /// Any other input on it ends the search with [`super::Stop::Rival`].
+    Served,
+}
+
+/// One place in an observer's memory. Each sort has its own row of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Register {
+    pub sort: u32,
+    pub index: u32,
+}
+
+/// An upper bound on what a process does with a channel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Usage(u8);
+
+impl Usage {
+    pub const NONE: Usage = Usage(0);
+    pub const INPUT: Usage = Usage(1);
+    pub const OUTPUT: Usage = Usage(2);
+    /// A wall on the channel, or an output other than a bare `c!()`: it can matter who sends.
+    pub const PARTICULAR: Usage = Usage(4);
+    /// The channel is given away.
+    pub const ANY: Usage = Usage(7);
+
+    pub fn has(self, part: Usage) -> bool {
+        self.0 & part.0 == part.0
+    }
+}
+
+impl BitOr for Usage {
+    type Output = Usage;
+
+    fn bitor(self, other: Usage) -> Usage {
+        Usage(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Usage {
+    fn bitor_assign(&mut self, other: Usage) {
+        self.0 |= other.0;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Direction {
+    Output,
+    Input,
+}
+
+impl Direction {
+    pub fn opposite(self) -> Direction {
+        match self {
+            Direction::Output => Direction::Input,
+            Direction::Input => Direction::Output,
+        }
+    }
+
+    pub fn usage(self) -> Usage {
+        match self {
+            Direction::Output => Usage::OUTPUT,
+            Direction::Input => Usage::INPUT,
+        }
+    }
+}

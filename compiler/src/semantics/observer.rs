@@ -1,0 +1,329 @@
+//! The partner on the global channels, which turns early transitions into a plain labelled graph.
+//!
+//! Two processes must give the same label to the same new name, though each has forgotten different
+//! old ones. So the observer keeps the names in a few registers, and a label says which register
+//! takes a new name. When all are full it may overwrite any, and the name that was there becomes
+//! private to the process. That is a real observer, so every difference that it sees is real. It
+//! sees them all if it never fills up, or if it always has registers that neither process holds.
+
+use rustc_hash::FxHashMap;
+
+use super::Limit;
+use super::interface::{ANY, Interface, Sort};
+use super::machine::moves::End;
+use super::machine::shape::{Form, Tally, Values};
+use super::machine::soup::{ROOT, Soup};
+use super::machine::value::{Direction, Privacy, Register, Value};
+use super::machine::{Attempt, Machine, Stop};
+use super::trace::show;
+use crate::term::{Calculus, Var};
+
+/// Exchanges for one offer.
+const MAX_EXCHANGES: usize = 100_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Item {
+    Value(Value),
+    /// A name that is new to one side.
+    Fresh(Register),
+    /// An abstraction from the observer, which signals on a new channel.
+    Probe(Register),
+}
+
+impl Item {
+    fn register(self) -> Option<Register> {
+        match self {
+            Item::Fresh(register) | Item::Probe(register) | Item::Value(Value::Known(register)) => Some(register),
+            Item::Value(_) => None,
+        }
+    }
+
+    fn fills(self) -> Option<Register> {
+        self.register().filter(|_| !matches!(self, Item::Value(_)))
+    }
+}
+
+#[derive(Clone)]
+pub struct Exchange {
+    pub direction: Direction,
+    channel: Value,
+    items: Vec<Item>,
+    /// How many copies the observer runs of the abstractions that it receives.
+    runs: usize,
+    pub label: String,
+}
+
+pub struct Observer {
+    interface: Interface,
+    /// Registers for each sort.
+    capacity: u32,
+    /// A translation has pointers where its source has abstractions, so those cannot be compared.
+    takes_abstractions: bool,
+    globals: FxHashMap<Var, u32>,
+    /// For each sort, the global channels and the sample data that have it.
+    constants: FxHashMap<u32, Vec<Value>>,
+    pub has_met_abstraction: bool,
+    has_overwritten: bool,
+    most_held: u32,
+    widest: u32,
+}
+
+impl Observer {
+    pub const FIRST_CAPACITY: u32 = 3;
+
+    /// `channels` are the program's global channels. Those that the interface lacks stay hidden.
+    pub fn new<C: Calculus>(
+        machine: &mut Machine<C>,
+        channels: &[Var],
+        interface: &Interface,
+        capacity: u32,
+        takes_abstractions: bool,
+    ) -> Observer {
+        let all = Var::WORLD.iter().map(|(var, _)| var).chain(channels);
+        let sorted = all.filter_map(|&var| Some((var, *interface.globals.get(machine.session.name(var))?)));
+        let globals = FxHashMap::from_iter(sorted);
+        machine.public.extend(globals.keys());
+        Observer {
+            interface: interface.clone(),
+            capacity,
+            takes_abstractions,
+            globals,
+            constants: FxHashMap::default(),
+            has_met_abstraction: false,
+            has_overwritten: false,
+            most_held: 0,
+            widest: 0,
+        }
+    }
+
+    pub fn is_sorted(&self) -> bool {
+        self.interface.is_sorted
+    }
+
+    /// A larger capacity, if these observers may have missed a difference for want of registers.
+    pub fn capacity_needed(observers: &[&Observer]) -> Option<u32> {
+        let needed = observers.iter().map(|observer| 2 * observer.most_held + observer.widest).max()?;
+        observers.iter().any(|observer| observer.has_overwritten && observer.capacity < needed).then_some(needed)
+    }
+
+    pub fn note_state<C: Calculus>(&mut self, machine: &Machine<C>, soup: &Soup) {
+        let mut held =
+            Vec::from_iter(soup.atoms.iter().flat_map(|atom| &machine.store.shape(atom.shape).facts.registers));
+        held.sort_unstable();
+        held.dedup();
+        let most = held.chunk_by(|one, other| one.sort == other.sort).map(<[_]>::len).max();
+        self.most_held = self.most_held.max(most.unwrap_or(0) as u32);
+    }
+
+    /// The ways to take an open offer.
+    pub fn exchanges<C: Calculus>(
+        &mut self,
+        machine: &mut Machine<C>,
+        soup: &Soup,
+        end: End,
+        direction: Direction,
+        channel: Value,
+    ) -> Result<Vec<Exchange>, Limit> {
+        let sort = match channel {
+            Value::Known(register) => register.sort,
+            Value::Global(var, _) if self.globals.contains_key(&var) => self.globals[&var],
+            _ => return Ok(Vec::new()),
+        };
+        let (arity, payload) = (machine.offer(soup, end).arity, machine.payload(soup, end));
+        let sorts = Vec::from_iter((0..arity as usize).map(|position| self.interface.carried(sort, position)));
+        let abstractions = Vec::from_iter(sorts.iter().filter_map(|&sort| match self.interface.sorts[sort as usize] {
+            Sort::Abstraction(arity) => Some(arity),
+            _ => None,
+        }));
+        self.has_met_abstraction |= !abstractions.is_empty();
+        if !abstractions.is_empty() && !self.takes_abstractions {
+            return Ok(Vec::new());
+        }
+        self.widest = self.widest.max(arity);
+
+        let mentioned = Vec::from_iter(payload.iter().copied().chain([channel]));
+        let mut tuples = vec![Vec::new()];
+        for (position, &sort) in sorts.iter().enumerate() {
+            let mut longer = Vec::new();
+            for tuple in &tuples {
+                let options = match payload.get(position) {
+                    None => self.offerings(machine, soup, sort, tuple, &mentioned),
+                    Some(&name @ Value::Private(..)) => match payload[..position].iter().position(|&seen| seen == name)
+                    {
+                        Some(first) => Vec::from_iter(tuple[first].register().map(Value::Known).map(Item::Value)),
+                        None => self.vacancies(machine, soup, sort, tuple, &mentioned).map(Item::Fresh).collect(),
+                    },
+                    Some(&value) => vec![Item::Value(value)],
+                };
+                longer.extend(options.into_iter().map(|item| [&tuple[..], &[item]].concat()));
+                if longer.len() > MAX_EXCHANGES {
+                    return Err(Limit::Unbounded("an exchange on a global channel has too many cases".into()));
+                }
+            }
+            tuples = longer;
+        }
+
+        let can_run =
+            direction == Direction::Output && !abstractions.is_empty() && abstractions.iter().all(|&n| n == 0);
+        let mut exchanges = Vec::new();
+        for items in tuples {
+            for runs in 0..=2 * usize::from(can_run) {
+                let label = self.label(machine, direction, channel, &items, runs);
+                exchanges.push(Exchange { direction, channel, items: items.clone(), runs, label });
+            }
+        }
+        machine.work += 16 * exchanges.len();
+        Ok(exchanges)
+    }
+
+    /// What the observer can send as a value of `sort`, after `earlier` in the same message.
+    fn offerings<C: Calculus>(
+        &mut self,
+        machine: &mut Machine<C>,
+        soup: &Soup,
+        sort: u32,
+        earlier: &[Item],
+        mentioned: &[Value],
+    ) -> Vec<Item> {
+        if let Sort::Abstraction(_) = self.interface.sorts[sort as usize] {
+            return self.vacancies(machine, soup, ANY, earlier, mentioned).map(Item::Probe).collect();
+        }
+        let mut items = Vec::from_iter(self.constants(machine, sort).iter().copied().map(Item::Value));
+        if let Sort::Bool = self.interface.sorts[sort as usize] {
+            return items;
+        }
+        for other in (0..self.interface.sorts.len() as u32).filter(|&other| self.may_share_names(sort, other)) {
+            let filled = 0..filled(machine, soup, other, earlier);
+            items.extend(filled.map(|index| Item::Value(Value::Known(Register { sort: other, index }))));
+        }
+        items.extend(self.vacancies(machine, soup, sort, earlier, mentioned).map(Item::Fresh));
+        items
+    }
+
+    fn may_share_names(&self, sort: u32, other: u32) -> bool {
+        let is_channel = |sort: u32| matches!(self.interface.sorts[sort as usize], Sort::Any | Sort::Channel(_));
+        sort == other || (is_channel(sort) && is_channel(other) && self.interface.agree(sort, other))
+    }
+
+    fn constants<C: Calculus>(&mut self, machine: &mut Machine<C>, sort: u32) -> &[Value] {
+        if !self.constants.contains_key(&sort) {
+            let globals = self.globals.iter().filter(|&(_, &other)| self.may_share_names(sort, other));
+            let mut values = Vec::from_iter(globals.map(|(&var, _)| machine.global(var)));
+            values.sort_unstable();
+            for literal in self.interface.samples(sort) {
+                let datum = machine.literal(literal);
+                machine.samples.insert(datum);
+                values.push(datum);
+            }
+            self.constants.insert(sort, values);
+        }
+        &self.constants[&sort]
+    }
+
+    /// The registers that can take a new name.
+    fn vacancies<C: Calculus>(
+        &mut self,
+        machine: &Machine<C>,
+        soup: &Soup,
+        sort: u32,
+        earlier: &[Item],
+        mentioned: &[Value],
+    ) -> impl Iterator<Item = Register> {
+        let filled = filled(machine, soup, sort, earlier);
+        self.has_overwritten |= filled == self.capacity;
+        let indices = if filled < self.capacity { filled..filled + 1 } else { 0..filled };
+        indices.map(move |index| Register { sort, index }).filter(move |&register| {
+            !mentioned.contains(&Value::Known(register)) && earlier.iter().all(|item| item.register() != Some(register))
+        })
+    }
+
+    fn label<C: Calculus>(
+        &self,
+        machine: &Machine<C>,
+        direction: Direction,
+        channel: Value,
+        items: &[Item],
+        runs: usize,
+    ) -> String {
+        let name = |register: Register| self.interface.register_name(register.sort, register.index);
+        let word = |item: Item| match item {
+            Item::Value(Value::Known(register)) => name(register),
+            Item::Value(value) => show(machine, value, ""),
+            Item::Fresh(register) => format!("new {}", name(register)),
+            Item::Probe(register) => format!("{{ new {}!() }}", name(register)),
+        };
+        let sign = if direction == Direction::Output { '!' } else { '?' };
+        let values = Vec::from_iter(items.iter().copied().map(word)).join(", ");
+        format!("{}{sign}({values}){}", word(Item::Value(channel)), ["", " run once", " run twice"][runs])
+    }
+}
+
+/// How many registers of a sort are in use, with those that `earlier` items fill.
+fn filled<C: Calculus>(machine: &Machine<C>, soup: &Soup, sort: u32, earlier: &[Item]) -> u32 {
+    let fresh = earlier.iter().filter_map(|item| item.fills()).filter(|register| register.sort == sort);
+    fresh.map(|register| register.index + 1).fold(machine.tally(soup, Tally::Registers(sort)), u32::max)
+}
+
+impl Exchange {
+    /// Adds to `next` what follows when the offer at `end` takes part in this.
+    pub fn perform<C: Calculus>(&self, machine: &mut Machine<C>, soup: &Soup, end: End, next: &mut Soup) -> Attempt {
+        if self.direction == Direction::Input {
+            let (values, names) = self.make_values(machine, next)?;
+            machine.resume(soup, end, &values, next)?;
+            return remember(machine, next, &names);
+        }
+        let payload = machine.payload(soup, end);
+        let names =
+            Vec::from_iter(self.items.iter().zip(&payload).filter_map(|(item, &name)| Some((item.fills()?, name))));
+        if names.iter().any(|(_, name)| name.is_administrative()) {
+            return Err(Box::new(Stop::Arbitrary("an administrative channel is sent on a global channel")));
+        }
+        machine.resume(soup, end, &[], next)?;
+        for &closure in payload.iter().filter(|value| matches!(value, Value::Closure(..))) {
+            (0..self.runs).try_for_each(|_| machine.apply(next, closure, &[]))?;
+        }
+        remember(machine, next, &names)
+    }
+
+    /// Leaves the observer's message in the soup, for whoever may take it later.
+    pub fn post<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup) -> Attempt {
+        let (mut values, names) = self.make_values(machine, soup)?;
+        values.insert(0, self.channel);
+        machine.add(soup, Form::Message, &mut values, ROOT)?;
+        remember(machine, soup, &names)
+    }
+
+    /// The observer's message, with a private name for each new one, and the registers of those.
+    fn make_values<C: Calculus>(
+        &self,
+        machine: &mut Machine<C>,
+        soup: &mut Soup,
+    ) -> Attempt<(Values, Vec<(Register, Value)>)> {
+        let filled = self.items.iter().filter_map(|item| item.fills());
+        let names =
+            Vec::from_iter(filled.map(|register| (register, Value::Private(soup.fresh_name(), Privacy::Foreign))));
+        let mut values = Values::new();
+        for &item in &self.items {
+            let name = names.iter().find(|(register, _)| item.register() == Some(*register));
+            values.push(match (item, name) {
+                (Item::Probe(_), Some(&(_, name))) => machine.closure(Form::Probe, &mut [name])?,
+                (_, Some(&(_, name))) => name,
+                (Item::Value(value), None) => value,
+                (_, None) => unreachable!("each new name was made"),
+            });
+        }
+        Ok((values, names))
+    }
+}
+
+/// Puts each private name in its register, and forgets the name that was there.
+fn remember<C: Calculus>(machine: &mut Machine<C>, soup: &mut Soup, names: &[(Register, Value)]) -> Attempt {
+    for &(register, name) in names {
+        let forgotten = Value::Private(soup.fresh_name(), Privacy::Foreign);
+        machine.substitute(soup, Value::Known(register), forgotten)?;
+        machine.substitute(soup, name, Value::Known(register))?;
+        let tally = Tally::Registers(register.sort);
+        machine.set_tally(soup, tally, machine.tally(soup, tally).max(register.index + 1));
+    }
+    Ok(())
+}

@@ -1,0 +1,224 @@
+//! Checks a translation against its source: the two `main`s are weakly bisimilar, and the translation
+//! runs for ever unseen only where the source can.
+
+use rustc_hash::FxHashSet;
+
+use super::assertion::abstraction_crosses;
+use super::compare::{self, Difference, Side};
+use super::graph::{Edge, Graph, Label, TAU};
+use super::interface::Interface;
+use super::observer::Observer;
+use super::space::Space;
+use super::system::System;
+use super::trace::Event;
+use super::{Limit, Settings};
+use crate::pipeline::Checked;
+use crate::session::Session;
+use crate::term::{Calculus, Proc, Program, Relation, Source, Var};
+
+/// States to spend on an observer whose verdict was not insisted on.
+const OPTIONAL_STATES: usize = 20_000;
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Holds,
+    /// The source is the left side. For a trace, `steps` are a run that has it.
+    Differs {
+        difference: Difference,
+        steps: Vec<Event>,
+    },
+    /// After `steps`, the translation can repeat `cycle` for ever. It is `bisimilar` unless a limit
+    /// left that open.
+    Endless {
+        bisimilar: bool,
+        steps: Vec<Event>,
+        cycle: Vec<Event>,
+    },
+    Undecided(Limit),
+}
+
+#[derive(Clone, Debug)]
+pub struct Verification {
+    pub verdict: Verdict,
+    /// Of the source, and of the translation.
+    pub states: [usize; 2],
+    /// If it holds only for the program as it runs: why an observer on the global channels gave no verdict.
+    pub unobserved: Option<Limit>,
+}
+
+impl Verification {
+    pub fn holds(&self) -> bool {
+        matches!(self.verdict, Verdict::Holds)
+    }
+}
+
+/// Compares the `main` of `checked` with that of `translation`: first as they run, and then for an
+/// observer on their global channels, which correspond by spelling.
+pub fn verify<'a, C: Calculus>(
+    checked: &mut Checked<'a>,
+    translation: &Program<'a, C>,
+    settings: &Settings,
+) -> Verification {
+    let (session, source) = (checked.session, &checked.program);
+    let settings = Settings { late_errors: false, ..settings.shared(4) };
+    let closed = Pair::new(session, source, translation, None, &settings).verify(&settings);
+
+    let is_observed = |var: Var| !var.is_world() && !session.is_administrative(var);
+    let mut interface = Interface::new(checked.sorts.is_some());
+    interface.include(session, source, source.main.as_slice(), checked.sorts.as_mut(), is_observed);
+    interface.include(session, translation, translation.main.as_slice(), None, is_observed);
+    if !closed.holds() || interface.globals.is_empty() {
+        return closed;
+    }
+
+    let (source, translation) = (declaring(session, source, &interface), declaring(session, translation, &interface));
+    let modest = Settings::with_max_states(settings.max_states.min(OPTIONAL_STATES));
+    let open_settings = match settings.open {
+        true => settings.clone(),
+        false => Settings { max_states: modest.max_states, max_work: modest.max_work, ..settings.clone() },
+    };
+    let mut capacity = Observer::FIRST_CAPACITY;
+    let open = loop {
+        let mut pair = Pair::new(session, &source, &translation, Some((&interface, capacity)), &open_settings);
+        let open = pair.verify(&open_settings);
+        let observers = Vec::from_iter(pair.source.system.observer.iter().chain(&pair.translation.system.observer));
+        match Observer::capacity_needed(&observers) {
+            Some(needed) if open.holds() => capacity = needed,
+            _ if open.holds() && observers.iter().any(|observer| observer.has_met_abstraction) => {
+                break Verification { verdict: Verdict::Undecided(abstraction_crosses()), ..open };
+            }
+            _ => break open,
+        }
+    };
+    match open.verdict {
+        Verdict::Undecided(limit) if !settings.open => Verification { unobserved: Some(limit), ..closed },
+        _ => open,
+    }
+}
+
+/// The program with every channel of the interface, so that an observer can send it each of them.
+fn declaring<'a, C: Calculus>(session: &Session, program: &Program<'a, C>, interface: &Interface) -> Program<'a, C> {
+    let declared = FxHashSet::from_iter(program.channels.iter().map(|&var| session.name(var)));
+    let missing = interface.globals.keys().filter(|name| !declared.contains(name.as_str()));
+    let channels = program.channels.iter().copied().chain(missing.map(|name| session.fresh(name)));
+    Program { channels: channels.collect(), ..program.clone() }
+}
+
+struct Pair<'a, C: Calculus> {
+    source: Space<'a, Source>,
+    translation: Space<'a, C>,
+}
+
+fn space<'a, C: Calculus>(
+    session: &'a Session,
+    program: &Program<'a, C>,
+    observer: Option<(&Interface, u32)>,
+    settings: &Settings,
+) -> Space<'a, C> {
+    let mut system = System::running(session, program, settings).eager();
+    system.observer = observer
+        .map(|(interface, capacity)| Observer::new(&mut system.machine, &program.channels, interface, capacity, false));
+    Space::new(system, &[program.main.unwrap_or(Proc::Nil)], settings)
+}
+
+fn is_tau(edge: Edge) -> bool {
+    edge.label == TAU
+}
+
+/// The states from which a run can go on for ever unseen, and come back.
+fn idling(graph: &Graph) -> Vec<u32> {
+    let components = graph.components(is_tau);
+    graph.states().filter(|&state| graph.loops(state, &components, is_tau)).collect()
+}
+
+impl<'a, C: Calculus> Pair<'a, C> {
+    fn new(
+        session: &'a Session,
+        source: &Program<'a, Source>,
+        translation: &Program<'a, C>,
+        observer: Option<(&Interface, u32)>,
+        settings: &Settings,
+    ) -> Self {
+        Pair {
+            source: space(session, source, observer, settings),
+            translation: space(session, translation, observer, settings),
+        }
+    }
+
+    fn verify(&mut self, settings: &Settings) -> Verification {
+        let verdict = self.verdict(settings).unwrap_or_else(Verdict::Undecided);
+        let states = [self.source.graph.state_count(), self.translation.graph.state_count()];
+        Verification { verdict, states, unobserved: None }
+    }
+
+    fn verdict(&mut self, settings: &Settings) -> Result<Verdict, Limit> {
+        for bound in settings.bounds() {
+            self.source.grow(bound);
+            self.translation.grow(bound);
+            let both = self.source.graph.beside(&self.translation.graph);
+            if both.is_whole() {
+                return self.decide(&both);
+            }
+            if let Some(difference) = compare::find_difference(&both, [0, self.offset()], Relation::Weak) {
+                return Ok(self.differs(difference));
+            }
+            if self.source.is_finished() && self.translation.is_finished() {
+                break;
+            }
+        }
+        if self.source.graph.is_whole()
+            && idling(&self.source.graph).is_empty()
+            && let Some(endless) = self.endless(&idling(&self.translation.graph), false)
+        {
+            return Ok(endless);
+        }
+        Err(self.source.limit().or(self.translation.limit()).unwrap_or(Limit::States(settings.max_states)))
+    }
+
+    /// The translation's first state, among those of both.
+    fn offset(&self) -> u32 {
+        self.source.graph.states().end
+    }
+
+    fn decide(&mut self, both: &Graph) -> Result<Verdict, Limit> {
+        let (offset, in_source, in_translation) =
+            (self.offset(), idling(&self.source.graph), idling(&self.translation.graph));
+        let added = |classes: &[u32]| {
+            let allowed = FxHashSet::from_iter(in_source.iter().map(|&state| classes[state as usize]));
+            let is_added = |state: &u32| !allowed.contains(&classes[(offset + state) as usize]);
+            Vec::from_iter(in_translation.iter().copied().filter(is_added))
+        };
+        Ok(match compare::decide(both, [0, offset], Relation::Weak, |classes| added(classes).is_empty())? {
+            (Some(difference), _) => self.differs(difference),
+            (None, classes) => self.endless(&added(&classes), true).unwrap_or(Verdict::Holds),
+        })
+    }
+
+    /// `states` are in order.
+    fn endless(&mut self, states: &[u32], bisimilar: bool) -> Option<Verdict> {
+        states.first()?;
+        let (path, stem) = self.translation.graph.lasso(0, |state| states.binary_search(&state).is_ok(), is_tau)?;
+        let (steps, cycle) = self.translation.replay_lasso(&path, stem);
+        Some(Verdict::Endless { bisimilar, steps, cycle })
+    }
+
+    fn differs(&mut self, difference: Difference) -> Verdict {
+        let steps = match &difference {
+            Difference::Trace(Side::Left, labels) => run_with(&mut self.source, labels),
+            Difference::Trace(Side::Right, labels) => run_with(&mut self.translation, labels),
+            Difference::Formula(_) | Difference::Unexplained => Vec::new(),
+        };
+        Verdict::Differs { difference, steps }
+    }
+}
+
+/// A shortest run whose visible moves are `labels`.
+fn run_with<C: Calculus>(space: &mut Space<C>, labels: &[Label]) -> Vec<Event> {
+    let graph = &space.graph;
+    let follow = |done: u32, edge: Edge| match edge.label {
+        TAU => Some(done),
+        label => (labels.get(done as usize) == Some(graph.label(label))).then_some(done + 1),
+    };
+    let path = graph.shortest_path(0, follow, |_, done| done as usize == labels.len());
+    path.map(|path| space.replay(&path)).unwrap_or_default()
+}
