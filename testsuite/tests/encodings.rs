@@ -55,6 +55,19 @@ fn triggers_warn_about_walls_only() {
 }
 
 #[test]
+fn the_thesis_warns_about_replications_that_unfold_by_themselves() {
+    let sent = "main = new c. (c!(fn(a) { !a?(s).print!(s) }) | c?(X).X(print))";
+    let applied = "main = new c. (c!(fn(s) { print!(s) }) | c?(X).!X(\"a\"))";
+    for (name, source) in [("thesis_sent_replication", sent), ("thesis_replicated_application", applied)] {
+        let emitted = emit("thesis", source).expect_status(0);
+        let main = emitted.stdout.split("\n//").next().unwrap();
+        snapshot(name, source, &format!("{}\n{main}", emitted.stderr));
+    }
+    let guarded = "main = new c. (c!(fn(s) { print!(s) }) | !c?(X).X(\"a\"))";
+    assert_eq!(emit("thesis", guarded).expect_status(0).stderr, "");
+}
+
+#[test]
 fn a_program_outside_the_fragment_gets_a_located_error() {
     let cases = [
         ("thesis", "polyadic", "main = new a. (a!(1, 2) | a?(_, _))"),

@@ -52,8 +52,8 @@ impl Fragment<'_> {
             Proc::If(Expr { kind: ExprKind::Binary(BinaryOp::Equal, ..), .. }, _, Proc::Nil) => {}
             Proc::If(condition, _, Proc::Nil) => self.refuse(condition.span, "this guard", ONLY_MATCH),
             Proc::If(condition, ..) => self.refuse(condition.span, "`if` with `else`", ONLY_MATCH),
-            // A guard over several summands is resolved to a `let` whose binder is the guard itself.
-            Proc::Let(var, value, _) if self.session.binder(var) == value.span => {
+            // A guard over several summands is resolved to a `let` that no source text binds.
+            Proc::Let(var, value, _) if self.session.binder(var) == Span::NOWHERE => {
                 self.refuse(value.span, "a guard on a summand", PLAIN_SUMS);
             }
             Proc::Let(var, ..) => self.refuse(self.session.binder(var), "`let`", "write the value where it is used"),

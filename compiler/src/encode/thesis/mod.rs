@@ -5,8 +5,10 @@ mod fragment;
 mod receiver;
 
 use super::generated::Generated;
-use super::{Translated, is_higher_order};
+use super::{Translated, Translation, is_higher_order};
+use crate::diagnostic::Diagnostic;
 use crate::session::{Session, deep};
+use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::{Action, Branch, Builder, Code, DefId, Expr, ExprKind, Name, Pi, Proc, Program, Source, Var};
 use receiver::Tags;
@@ -19,12 +21,19 @@ pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>)
     let (build, tags) = (Builder(session), Tags::new(session));
     let mut generated = Generated::after(session, program);
     let rec = receiver::define(build, tags, &mut generated);
-    let mut reduced = Reduction { build, tags, rec }.program(program);
+    let mut reduction = Reduction { build, tags, rec, abstraction: Span::NOWHERE, replicated: false, runaway: None };
+    let mut reduced = reduction.program(program);
     if is_higher_order(program) {
         reduced.channels.extend(tags.all());
         reduced = generated.append_to(reduced);
     }
-    Ok(reduced.into())
+    Ok(Translation { program: reduced, warnings: Vec::from_iter(reduction.runaway.map(runaway_warning)) })
+}
+
+fn runaway_warning((span, label): (Span, &str)) -> Diagnostic {
+    Diagnostic::warning(span, "the `thesis` encoding makes copies of a replication without end")
+        .label(label)
+        .hint("a run fills the memory, and `verify` has no verdict; the default encoding, `tree`, copies on demand")
 }
 
 const OUTSIDE: &str = "`fragment::violations` refuses this";
@@ -33,6 +42,12 @@ struct Reduction<'a> {
     build: Builder<'a>,
     tags: Tags,
     rec: DefId,
+    /// The innermost abstraction around the process being sent.
+    abstraction: Span,
+    /// Whether a replication stands above the process being reduced, with no prefix between.
+    replicated: bool,
+    /// The first place where a replication unfolds by itself, and why.
+    runaway: Option<(Span, &'static str)>,
 }
 
 /// The object of an output or an application.
@@ -67,7 +82,7 @@ impl<'a> Rewrite<'a> for Reduction<'a> {
                         }
                         input => (self.action(&input), Proc::Nil),
                     };
-                    let then = self.proc(&branch.then);
+                    let then = self.reduce(&branch.then, false);
                     let then = if matches!(spawn, Proc::Nil) { then } else { build.par([then, spawn]) };
                     Branch { guard: None, action, span: branch.span, then }
                 }));
@@ -75,16 +90,27 @@ impl<'a> Rewrite<'a> for Reduction<'a> {
             }
             // T(Y<x>) = new u. y!(u).new v. u!(v).u!(x).rec<v>
             Proc::Apply((), pointer, [arg]) => {
+                if self.replicated {
+                    self.runaway.get_or_insert((pointer.span, "no prefix guards this application from its `!`"));
+                }
                 let (u, v) = (self.fresh("$u"), self.fresh("$v"));
                 let argument = self.pass(u, arg, |this| build.call(this.rec, [v]));
                 self.extrude(pointer, u, self.extrude(u, v, argument))
             }
+            Proc::Bang(body) => build.bang(self.reduce(body, true)),
             _ => self.descend(proc),
         })
     }
 }
 
 impl<'a> Reduction<'a> {
+    fn reduce(&mut self, proc: &Proc<'a, Source>, replicated: bool) -> Proc<'a, Pi> {
+        let outer = std::mem::replace(&mut self.replicated, replicated);
+        let reduced = self.proc(proc);
+        self.replicated = outer;
+        reduced
+    }
+
     fn fresh(&self, name: &str) -> Var {
         self.build.0.fresh(name)
     }
@@ -98,8 +124,10 @@ impl<'a> Reduction<'a> {
         let ExprKind::Abstraction((), code) = arg.kind else {
             return Object { value: self.expr(arg), pointer: None, spawn: Proc::Nil };
         };
-        let w = self.fresh("$w");
-        Object { value: w.into(), pointer: Some(w), spawn: self.spawn(w, code) }
+        let (w, outer) = (self.fresh("$w"), std::mem::replace(&mut self.abstraction, arg.span));
+        let spawn = self.spawn(w, code);
+        self.abstraction = outer;
+        Object { value: w.into(), pointer: Some(w), spawn }
     }
 
     /// `channel!(x).then`, or for an abstraction `new w. channel!(w).(then | spawn_w(F))`.
@@ -138,6 +166,7 @@ impl<'a> Reduction<'a> {
             }
             Proc::New(names, body) => Proc::New(names, build.0.alloc(self.send(v, body))),
             Proc::Bang(body) => {
+                self.runaway.get_or_insert((self.abstraction, "this abstraction holds a `!`"));
                 let copy = self.fresh("$v'");
                 let sender = self.send(copy, body);
                 self.tell(v, [tags.replication.into()], build.bang(self.extrude(v, copy, sender)))
