@@ -1,0 +1,86 @@
+//! The prefixes written so far: which still lack a partner, and which partners would never stop.
+
+use super::scope::{Place, Sort, Variable};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Output,
+    Input,
+}
+
+impl Direction {
+    fn opposite(self) -> Direction {
+        if self == Direction::Output { Direction::Input } else { Direction::Output }
+    }
+}
+
+/// The partner that a prefix needs.
+struct Want {
+    channel: Variable,
+    direction: Direction,
+    answered: bool,
+    repeated: bool,
+    inexhaustible: bool,
+}
+
+/// A prefix to write, and the want that it answers.
+#[derive(Clone)]
+pub(super) struct Offer {
+    pub channel: Variable,
+    pub direction: Direction,
+    answers: Option<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Wants(Vec<Want>);
+
+impl Wants {
+    pub fn any_for(&self, place: &Place) -> bool {
+        !self.answers(place).is_empty()
+    }
+
+    /// The prefixes at `place` that would answer a want, oldest first. A channel that is out of scope may
+    /// have been sent here, so one of its sort stands in.
+    pub fn answers(&self, place: &Place) -> Vec<Offer> {
+        let open = self.0.iter().enumerate().filter(|(index, want)| !want.answered && !place.own_wants.contains(index));
+        let offers = open.filter_map(|(index, want)| {
+            let alike = place.variables(|sort| *sort == want.channel.sort);
+            let channel = alike.iter().find(|channel| channel.name == want.channel.name).or(alike.last())?.clone();
+            Some(Offer { channel, direction: want.direction, answers: Some(index) })
+        });
+        offers.filter(|offer| self.stops(place, &offer.channel.sort, offer.direction)).collect()
+    }
+
+    /// Every prefix that may stand at `place`.
+    pub fn openings(&self, place: &Place) -> Vec<Offer> {
+        let offers = place.variables(Sort::is_channel).into_iter().flat_map(|channel| {
+            [Direction::Output, Direction::Input].map(|direction| Offer {
+                channel: channel.clone(),
+                direction,
+                answers: None,
+            })
+        });
+        offers.filter(|offer| self.stops(place, &offer.channel.sort, offer.direction)).collect()
+    }
+
+    /// Records a prefix, and gives the number of its want.
+    pub fn record(&mut self, place: &Place, offer: &Offer) -> usize {
+        if let Some(index) = offer.answers {
+            self.0[index].answered = true;
+        }
+        self.0.push(Want {
+            channel: offer.channel.clone(),
+            direction: offer.direction.opposite(),
+            answered: offer.answers.is_some(),
+            repeated: place.repeated,
+            inexhaustible: place.inexhaustible,
+        });
+        self.0.len() - 1
+    }
+
+    /// False if such a prefix could feed a replication that feeds it. Channels of one sort may be one channel.
+    fn stops(&self, place: &Place, sort: &Sort, direction: Direction) -> bool {
+        let mut partners = self.0.iter().filter(|want| want.channel.sort == *sort && want.direction == direction);
+        !partners.any(|want| (want.inexhaustible && place.repeated) || (want.repeated && place.inexhaustible))
+    }
+}

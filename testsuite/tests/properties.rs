@@ -1,0 +1,107 @@
+//! Properties of generated programs. `HOPI_PROGRAMS=COUNT` or `HOPI_PROGRAMS=COUNT@FIRST_SEED` picks the
+//! programs; `docs/properties.md` has the command for a long run.
+
+mod properties {
+    pub mod faults;
+    pub mod judge;
+    pub mod round_trip;
+}
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use hopi_testsuite::generate::program;
+use properties::judge::{self, Explored, Failure};
+use properties::round_trip;
+
+/// This many programs share a pair of executables.
+const BUNDLE_SIZE: usize = 50;
+
+fn seeds(default_count: u64) -> Range<u64> {
+    let Ok(setting) = std::env::var("HOPI_PROGRAMS") else { return 0..default_count };
+    let (count, first) = setting.split_once('@').unwrap_or((&setting, "0"));
+    let [count, first] = [count, first].map(|number| number.parse::<u64>().expect("COUNT or COUNT@FIRST_SEED"));
+    first..first + count
+}
+
+/// Prints the smallest program that fails as that of `seed` did.
+fn report(seed: u64, failure: &Failure, check: impl Fn(&str) -> Result<(), Failure>) {
+    eprintln!("seed {seed}: {}\n{}", failure.property, failure.detail);
+    let fails = |source: &str| {
+        hopi::emit("cut.hopi", source, hopi::Stage::Opt).is_ok()
+            && check(source).is_err_and(|other| other.property == failure.property)
+    };
+    eprintln!("seed {seed}, shrunk:\n{}", program(seed).shrink(fails));
+}
+
+#[test]
+fn the_semantics_the_translation_and_native_code_agree() {
+    let seeds = Vec::from_iter(seeds(30));
+    let (mut failed, mut tally) = (Vec::new(), BTreeMap::<&str, usize>::new());
+    for chunk in seeds.chunks(BUNDLE_SIZE) {
+        let mut runnable: Vec<(u64, (String, Explored))> = Vec::new();
+        let mut failures = Vec::new();
+        for &seed in chunk {
+            let source = program(seed).to_string();
+            match judge::by_exploration(&source) {
+                Err(failure) => failures.push((seed, failure)),
+                Ok(None) => *tally.entry("too large").or_default() += 1,
+                Ok(Some(explored)) => {
+                    explored.traits().for_each(|name| *tally.entry(name).or_default() += 1);
+                    runnable.extend((!explored.endless).then_some((seed, (source, explored))));
+                }
+            }
+        }
+        let (run_seeds, cases): (Vec<u64>, Vec<_>) = runnable.into_iter().unzip();
+        let verdicts = run_seeds.into_iter().zip(judge::by_running(&cases));
+        failures.extend(verdicts.filter_map(|(seed, verdict)| Some((seed, verdict.err()?))));
+        for (seed, failure) in failures {
+            report(seed, &failure, judge::alone);
+            failed.push(seed);
+        }
+        eprintln!("to seed {}: {tally:?}, {} failed", chunk[chunk.len() - 1], failed.len());
+    }
+    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
+
+    // A generator that has gone dull would pass everything above.
+    for (name, percent) in [("verified", 75), ("run natively", 70), ("printing", 60), ("several outcomes", 40)] {
+        let count = tally.get(name).copied().unwrap_or(0);
+        assert!(seeds.len() < 30 || count * 100 >= seeds.len() * percent, "only {count} programs are {name}");
+    }
+}
+
+#[test]
+fn printing_then_parsing_is_the_identity() {
+    let failures = seeds(150).filter_map(|seed| Some((seed, round_trip::check(&program(seed).to_string()).err()?)));
+    let failed = failures.inspect(|(seed, failure)| report(*seed, failure, round_trip::check)).count();
+    assert_eq!(failed, 0);
+}
+
+#[test]
+fn programs_are_dense_in_what_is_hard_to_translate() {
+    let sources = Vec::from_iter((0..500).map(|seed| program(seed).to_string()));
+    let features = [
+        ("\\ {", 70),
+        ("only {", 40),
+        ("-}", 30),
+        ("+}", 30),
+        (" + c", 20),
+        (" + [", 15),
+        ("fn(", 50),
+        ("!X", 3),
+        ("def D", 10),
+    ];
+    for (feature, percent) in features {
+        let count = sources.iter().filter(|source| source.contains(feature)).count();
+        assert!(count * 100 >= sources.len() * percent, "only {count} programs have `{feature}`");
+    }
+}
+
+#[test]
+fn shrinking_keeps_only_what_the_failure_needs() {
+    let has_filter = |source: &str| source.contains("only") && hopi::emit("cut.hopi", source, hopi::Stage::Opt).is_ok();
+    for large in (0..20).map(program).filter(|text| has_filter(&text.to_string())) {
+        let small = large.shrink(has_filter).to_string();
+        assert!(small.contains("(0) only {}") && small.matches("only").count() == 1, "{small}");
+    }
+}

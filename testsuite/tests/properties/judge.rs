@@ -1,0 +1,130 @@
+//! Holds a program's translation and its native runs against the outcomes of its source.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use hopi_testsuite::{Ran, Scratch, generate, run};
+
+/// A source with more states than this is passed over.
+const SOURCE_STATES: &str = "1000";
+const TRANSLATION_STATES: &str = "20000";
+const NO_VERDICT: Option<i32> = Some(3);
+
+/// The environments of the native runs, each at both levels.
+const SCHEDULES: [&[(&str, &str)]; 6] = [
+    &[("HOPI_SEED", "1")],
+    &[("HOPI_SEED", "2")],
+    &[("HOPI_SEED", "3"), ("HOPI_GC_STRESS", "1")],
+    &[("HOPI_GC_STRESS", "1")],
+    &[("HOPI_THREADS", "2"), ("HOPI_SHARE", "always")],
+    &[("HOPI_THREADS", "8"), ("HOPI_SHARE", "always")],
+];
+
+pub struct Failure {
+    pub property: &'static str,
+    pub detail: String,
+}
+
+pub fn require(holds: bool, property: &'static str, detail: impl FnOnce() -> String) -> Result<(), Failure> {
+    if holds { Ok(()) } else { Err(Failure { property, detail: detail() }) }
+}
+
+/// The printed lines and the status.
+type Outcome = (Vec<String>, i32);
+
+#[derive(Debug)]
+pub struct Explored {
+    outcomes: BTreeSet<Outcome>,
+    pub endless: bool,
+    /// Whether the translation was small enough for a verdict too.
+    verified: bool,
+}
+
+impl Explored {
+    pub fn traits(&self) -> impl Iterator<Item = &'static str> {
+        let traits = [
+            ("explored", true),
+            ("verified", self.verified),
+            ("run natively", !self.endless),
+            ("printing", self.outcomes.iter().any(|(lines, _)| !lines.is_empty())),
+            ("several outcomes", self.outcomes.len() > 1),
+        ];
+        traits.into_iter().filter_map(|(name, holds)| holds.then_some(name))
+    }
+
+    pub fn agrees_with(&self, other: &Explored) -> bool {
+        (&self.outcomes, self.endless) == (&other.outcomes, other.endless)
+    }
+
+    fn allows(&self, ran: &Ran, how: &str) -> Result<(), Failure> {
+        let lines = Vec::from_iter(ran.stdout.lines().map(str::to_owned));
+        let known = ran.status.is_some_and(|status| self.outcomes.contains(&(lines, status)));
+        require(known, "a native run is among the outcomes", || format!("{how}: {ran:?}\n{self:?}"))
+    }
+}
+
+/// `None` past the bound.
+pub fn explore(scratch: &Scratch, file: &str, max_states: &str) -> Result<Option<Explored>, Failure> {
+    let ran = scratch.hopi(&["explore", file, "--json", "--max-states", max_states]);
+    if ran.status == NO_VERDICT {
+        return Ok(None);
+    }
+    require(ran.status == Some(0), "explore succeeds", || format!("{file}: {ran:?}"))?;
+    let report: serde_json::Value = serde_json::from_str(&ran.stdout).expect("explore prints JSON");
+    let outcomes = report["outcomes"].as_array().expect("a list of outcomes").iter().map(|outcome| {
+        let lines = serde_json::from_value(outcome["prints"].clone()).expect("a list of lines");
+        (lines, outcome["status"].as_i64().expect("a status") as i32)
+    });
+    let endless = report["endless"].as_bool().expect("whether it can run for ever");
+    Ok(Some(Explored { outcomes: outcomes.collect(), endless, verified: false }))
+}
+
+/// The source's outcomes, if the translation has the same and `verify` does not object. `None` if it is too large.
+pub fn by_exploration(source: &str) -> Result<Option<Explored>, Failure> {
+    let scratch = Scratch::with("source.hopi", source);
+    let Some(explored) = explore(&scratch, "source.hopi", SOURCE_STATES)? else { return Ok(None) };
+
+    scratch.write("translation.pi", scratch.hopi(&["emit", "pi", "source.hopi"]).expect_status(0).stdout);
+    let translated = explore(&scratch, "translation.pi", TRANSLATION_STATES)?;
+    let agrees = translated.as_ref().is_none_or(|translated| translated.agrees_with(&explored));
+    require(agrees, "the translation has the source's outcomes", || format!("{explored:?}\n{translated:?}"))?;
+
+    let verdict = scratch.hopi(&["verify", "source.hopi", "--max-states", TRANSLATION_STATES]);
+    require([Some(0), NO_VERDICT].contains(&verdict.status), "verify accepts", || {
+        verdict.stdout.clone() + &verdict.stderr
+    })?;
+    Ok(Some(Explored { verified: translated.is_some() && verdict.status == Some(0), ..explored }))
+}
+
+/// A verdict for each of these programs, none of which can run for ever.
+pub fn by_running(cases: &[(String, Explored)]) -> Vec<Result<(), Failure>> {
+    if cases.is_empty() {
+        return Vec::new();
+    }
+    let sources = Vec::from_iter(cases.iter().map(|(source, _)| source.clone()));
+    let scratch = Scratch::with("bundle.hopi", generate::bundle(&sources));
+    let levels = [("-O0", "literal"), ("-O1", "fused")];
+    for (level, executable) in levels {
+        scratch.hopi(&["build", level, "bundle.hopi", "-o", executable]).expect_status(0);
+    }
+    let verdict = |(number, (source, explored)): (usize, &(String, Explored))| {
+        // The optimiser sees the whole file, so each program is also compiled alone.
+        scratch.write("alone.hopi", source);
+        explored.allows(&scratch.hopi(&["run", "alone.hopi"]), "hopi run")?;
+        for (level, executable) in levels {
+            for schedule in SCHEDULES {
+                let mut command = Command::new(scratch.path(executable));
+                command.arg(number.to_string()).envs(schedule.iter().copied());
+                explored.allows(&run(&mut command), &format!("{level} {schedule:?}"))?;
+            }
+        }
+        Ok(())
+    };
+    cases.iter().enumerate().map(verdict).collect()
+}
+
+/// Every check, on one program.
+pub fn alone(source: &str) -> Result<(), Failure> {
+    let runnable = by_exploration(source)?.filter(|explored| !explored.endless);
+    by_running(runnable.map(|explored| (source.to_owned(), explored)).as_slice()).into_iter().collect()
+}
