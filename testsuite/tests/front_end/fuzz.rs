@@ -7,6 +7,7 @@ use std::panic::catch_unwind;
 
 use fastrand::Rng;
 use hopi::diagnostic::render;
+use hopi::encode::Encoding;
 use hopi::ide::{Analysis, Positions};
 use hopi::resolve::NoFiles;
 use hopi::syntax::lexer::tokens;
@@ -15,7 +16,7 @@ use hopi_testsuite::{files_under, repository};
 
 use crate::format::check_properties;
 use crate::random_source::random_source;
-use crate::{open, summaries};
+use crate::{diagnose, open, summaries};
 
 const FRAGMENTS: &str = "( ) { } [ ] \" \\ /* */ // //@ #! \n \r \t \0 \u{1b} \u{A0} \u{FEFF} \u{2028} \u{301} 🙂 通 ν λ “ $v _ \
     \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only";
@@ -90,8 +91,13 @@ fn exercise(name: &str, bytes: &[u8], seed: u64) {
     }
     let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };
     checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.program));
-    let printed = term::print(&session, &checked.program);
-    let (session, root) = open(name, &printed);
-    let errors = pipeline::check(&session, root, &NoFiles).err().unwrap_or_default();
+    check_reads_back(name, &term::print(&session, &checked.program));
+    let translation = checked.translate(Encoding::Tree).expect("the tree translation takes any program");
+    check_reads_back("fuzz.pi", &term::print(&session, &translation.program));
+}
+
+fn check_reads_back(name: &str, printed: &str) {
+    let (session, root) = open(name, printed);
+    let errors = diagnose(&session, root).err().unwrap_or_default();
     assert_eq!(summaries(&session, &errors), [""; 0], "the printer wrote:\n{printed}");
 }
