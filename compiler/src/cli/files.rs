@@ -1,13 +1,15 @@
-//! Reading sources from disk and from standard input.
+//! Finding, reading and replacing sources, on disk and on standard input.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use hopi::pipeline::{self, Checked};
 use hopi::resolve::{Import, Loader};
 use hopi::session::Session;
 use hopi::source::{FileId, MAX_FILE_BYTES, SourceFile};
+use tempfile::NamedTempFile;
+use walkdir::{DirEntry, WalkDir};
 
 use super::report::{self, Outcome};
 
@@ -78,4 +80,42 @@ pub fn check<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
         pipeline::check(session, open(session, path)?, &Disk).map_err(|errors| report::reject(session, &errors))?;
     report::show(session, &checked.warnings);
     Ok(checked)
+}
+
+/// `path` itself or, for a folder, the sources under it that are not hidden.
+pub fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
+    if is_standard_input(path) || !path.is_dir() {
+        return vec![Ok(path.to_owned())];
+    }
+    let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
+    let is_source = |path: &PathBuf| {
+        let extension = path.extension().unwrap_or_default();
+        ["hopi", "pi"].iter().any(|known| extension.eq_ignore_ascii_case(known)) && path.is_file()
+    };
+    let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
+    let paths = entries.map(|entry| entry.map(DirEntry::into_path).map_err(report::usage));
+    paths.filter(|path| path.as_ref().map_or(true, is_source)).collect()
+}
+
+/// Writes beside the file and renames, so that it is never half written. A link keeps its target.
+pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let target = fs::canonicalize(path)?;
+    let old = fs::metadata(&target)?;
+    if !old.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    if old.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let mut new = NamedTempFile::new_in(target.with_file_name(""))?;
+    new.write_all(contents)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only the superuser may give a file away, and for anyone else it is better saved than not.
+        let _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()));
+    }
+    new.as_file().set_permissions(old.permissions())?;
+    new.as_file().sync_all()?;
+    new.persist(target).map(drop).map_err(|failure| failure.error)
 }

@@ -184,3 +184,14 @@ fn an_exit_without_shutdown_has_status_1() {
     talk.tell("exit", Value::Null);
     talk.play(1);
 }
+
+#[test]
+fn a_built_in_module_opens_as_a_copy_that_goes_with_the_server() {
+    let (module, _) = hopi::library::MODULES[0];
+    let mut talk = Conversation::new();
+    talk.open("a.hopi", &format!("import \"{module}\""));
+    talk.ask_at("textDocument/definition", "a.hopi", 0, 9);
+    let (_, responses) = talk.finish();
+    let copy = responses[0]["result"]["uri"].as_str().and_then(|uri| uri.strip_prefix("file://")).unwrap();
+    assert!(copy.ends_with(&format!("/{module}.hopi")) && !std::path::Path::new(copy).exists(), "{copy}");
+}

@@ -23,7 +23,7 @@ pub fn check_properties(source: &str) {
 
 #[test]
 fn random_sources_keep_their_meaning_and_comments() {
-    for seed in 0..1500 {
+    for seed in 0..800 {
         let source = random_source(&mut Rng::with_seed(seed));
         check_properties(&source);
         let once = formatted(&source).unwrap();

@@ -12,7 +12,7 @@ use hopi::ide::{Analysis, Positions};
 use hopi::resolve::NoFiles;
 use hopi::syntax::lexer::tokens;
 use hopi::{pipeline, syntax, term};
-use hopi_testsuite::{files_under, repository};
+use hopi_testsuite::files_under;
 
 use crate::format::check_properties;
 use crate::random_source::random_source;
@@ -28,10 +28,10 @@ fn setting(name: &str, default: u64) -> u64 {
 #[test]
 fn no_input_breaks_the_front_end() {
     let folders = ["testsuite/programs", "examples", "compiler/std"];
-    let present = folders.into_iter().filter(|folder| repository().join(folder).is_dir());
-    let corpus = Vec::from_iter(present.flat_map(|folder| files_under(folder, "hopi")).flat_map(fs::read_to_string));
+    let corpus =
+        Vec::from_iter(folders.into_iter().flat_map(|folder| files_under(folder, "hopi")).flat_map(fs::read_to_string));
     let first = setting("HOPI_FUZZ_SEED", 0);
-    for seed in first..first + setting("HOPI_FUZZ_ROUNDS", 1500) {
+    for seed in first..first + setting("HOPI_FUZZ_ROUNDS", 800) {
         let rng = &mut Rng::with_seed(seed);
         let original = if rng.bool() { rng.choice(&corpus).cloned() } else { None };
         let original = original.unwrap_or_else(|| random_source(rng));

@@ -63,6 +63,16 @@ fn errors_name_the_file_that_has_them() {
 }
 
 #[test]
+fn a_users_name_hides_one_in_a_built_in_module() {
+    for (module, text) in hopi::library::MODULES {
+        let names = text.lines().filter_map(|line| line.strip_prefix("def ")?.split('(').next());
+        let own = String::from_iter(names.map(|name| format!("def {name}(n) = exit!(n)\n")));
+        let ran = sorts(&[("main.hopi", &format!("import \"{module}\"\n{own}"))]).expect_status(0);
+        assert_eq!(ran.stdout.matches(": proc(int)").count(), own.lines().count(), "{module}");
+    }
+}
+
+#[test]
 fn a_failed_import_is_one_error() {
     for (path, message) in [
         ("gone.hopi", "cannot import `gone.hopi`: No such file"),
