@@ -2,7 +2,7 @@
 
 use crate::codegen::{self, Target};
 use crate::diagnostic::Diagnostic;
-use crate::encode::{Encoding, Translation, tree};
+use crate::encode::{Encoding, Translation, mark};
 use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
 use crate::session::Session;
@@ -111,7 +111,7 @@ impl<'a> Checked<'a> {
 
     /// The tree translation, fused.
     pub fn optimised(&self) -> Program<'a, Fused> {
-        optimise(self.session, &tree::mark(self.session, &self.program))
+        optimise(self.session, &mark(self.session, &self.program))
     }
 
     /// What the back end is to compile, and the encoding's warnings.

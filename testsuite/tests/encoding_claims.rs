@@ -14,7 +14,7 @@ fn samples(encoding: &str) -> Vec<PathBuf> {
 }
 
 fn verify(encoding: &str, path: &Path) -> Ran {
-    run(hopi(["verify", "--encoding", encoding]).arg(path))
+    run(hopi(["verify", "--max-states", "5000", "--encoding", encoding]).arg(path))
 }
 
 fn translation(encoding: &str, source: &str) -> String {
@@ -26,7 +26,7 @@ fn translation(encoding: &str, source: &str) -> String {
 #[track_caller]
 fn check_claims(encoding: &str, source: &str, claims: &str) {
     let scratch = Scratch::with("claims.pi", translation(encoding, source) + claims);
-    scratch.hopi(&["test", "claims.pi"]).expect_status(0);
+    scratch.hopi(&["test", "--max-states", "20000", "claims.pi"]).expect_status(0);
 }
 
 fn process_passing() -> String {
@@ -43,6 +43,13 @@ fn each_translation_has_the_outcomes_of_its_source_and_runs() {
             let ran = run(hopi(["run", "--encoding", encoding]).arg(&path)).expect_status(0);
             assert!(expectations.contains(&format!("//@ prints {:?}", ran.lines()).as_str()), "{path:?}: {ran:?}");
         }
+    }
+}
+
+#[test]
+fn a_replicated_composition_stays_finite() {
+    for encoding in ["tree", "trigger"] {
+        verify(encoding, &program("encodings/replicated_composition")).expect_status(0);
     }
 }
 

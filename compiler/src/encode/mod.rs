@@ -4,10 +4,14 @@
 //! Each encoding is a module that gives one [`Translate`] function.
 
 mod generated;
+mod mark;
+mod replication;
 mod thesis;
-pub mod tree;
+mod tree;
 mod trigger;
 mod unblock;
+
+pub use mark::mark;
 
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
@@ -42,7 +46,7 @@ type Translate = for<'a> fn(&'a Session, &Program<'a, Source>) -> Translated<'a>
 impl Encoding {
     pub fn translate<'a>(self, session: &'a Session, program: &Program<'a, Source>) -> Translated<'a> {
         let translate: Translate = match self {
-            Encoding::Tree => |session, program| Ok(tree::expand(session, &tree::mark(session, program)).into()),
+            Encoding::Tree => tree::translate,
             Encoding::Trigger => trigger::translate,
             Encoding::Thesis => thesis::translate,
             Encoding::Unblock => unblock::translate,

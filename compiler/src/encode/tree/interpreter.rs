@@ -3,10 +3,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::encode::generated::Generated;
 use crate::session::Session;
 use crate::source::Span;
 use crate::term::{
-    Action, BinaryOp, Branch, Builder, Calculus, Def, DefId, Expr, Name, Pi, Polarity, Proc, Var, Wall, WallKind,
+    Action, BinaryOp, Branch, Builder, Calculus, DefId, Expr, Marked, Name, Pi, Polarity, Proc, Program, Var, Wall,
+    WallKind,
 };
 
 /// All that the interpreter must know about a node before it reads the node's names and values.
@@ -84,57 +86,26 @@ impl Shape {
 pub(super) struct Interpreter<'a> {
     build: Builder<'a>,
     tags: BTreeMap<Shape, Var>,
-    first_id: usize,
-    defs: Vec<Option<Def<'a, Pi>>>,
+    pub generated: Generated<'a, Pi>,
     rec: Option<DefId>,
     copy: Option<DefId>,
 }
 
 impl<'a> Interpreter<'a> {
-    /// Its definitions will follow the program's `def_count`.
-    pub fn new(session: &'a Session, def_count: usize) -> Self {
-        Interpreter {
-            build: Builder(session),
-            tags: BTreeMap::new(),
-            first_id: def_count,
-            defs: Vec::new(),
-            rec: None,
-            copy: None,
-        }
+    pub fn new(session: &'a Session, program: &Program<Marked>) -> Self {
+        let generated = Generated::after(session, program);
+        Interpreter { build: Builder(session), tags: BTreeMap::new(), generated, rec: None, copy: None }
     }
 
     pub fn tag(&mut self, shape: Shape) -> Var {
         *self.tags.entry(shape).or_insert_with_key(|shape| self.build.0.fresh(&shape.tag_name()))
     }
 
-    pub fn reserve(&mut self) -> DefId {
-        self.defs.push(None);
-        DefId((self.first_id + self.defs.len() - 1) as u32)
-    }
-
-    pub fn define(
-        &mut self,
-        id: DefId,
-        name: &str,
-        comment: &str,
-        params: impl IntoIterator<Item = Var>,
-        body: Proc<'a, Pi>,
-    ) {
-        let session = self.build.0;
-        self.defs[id.index() - self.first_id] = Some(Def {
-            name: session.intern(name),
-            span: Span::NOWHERE,
-            params: session.slice(params),
-            body,
-            imported: false,
-            comment: Some(session.intern(comment)),
-        });
-    }
-
     /// `$Rec(v, t)`
     pub fn rec(&mut self, v: Var, t: Var) -> Proc<'a, Pi> {
-        let id = self.rec.unwrap_or_else(|| self.reserve());
-        self.rec = Some(id);
+        let comment = "Reads a syntax tree from $v and acts it out here, behind the caller's walls.\n\
+                       Each prefix at the top of the tree signals on $t when it is taken.";
+        let id = *self.rec.get_or_insert_with(|| self.generated.declare("$Rec", comment));
         self.build.call(id, [v, t])
     }
 
@@ -142,13 +113,14 @@ impl<'a> Interpreter<'a> {
     pub fn copy(&mut self, v: Var, t: Var) -> Proc<'a, Pi> {
         // `$Copy` calls `$Rec`, which must therefore be written too.
         self.rec(v, t);
-        let id = self.copy.unwrap_or_else(|| self.reserve());
-        self.copy = Some(id);
+        let comment = "Keeps one untouched copy of the replicated tree that $v serves, and starts\n\
+                       the next when that one takes a step.";
+        let id = *self.copy.get_or_insert_with(|| self.generated.declare("$Copy", comment));
         self.build.call(id, [v, t])
     }
 
-    /// The tags, which are global channels, and every generated definition.
-    pub fn finish(mut self) -> (Vec<Var>, Vec<Def<'a, Pi>>) {
+    /// `program` with the tags, which are global channels, and every generated definition.
+    pub fn finish(mut self, mut program: Program<'a, Pi>) -> Program<'a, Pi> {
         let tags = std::mem::take(&mut self.tags);
         if let Some(id) = self.rec {
             self.write_rec(id, &tags);
@@ -156,8 +128,8 @@ impl<'a> Interpreter<'a> {
         if let Some(id) = self.copy {
             self.write_copy(id);
         }
-        let defs = self.defs.into_iter().map(|def| def.expect("every reserved definition is written"));
-        (tags.into_values().collect(), defs.collect())
+        program.channels.extend(tags.into_values());
+        self.generated.append_to(program)
     }
 
     fn write_rec(&mut self, id: DefId, tags: &BTreeMap<Shape, Var>) {
@@ -167,9 +139,7 @@ impl<'a> Interpreter<'a> {
             build.branch(build.binary(BinaryOp::Equal, u, tag), self.clause(shape, v, t), Proc::Nil)
         });
         let body = build.input(v, [u], build.par(clauses));
-        let comment = "Reads a syntax tree from $v and acts it out here, behind the caller's walls.\n\
-                       Each prefix at the top of the tree signals on $t when it is taken.";
-        self.define(id, "$Rec", comment, [v, t], body);
+        self.generated.define(id, [v, t], body);
     }
 
     fn write_copy(&mut self, id: DefId) {
@@ -178,10 +148,7 @@ impl<'a> Interpreter<'a> {
         // One signal on `t` is enough. More would pile up there for as long as the replication lives.
         let next = build.par([build.signal(t, Proc::Nil), build.restrict([unread], self.copy(v, unread))]);
         let running = build.par([self.rec(tree, touched), build.input(touched, [], next)]);
-        let body = build.restrict([tree, touched], build.output(v, [tree], running));
-        let comment = "Keeps one untouched copy of the replicated tree that $v serves, and starts\n\
-                       the next when that one takes a step.";
-        self.define(id, "$Copy", comment, [v, t], body);
+        self.generated.define(id, [v, t], build.restrict([tree, touched], build.output(v, [tree], running)));
     }
 
     fn clause(&mut self, shape: &Shape, v: Var, t: Var) -> Proc<'a, Pi> {

@@ -2,11 +2,15 @@
 //!
 //! An abstraction becomes a pointer to a server (`spawn`) that streams the body's syntax tree
 //! (`send`) to an interpreter (`rec`), which acts it out behind the walls of the process that applied
-//! it. [`mark`] decides where those stand, and [`expand`] writes them out as plain π.
+//! it. [`mark`] decides where those stand, and [`send::expand`] writes them out as plain π.
 
 mod interpreter;
-mod mark;
 mod send;
 
-pub use mark::mark;
-pub use send::expand;
+use super::{Translated, mark};
+use crate::session::Session;
+use crate::term::{Program, Source};
+
+pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>) -> Translated<'a> {
+    Ok(send::expand(session, &mark(session, program)).into())
+}

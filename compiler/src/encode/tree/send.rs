@@ -3,65 +3,35 @@
 use rustc_hash::FxHashMap;
 
 use super::interpreter::{Interpreter, Shape, Step};
+use crate::encode::replication::{Applying, replicated_parts};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
-use crate::term::walk::walk_unguarded;
-use crate::term::{Action, Branch, Builder, Code, Def, DefId, Expr, Literal, Marked, Name, Pi, Proc, Program, Var};
+use crate::term::{Action, Branch, Builder, Code, DefId, Expr, Literal, Marked, Name, Pi, Proc, Program, Var};
 
 /// Writes out every mark. This is what `emit pi` prints and `-O0` runs.
-pub fn expand<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Pi> {
+pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Pi> {
     let mut expander = Expander {
         build: Builder(session),
-        applying_defs: applying_defs(program),
-        interpreter: Interpreter::new(session, program.defs.len()),
+        source: program,
+        applying: Applying::of(program),
+        interpreter: Interpreter::new(session, program),
         senders: FxHashMap::default(),
-        unwritten: Vec::new(),
     };
-    let mut expanded = expander.program(program);
-    while let Some((original, sender)) = expander.unwritten.pop() {
-        let def = &program.defs[original.index()];
-        let (name, v) = (session.text(def.name), session.fresh("$v"));
-        let body = expander.send(v, &def.body);
-        let comment = format!("Sends the syntax tree of {name}'s body on $v.");
-        let params = [v].into_iter().chain(def.params.iter().copied());
-        expander.interpreter.define(sender, &format!("$Send_{name}"), &comment, params, body);
-    }
-    let (tags, defs): (Vec<Var>, Vec<Def<Pi>>) = expander.interpreter.finish();
-    expanded.channels.extend(tags);
-    expanded.defs.extend(defs);
-    expanded
+    let expanded = expander.program(program);
+    expander.interpreter.finish(expanded)
 }
 
-/// For each definition, whether it can come to an application before any prefix.
-fn applying_defs(program: &Program<Marked>) -> Vec<bool> {
-    let mut callers = vec![Vec::new(); program.defs.len()];
-    let mut pending = Vec::new();
-    for (caller, def) in program.defs.iter().enumerate() {
-        walk_unguarded(&def.body, &mut |proc| match proc {
-            Proc::Call(callee, ..) => callers[callee.index()].push(caller),
-            Proc::Apply(..) => pending.push(caller),
-            _ => {}
-        });
-    }
-    let mut applies = vec![false; program.defs.len()];
-    while let Some(def) = pending.pop() {
-        applies[def] = true;
-        pending.append(&mut callers[def]);
-    }
-    applies
-}
-
-struct Expander<'a> {
+struct Expander<'a, 'p> {
     build: Builder<'a>,
-    applying_defs: Vec<bool>,
+    source: &'p Program<'a, Marked>,
+    applying: Applying<'a>,
     interpreter: Interpreter<'a>,
     /// `$Send_D` for each definition `D` that a tree calls.
     senders: FxHashMap<DefId, DefId>,
-    unwritten: Vec<(DefId, DefId)>,
 }
 
-impl<'a> Rewrite<'a> for Expander<'a> {
+impl<'a> Rewrite<'a> for Expander<'a, '_> {
     type From = Marked;
     type To = Pi;
 
@@ -74,35 +44,30 @@ impl<'a> Rewrite<'a> for Expander<'a> {
         deep(|| match *proc {
             Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.proc(scope)),
             Proc::Apply((), pointer, args) => self.apply(pointer, args),
-            // Plain `!` would unfold the application's private steps for ever.
-            Proc::Bang(body) if self.can_apply(body) => {
-                let (r, t, v) = (build.0.fresh("$r"), build.0.fresh("$t"), build.0.fresh("$v"));
-                let server = build.bang(build.input(r, [v], self.send(v, without_bangs(body))));
-                let copy = self.interpreter.copy(r, t);
-                build.restrict([r, t], build.par([server, copy, copy]))
+            Proc::Bang(body) if self.applying.has(body) => {
+                build.par(replicated_parts(body).into_iter().map(|part| self.replicate(part)))
             }
             _ => self.descend(proc),
         })
     }
 }
 
-/// `!!P` is `!P`, and each `!` that is interpreted doubles the copies under it.
-fn without_bangs<'p, 'a>(mut proc: &'p Proc<'a, Marked>) -> &'p Proc<'a, Marked> {
-    while let Proc::Bang(inner) = proc {
-        proc = inner;
+impl<'a> Expander<'a, '_> {
+    /// `new r, t. (!r?(v).send_v(P) | Copy(r, t) | Copy(r, t))`, unless a plain `!` would rest.
+    fn replicate(&mut self, body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
+        let build = self.build;
+        if !self.applying.has(body) {
+            return build.bang(self.proc(body));
+        }
+        let (r, t) = (build.0.fresh("$r"), build.0.fresh("$t"));
+        let (server, copy) = (self.serve_copies(r, body), self.interpreter.copy(r, t));
+        build.restrict([r, t], build.par([server, copy, copy]))
     }
-    proc
-}
 
-impl<'a> Expander<'a> {
-    fn can_apply(&self, proc: &Proc<Marked>) -> bool {
-        let mut found = false;
-        walk_unguarded(proc, &mut |part| match part {
-            Proc::Call(def, ..) => found |= self.applying_defs[def.index()],
-            Proc::Apply(..) => found = true,
-            _ => {}
-        });
-        found
+    /// `!requests?(v).send_v(P)`
+    fn serve_copies(&mut self, requests: Var, body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
+        let v = self.build.0.fresh("$v");
+        self.build.bang(self.build.input(requests, [v], self.send(v, body)))
     }
 
     /// `new w. (!w?(v, xs).send_v(P) | scope)`
@@ -143,11 +108,13 @@ impl<'a> Expander<'a> {
             Proc::Nil => self.node(v, Shape::Nil, Proc::Nil),
             Proc::Par(parts) => self.send_par(v, parts),
             Proc::Sum(branches) => self.send_sum(v, branches),
-            Proc::Bang(body) => {
-                let copy = build.0.fresh("$v");
-                let server = build.bang(build.input(v, [copy], self.send(copy, without_bangs(body))));
-                self.node(v, Shape::Bang, server)
-            }
+            Proc::Bang(body) => match replicated_parts(body)[..] {
+                [only] => {
+                    let server = self.serve_copies(v, only);
+                    self.node(v, Shape::Bang, server)
+                }
+                ref parts => self.send_par(v, &Vec::from_iter(parts.iter().copied().map(Proc::Bang))),
+            },
             Proc::Wall(wall, body) => {
                 let rest = build.output(v, wall.ports.iter().map(|(channel, _)| *channel), self.send(v, body));
                 self.node(v, Shape::Wall(wall.kind, wall.ports.iter().map(|(_, polarity)| *polarity).collect()), rest)
@@ -157,15 +124,23 @@ impl<'a> Expander<'a> {
             Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.send(v, yes), self.send(v, no)),
             Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.send(v, scope)),
             Proc::Apply((), pointer, args) => build.output(pointer, self.after(v, args), Proc::Nil),
-            Proc::Call(def, args, _) => {
-                let sender = *self.senders.entry(def).or_insert_with(|| {
-                    let sender = self.interpreter.reserve();
-                    self.unwritten.push((def, sender));
-                    sender
-                });
-                build.call(sender, self.after(v, args))
-            }
+            Proc::Call(def, args, _) => build.call(self.sender(def), self.after(v, args)),
         })
+    }
+
+    /// `def Send_D(v, xs) = send_v(D's body)`
+    fn sender(&mut self, def: DefId) -> DefId {
+        if let Some(&known) = self.senders.get(&def) {
+            return known;
+        }
+        let (session, original) = (self.build.0, self.source.defs[def.index()]);
+        let (name, v) = (session.text(original.name), session.fresh("$v"));
+        let comment = format!("Sends the syntax tree of {name}'s body on $v.");
+        let id = self.interpreter.generated.declare(&format!("$Send_{name}"), &comment);
+        self.senders.insert(def, id);
+        let body = self.send(v, &original.body);
+        self.interpreter.generated.define(id, [v].iter().chain(original.params).copied(), body);
+        id
     }
 
     /// Halves the parts, so that a long composition makes a shallow tree.

@@ -1,12 +1,13 @@
 //! Servers and triggers: `P{m := F}` is `new m. (!m?(xs).F(xs) | P)`, and `X(es)` is `x!(es)`.
 //!
-//! A program with [`Runaways`] gets one repair. Such a replication keeps two copies, and starts
-//! another when one takes a step of its own. To tell it so, every trigger carries a channel `$t`.
+//! There is one repair. A replication that can apply before any prefix keeps two copies, and starts
+//! another when one takes a step of its own. To tell it so, every trigger of such a program carries
+//! a channel `$t`.
 
 use rustc_hash::FxHashMap;
 
-use super::replication::Runaways;
 use crate::encode::generated::Generated;
+use crate::encode::replication::{Applying, replicated_parts};
 use crate::session::{Session, deep};
 use crate::term::rewrite::Rewrite;
 use crate::term::{Branch, Builder, Code, DefId, Expr, Marked, Name, Pi, Proc, Program, Var};
@@ -15,7 +16,7 @@ pub(super) fn compile<'a>(session: &'a Session, program: &Program<'a, Marked>) -
     let mut compiler = Compiler {
         build: Builder(session),
         source: program,
-        runaways: Runaways::of(program),
+        applying: Applying::of(program),
         touched: None,
         generated: Generated::after(session, program),
         signalling_defs: FxHashMap::default(),
@@ -27,7 +28,7 @@ pub(super) fn compile<'a>(session: &'a Session, program: &Program<'a, Marked>) -
 struct Compiler<'a, 'p> {
     build: Builder<'a>,
     source: &'p Program<'a, Marked>,
-    runaways: Runaways<'a>,
+    applying: Applying<'a>,
     /// The channel on which the first prefixes of the present process signal, once taken.
     touched: Option<Var>,
     generated: Generated<'a, Pi>,
@@ -49,7 +50,9 @@ impl<'a> Rewrite<'a> for Compiler<'a, '_> {
                 build.restrict([trigger], build.par([self.server(trigger, code), self.proc(scope)]))
             }
             (Proc::Apply((), trigger, args), _) => self.pull(trigger, args),
-            (Proc::Bang(body), touched) if touched.is_some() || self.runaways.has(body) => self.copies(body),
+            (Proc::Bang(body), touched) if touched.is_some() || self.applying.has(body) => {
+                build.par(replicated_parts(body).into_iter().map(|part| self.replicate(part)))
+            }
             (Proc::Sum(branches), Some(touched)) => build.sum(branches.iter().map(|branch| Branch {
                 guard: branch.guard.map(|guard| build.0.alloc(self.expr(guard))),
                 action: self.action(&branch.action),
@@ -74,7 +77,7 @@ impl<'a> Compiler<'a, '_> {
 
     /// A new `$t`, in a program whose triggers carry one.
     fn carried(&self) -> Option<Var> {
-        (!self.runaways.is_empty()).then(|| self.build.0.fresh("$t"))
+        self.applying.is_any_replicated().then(|| self.build.0.fresh("$t"))
     }
 
     fn after(&mut self, touched: Option<Var>, args: &[Expr<'a, Marked>]) -> &'a [Expr<'a, Pi>] {
@@ -111,11 +114,11 @@ impl<'a> Compiler<'a, '_> {
     }
 
     /// `$Copy | $Copy`, where `$Copy = new t. (C[P] | t?().$Copy)`. A step involves at most two copies.
-    fn copies(&mut self, mut body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
-        while let Proc::Bang(inner) = body {
-            body = inner;
-        }
+    fn replicate(&mut self, body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
         let build = self.build;
+        if self.touched.is_none() && !self.applying.has(body) {
+            return build.bang(self.proc(body));
+        }
         let touched = build.0.fresh("$t");
         let copy = self.signalling(Some(touched), body);
         let captures = self.generated.captures(&build.restrict([touched], copy));

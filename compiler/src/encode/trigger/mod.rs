@@ -5,9 +5,8 @@
 
 mod compile;
 mod eta;
-mod replication;
 
-use super::{Translated, Translation, tree};
+use super::{Translated, Translation, mark};
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::term::walk::Node;
@@ -15,7 +14,7 @@ use crate::term::{Proc, Program, Source};
 
 pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>) -> Translated<'a> {
     // A trigger's server stands just where a tree's server does: around the sum that sends it.
-    let marked = tree::mark(session, &eta::expand(session, program));
+    let marked = mark(session, &eta::expand(session, program));
     Ok(Translation { program: compile::compile(session, &marked), warnings: Vec::from_iter(wall_warning(program)) })
 }
 

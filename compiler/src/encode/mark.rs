@@ -1,29 +1,15 @@
-//! Replaces each abstraction by a pointer with its `spawn`, and each application by a `rec`.
+//! Replaces each abstraction by a pointer with its server, and marks each application. The optimiser,
+//! `tree` and `trigger` all start from this.
 
 use rustc_hash::FxHashMap;
 
 use crate::session::{Session, deep};
-use crate::term::rewrite::{Rewrite, retain_defs};
-use crate::term::walk::{Node, callees};
+use crate::term::rewrite::Rewrite;
 use crate::term::{Code, Expr, ExprKind, Marked, Name, Proc, Program, Source, Var};
 
 /// The translation, with `spawn` and `rec` left as marks. It is the identity on first-order programs.
 pub fn mark<'a>(session: &'a Session, program: &Program<'a, Source>) -> Program<'a, Marked> {
-    let own = program.def_ids().filter(|def| !program.defs[def.index()].imported);
-    let used = program.reachable(own.chain(program.roots().flat_map(callees)));
-    let mut program = retain_defs(session, program, &used);
-
-    // An observer of the translation would see pointers and trees, so a claim about abstractions
-    // does not carry over.
-    let mut higher_order = false;
-    program.walk(&mut |node| {
-        higher_order |=
-            matches!(node, Node::Proc(Proc::Apply(..)) | Node::Expr(Expr { kind: ExprKind::Abstraction(..), .. }));
-    });
-    if higher_order {
-        program.asserts.clear();
-    }
-    Marker { session, pointers: FxHashMap::default(), servers: Vec::new() }.program(&program)
+    Marker { session, pointers: FxHashMap::default(), servers: Vec::new() }.program(program)
 }
 
 struct Marker<'a> {
