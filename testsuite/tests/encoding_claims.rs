@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hopi_testsuite::{Ran, Scratch, files_under, hopi, repository, run};
+use hopi_testsuite::{Ran, Scratch, files_under, generate, hopi, repository, run};
 
 fn program(name: &str) -> PathBuf {
     repository().join(format!("testsuite/programs/{name}.hopi"))
@@ -65,6 +65,17 @@ fn triggers_are_right_without_walls() {
     ];
     for path in samples("trigger").into_iter().chain(others.map(program)) {
         verify("trigger", &path).expect_status(0);
+    }
+}
+
+#[test]
+fn triggers_are_right_on_generated_programs_without_walls() {
+    let sources = (0..).map(|seed| generate::program(seed).to_string());
+    let closed_and_wall_free = |source: &String| !["\\", "only", "chan"].iter().any(|word| source.contains(word));
+    for source in sources.filter(closed_and_wall_free).take(20) {
+        let scratch = Scratch::with("main.hopi", &source);
+        let verdict = verify("trigger", &scratch.path("main.hopi"));
+        assert_eq!(verdict.status, Some(0), "{source}\n{}", verdict.stdout);
     }
 }
 
