@@ -86,7 +86,7 @@ impl Settings {
     /// Growing bounds on states, so that a counterexample near the start is found early.
     fn bounds(&self) -> impl Iterator<Item = usize> + use<> {
         let last = self.max_states;
-        std::iter::successors(Some(last.min(256)), move |&bound| (bound < last).then(|| last.min(bound * 8)))
+        std::iter::successors(Some(last.min(32)), move |&bound| (bound < last).then(|| last.min(bound * 8)))
     }
 }
 

@@ -1,0 +1,134 @@
+//! `hopi test`: its verdicts, its report and `--bless`.
+
+use hopi_testsuite::{Ran, Scratch};
+
+fn test(text: &str, flags: &[&str]) -> Ran {
+    Scratch::with("p.hopi", text).hopi(&[&["test", "p.hopi", "--max-states", "300"], flags].concat())
+}
+
+#[track_caller]
+fn check(text: &str, status: i32, words: &str) {
+    let ran = test(text, &[]).expect_status(status);
+    assert!(ran.stdout.contains(words), "{}", ran.stdout);
+}
+
+#[track_caller]
+fn check_assert(claim: &str, status: i32, words: &str) {
+    check(&format!("chan a, b, c\nassert {claim}"), status, words);
+}
+
+#[test]
+fn a_false_assertion_says_why() {
+    check_assert("a!().b!() ~ a!()", 1, "the left side can do a!() . b!(), and the right side cannot");
+    check_assert("a!() ~ tau.a!()", 1, "the right side can do tau, and the left side cannot");
+    check_assert("a!() ~ b!()", 1, "p.hopi:2:1");
+    check_assert("not a!() ~~ tau.a!()", 1, "the two sides are bisimilar");
+    check_assert("new x. a!(x).x!() ~~ new x. a!(x)", 1, "can do a!(new #c1') . #c1'!()");
+    check_assert("a!().(b!() + c!()) ~ a!().b!() + a!().(b!() + c!())", 1, "satisfies [a!()] <c!()> true");
+    check_assert("tau.a!() + b!() ~~ a!() + b!()", 1, "satisfies <<tau>> [[b!()]] false");
+}
+
+#[test]
+fn weak_bisimilarity_has_the_tau_laws() {
+    check_assert("a!().tau.b!() ~~ a!().b!()", 0, "1 passed");
+    check_assert("b!() + tau.(b!() + c!()) ~~ b!() + c!()", 0, "1 passed");
+    // These two are not branching bisimilar.
+    check_assert("a!().(b!() + tau.c!()) + a!().c!() ~~ a!().(b!() + tau.c!())", 0, "1 passed");
+    check_assert("!tau | a!() ~~ a!()", 0, "1 passed");
+}
+
+#[test]
+fn what_cannot_be_proved_has_no_verdict() {
+    for negation in ["", "not "] {
+        check_assert(&format!("{negation}a?(n).b!(n + n) ~ a?(n).b!(2 * n)"), 3, "computes with a datum");
+        check_assert(&format!("{negation}a?(n).[n * n = 1369] b!() ~ a?(_).0"), 3, "computes with a datum");
+        check_assert(&format!("{negation}a!({{ b!() }}) ~~ a!({{ tau.b!() }})"), 3, "an abstraction crosses");
+        check_assert(&format!("{negation}a?(X).X ~~ a?(X).X \\ b"), 3, "an abstraction crosses");
+        check_assert(&format!("{negation}!a?().b!() ~~ !a?().tau.b!()"), 3, "limit of 300 states");
+    }
+    check("chan a\nassert a?(X).X ~ a?(X).(X | 0)\nassert a?(_).0 ~ 0", 1, "0 passed; 1 failed; 1 undecided");
+}
+
+#[test]
+fn output_barbs_are_an_option() {
+    let text = "chan c\nassert c?().c!() ~~ 0";
+    test(text, &[]).expect_status(1);
+    test(text, &["--output-barbs"]).expect_status(0);
+}
+
+#[test]
+fn expectations_list_exactly_the_runs() {
+    let race = "\nmain = tau.print!(\"a\") + tau.print!(\"b\")";
+    check(&format!("//@ prints [\"a\"]\n//@ prints [\"b\"]{race}"), 0, "2 passed");
+    check(&format!("//@ prints [\"a\"]{race}"), 1, "possible, but not listed: prints [\"b\"]\n    1. tau  main 2:26");
+    check("//@ prints []\n//@ prints [\"c\"]\nmain = 0", 1, "listed, but not possible: prints [\"c\"]");
+    check("//@ prints []\nmain = exit!(2)", 1, "not listed: prints [] status 2");
+    check("//@ status 2\nmain = print!(\"any\").exit!(2)", 0, "2 passed");
+    check("//@ run-only\n//@ prints []\nmain = print!(\"a\")", 1, "`hopi run -O1 p.hopi` gives what is not listed");
+    check("//@ prints []\ndef C(n) = tau.C(n + 1) + tau.exit!(0)\nmain = C(0)", 3, "`//@ run-only`");
+    check("//@ args -x 2\n//@ prints [\"-x2\"]\nmain = print!(arg(0) ++ arg(1))", 0, "2 passed");
+}
+
+#[test]
+fn a_run_that_does_not_end_is_stopped() {
+    let ran = test("//@ run-only\n//@ prints []\nmain = !tau", &["--timeout", "1"]).expect_status(1);
+    assert!(ran.stdout.contains("does not end in 1 s"), "{}", ran.stdout);
+}
+
+#[test]
+fn faulty_files_fail_with_their_place() {
+    check("//@ rejected 2\nmain = nobody!()", 0, "1 passed");
+    check("//@ rejected 1\nmain = nobody!()", 1, "expected an error on line 1, but found");
+    check("//@ rejected 2\nmain = 0", 1, "the file is accepted");
+    check("main = nobody!()", 1, "p.hopi:1:8");
+    check("main = 0\n//@ print [\"a\"]", 1, "p.hopi:2:1");
+    check("//@ prints [a]\nmain = 0", 1, "write it like");
+    check("//@ status 256\nmain = 0", 1, "from 0 to 255");
+    check("//@ prints []", 1, "no `main`");
+    Scratch::default().hopi(&["test", "missing.hopi"]).expect_status(2);
+}
+
+#[test]
+fn folders_are_searched_and_names_filtered() {
+    let scratch = Scratch::with("suite/a.hopi", "chan a\nassert a!() ~ 0\nassert tau ~~ 0");
+    scratch.write("suite/inner/b.pi", "//@ prints []\nmain = 0");
+    scratch.write("suite/notes.txt", "not a program");
+    let expected = [
+        "running the tests of 2 files",
+        "test suite/a.hopi:2 assert ... FAILED",
+        "test suite/a.hopi:3 assert ... ok",
+        "test suite/inner/b.pi explore ... ok",
+        "test suite/inner/b.pi run ... ok",
+    ];
+    assert_eq!(scratch.hopi(&["test", "suite"]).expect_status(1).lines()[..5], expected);
+    let filtered = scratch.hopi(&["test", "suite", "--filter", "a.hopi:3"]).expect_status(0);
+    assert!(filtered.stdout.contains("ok. 1 passed; 0 failed; 0 undecided; 3 filtered out"), "{}", filtered.stdout);
+}
+
+#[test]
+fn bless_writes_what_then_passes() {
+    for (before, after) in [
+        ("// Title\nmain = print!(\"a\\\"\")", "// Title\n//@ prints [\"a\\\"\"]\nmain = print!(\"a\\\"\")"),
+        (
+            "//@ prints [\"old\"]\r\n//@ args 3\r\n//@ status 1\r\nmain = exit!(int(arg(0)))\r\n",
+            "//@ prints []\r\n//@ status 3\r\n//@ args 3\r\nmain = exit!(int(arg(0)))\r\n",
+        ),
+        ("main = exit!(1) + tau", "//@ prints []\n//@ prints [] status 1\nmain = exit!(1) + tau"),
+        ("//@ run-only\nmain = !tau | exit!(0)", "//@ run-only\n//@ prints []\nmain = !tau | exit!(0)"),
+    ] {
+        let scratch = Scratch::with("p.hopi", before);
+        assert!(scratch.hopi(&["test", "--bless", "p.hopi"]).expect_status(0).stdout.contains("blessed"));
+        assert_eq!(scratch.read("p.hopi"), after);
+        scratch.hopi(&["test", "p.hopi"]).expect_status(0);
+        assert!(!scratch.hopi(&["test", "--bless", "p.hopi"]).stdout.contains("blessed"));
+    }
+}
+
+#[test]
+fn bless_never_writes_a_guess() {
+    for (text, status) in [("def C(n) = tau.C(n + 1) + tau\nmain = C(0)", 3), ("main = !tau", 1), ("main = x!()", 1)] {
+        let scratch = Scratch::with("p.hopi", text);
+        scratch.hopi(&["test", "--bless", "--max-states", "50", "p.hopi"]).expect_status(status);
+        assert_eq!(scratch.read("p.hopi"), text);
+    }
+}

@@ -1,0 +1,111 @@
+//! `hopi verify`: it accepts correct translations, and refutes wrong ones with a reason.
+
+use hopi_testsuite::{Ran, Scratch, hopi, repository, run};
+
+fn verify(text: &str, flags: &[&str]) -> Ran {
+    Scratch::with("p.hopi", text).hopi(&[&["verify", "p.hopi", "--max-states", "300"], flags].concat())
+}
+
+#[track_caller]
+fn check_against(source: &str, translation: &str, status: i32, words: &str) {
+    let scratch = Scratch::with("p.hopi", source);
+    scratch.write("mine.pi", translation);
+    let ran = scratch.hopi(&["verify", "p.hopi", "--against", "mine.pi", "--max-states", "300"]).expect_status(status);
+    assert!(ran.stdout.contains(words), "{}", ran.stdout);
+}
+
+#[test]
+fn ordinary_programs_are_accepted() {
+    for text in [
+        r#"def L(c) = new r. c!({ r!(1) }).r?(n).print!(show(n)).L(c) main = new c. (L(c) | !c?(X).X)"#,
+        r#"main = let F = fn(S) { print!("x").S(S) } in F(F)"#,
+        "main = let F = fn(S) { S(S) } in F(F)",
+        "def U(a) = a!().U(a) main = new a, c. (c!({ a?() }) | c?(X).!X | U(a))",
+        "def U(a) = a!().U(a) main = new a, c. (c!({ !(a?() + a!()) }) | c?(X).X | U(a))",
+        r"def W() = tau.W() \ print main = new c. (c!(W) | c?(F).F)",
+        r#"def Host(c) = c?(X).new k. (X(k) only {k+} | k?().Host(c))
+           def Guest(c) = c!(fn(k) { k!() | print!("no") }).Guest(c)
+           main = new c. (Host(c) | Guest(c))"#,
+        r#"def Wrap(n, X) = if n == 0 then X else Wrap(n - 1, { X }) main = Wrap(200, { print!("deep") })"#,
+        r#"main = new c. (c!({ print!(show(1 / 0)) }) | c?(X).X | print!("a"))"#,
+        "//@ args 0\nmain = let X = fn(n) { [n != 0] exit!(1 / n) + tau } in X(int(arg(0)))",
+        "//@ stdin \"a\"\nmain = let X = { new l, e. readln!(l, e).l?(s).print!(s) } in X",
+        r"chan c, z main = new k. (k!({ c?(x).x!() }) | k?(X).X \ z)",
+        "chan c def Mint() = new x. c!(x).x?().Mint() main = let X = Mint in X",
+    ] {
+        let ran = verify(text, &["--open"]).expect_status(0);
+        assert_eq!(ran.lines().iter().filter(|line| line.starts_with("ok: ")).count(), 2, "{text}\n{}", ran.stdout);
+    }
+}
+
+#[test]
+fn an_undecided_observer_is_admitted() {
+    for (text, reason) in [
+        (r#"chan c main = c!({ print!("a") }) | c?(X).X"#, "an abstraction crosses"),
+        ("chan c main = c!(1) | c?(n).print!(show(n))", "computes with a datum"),
+        (r#"chan a main = !a?().print!("x") | a!()"#, "limit of 300 states"),
+    ] {
+        let ran = verify(text, &[]).expect_status(0);
+        assert!(ran.stdout.contains("That is as they run") && ran.stdout.contains(reason), "{}", ran.stdout);
+        assert!(verify(text, &["--open"]).expect_status(3).stdout.contains(reason));
+    }
+}
+
+#[test]
+fn triggers_are_refuted_under_a_wall() {
+    let file = "testsuite/programs/blocking/dynamic_binding.hopi";
+    let ran = run(hopi(["verify", "--encoding", "trigger", file]).current_dir(repository())).expect_status(1);
+    let expected = r#"FAILED: the trigger translation is not weakly bisimilar to main
+  main can do print!("inside"), and the trigger translation cannot
+    1. c!({…})  main 4:5 -> main 5:5
+    2. z!()  main 4:10 -> main 5:16
+    3. print!("inside")  main 5:21 -> outside
+"#;
+    assert_eq!(ran.stdout, expected);
+}
+
+#[test]
+fn a_polling_sum_is_bisimilar_but_endless() {
+    let text = "main = new c, a. (c!(fn(x) { x?(y).y!(y) + x!(x) }) | c?(X).X(a))";
+    let ran = verify(text, &["--encoding", "thesis"]).expect_status(1);
+    assert!(ran.stdout.contains("is weakly bisimilar to main, but can run for ever"), "{}", ran.stdout);
+}
+
+#[test]
+fn a_users_translation_is_judged() {
+    let (a, b) = (r#"print!("a")"#, r#"print!("b")"#);
+    let source = format!("main = let X = {{ {a} }} in X");
+    check_against(&source, &format!("main = new w. (w!() | !w?().{a})"), 0, "ok: mine.pi");
+    check_against(&source, &format!("main = {a}.{b}"), 1, &format!("mine.pi can do {a} . {b}, and main cannot"));
+    check_against(&source, &format!("main = {a}.exit!(0)"), 1, "exit!(0), and main cannot");
+    check_against(&source, &format!("main = {a}.print!(1)"), 1, "error, and main cannot");
+    check_against(&source, &format!("main = tau + {a}"), 1, &format!("main satisfies [[tau]] <<{a}>> true"));
+    check_against(&source, &format!("main = new $c. ($c!() | $c?() | $c?().{a})"), 1, "not weakly bisimilar");
+    check_against(&source, &format!("main = {a} | !tau"), 1, "but can run for ever");
+    check_against(&source, &format!("def S() = S() main = {a} | S()"), 1, "but can run for ever");
+    check_against(&source, &format!("def L($c) = $c!().L($c) main = new $c. (L($c) | !$c?() | {a})"), 1, "for ever");
+    // The source may idle, but not once it has printed.
+    let idler = format!("def L() = tau.L() + {a}");
+    check_against(&format!("{idler} main = L()"), &format!("{idler} main = tau.L()"), 0, "ok");
+    check_against(&format!("{idler} main = L()"), &format!("{idler}.!tau main = L()"), 1, "for ever");
+}
+
+#[test]
+fn global_channels_correspond_by_spelling() {
+    check_against("chan a, b main = a?(x).b!(x)", "chan b, a main = a?(y).tau.b!(y)", 0, "ok");
+    check_against("chan a, b main = a!()", "chan a, b main = b!()", 1, "main can do a!(), and mine.pi cannot");
+    check_against("main = 0", "chan leak main = leak!()", 1, "mine.pi can do leak!()");
+    check_against("chan a, b main = a?(n).b!(n + 1)", "chan a, b main = a?(n).b!(n)", 1, "a?(0) . b!(1)");
+    check_against(r"chan a, z main = a?(x).(x!()) \ z", "chan a main = a?(x).x!()", 1, "a?(z) . z!()");
+}
+
+#[test]
+fn a_limit_gives_no_verdict_but_keeps_a_counterexample() {
+    let counter = |last: &str| format!("def C(n) = print!(show(n)).[n != {last}] C(n + 1) main = C(0)");
+    assert!(verify(&counter("-1"), &[]).expect_status(3).stdout.contains("limit of 300 states"));
+    check_against(&counter("-1"), &counter("40"), 1, r#"print!("41"), and mine.pi cannot"#);
+    check_against(&counter("-1"), &counter("400"), 3, "no verdict");
+    // The missing line may lie beyond the bound.
+    let slow = r#"def W(n) = if n == 0 then print!("a") else tau.W(n - 1) main = W(400)"#;
+    check_against(r#"main = print!("a")"#, slow, 3, "no verdict");
+}
