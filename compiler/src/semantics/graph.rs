@@ -117,6 +117,7 @@ impl Graph {
     }
 
     /// In order of their labels.
+    #[inline]
     pub fn edges(&self, state: u32) -> &[Edge] {
         let Node { start, len, .. } = self.nodes[state as usize];
         &self.edges[start..][..len as usize]

@@ -15,6 +15,7 @@ mod outcomes;
 mod space;
 mod stepper;
 mod system;
+mod table;
 mod trace;
 mod verify;
 

@@ -1,16 +1,16 @@
 //! The states that a system can reach, found breadth first and only as far as is asked.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::graph::{Edge, Graph, Kind, Label};
 use super::machine::canon::{self, Canon};
 use super::machine::moves::Menu;
-use super::machine::shape::{ENTRY_BYTES, Over};
+use super::machine::shape::Over;
 use super::machine::soup::Soup;
 use super::machine::value::Direction;
 use super::observer::Exchange;
 use super::system::{Choice, Halt, System};
+use super::table::{Entry, Table};
 use super::{ERROR_STATUS, Limit, Settings};
 use crate::term::{Calculus, Proc};
 
@@ -22,9 +22,12 @@ pub struct Space<'a, C: Calculus> {
     pub processes: Vec<Proc<'a, C>>,
     /// The state of each of the `processes`.
     pub roots: Vec<u32>,
-    pub canon: Canon,
-    keys: IndexSet<Box<[u8]>, FxBuildHasher>,
-    key_bytes: usize,
+    canon: Canon,
+    /// It has the canonical key of each state. One that was found by a step that makes no names has
+    /// its plain key too, and keeps those names: other such steps then find it cheaply.
+    table: Table,
+    /// By state, the key that it is expanded from.
+    entries: Vec<Entry>,
     /// By label, the observer's messages.
     messages: FxHashMap<u32, Box<Exchange>>,
     /// The breadth-first search has dealt with the states below this.
@@ -53,8 +56,8 @@ impl<'a, C: Calculus> Space<'a, C> {
             processes: processes.to_vec(),
             roots: Vec::new(),
             canon: Canon::default(),
-            keys: IndexSet::default(),
-            key_bytes: 0,
+            table: Table::default(),
+            entries: Vec::new(),
             messages: FxHashMap::default(),
             frontier: 0,
             settings: settings.clone(),
@@ -66,8 +69,8 @@ impl<'a, C: Calculus> Space<'a, C> {
     }
 
     fn restart(&mut self) {
-        (self.graph, self.keys, self.messages) = Default::default();
-        (self.roots, self.key_bytes, self.frontier, self.unknown) = (Vec::new(), 0, 0, None);
+        (self.graph, self.table, self.entries, self.messages) = Default::default();
+        (self.roots, self.frontier, self.unknown) = (Vec::new(), 0, None);
         let mut soup = Soup::default();
         for process in self.processes.clone() {
             match self.system.start(&process, &mut soup) {
@@ -79,7 +82,7 @@ impl<'a, C: Calculus> Space<'a, C> {
                     self.stopped = Some(limit);
                 }
             }
-            let root = self.find(&soup).unwrap_or_else(|| self.insert());
+            let root = self.find(&soup).unwrap_or_else(|| self.insert(&soup, false));
             self.roots.push(root);
         }
     }
@@ -135,50 +138,78 @@ impl<'a, C: Calculus> Space<'a, C> {
         let mut soup = self.soup(state);
         let attempt = self.messages[&label].post(&mut self.system.machine, &mut soup);
         self.system.machine.work += soup.atoms.len();
-        let found = self.system.absorb_stop(attempt, &mut soup).and_then(|()| self.add(&mut soup));
+        let found = self.system.absorb_stop(attempt, &mut soup).and_then(|()| self.add(&mut soup, false));
         found.map_err(|halt| self.halt(halt)).ok()
     }
 
     pub fn soup(&self, state: u32) -> Soup {
         let mut soup = Soup::default();
-        canon::decode(&self.system.machine.store, &self.keys[state as usize], &mut soup);
+        self.load(state, &mut soup);
         soup
     }
 
-    pub fn find(&mut self, soup: &Soup) -> Option<u32> {
-        self.keys.get_index_of(self.canon.key(soup)).map(|index| index as u32)
+    fn load(&self, state: u32, soup: &mut Soup) {
+        canon::decode(&self.system.machine.store, self.table.key(self.entries[state as usize]), soup);
     }
 
-    /// Adds the state that `find` has just missed.
-    fn insert(&mut self) -> u32 {
-        let key = self.canon.last_key();
-        self.key_bytes += ENTRY_BYTES + key.len();
-        self.keys.insert(key.into());
-        self.graph.add_state()
+    /// If `soup` is this state: the soup of the state, with the sites and actors of `soup`.
+    pub fn recognise(&mut self, soup: &Soup, state: u32) -> Option<Soup> {
+        if self.table.get(self.canon.plain_key(soup)) != Some(state) && self.find(soup) != Some(state) {
+            return None;
+        }
+        let (mut own, theirs) = (self.soup(state), self.canon.last_order().to_vec());
+        let mut order = Vec::from_iter(0..own.atoms.len());
+        if self.canon.last_key() != self.table.key(self.entries[state as usize]) {
+            self.canon.key(&own);
+            order.copy_from_slice(self.canon.last_order());
+        }
+        for (index, their_index) in order.into_iter().zip(theirs) {
+            own.atoms[index] = own.atoms[index].standing_for(&soup.atoms[their_index]);
+        }
+        Some(own)
+    }
+
+    fn find(&mut self, soup: &Soup) -> Option<u32> {
+        self.table.get(self.canon.key(soup))
+    }
+
+    /// Adds the state that `find` has just missed. To keep its names, it must be in plain order.
+    fn insert(&mut self, soup: &Soup, keeps_names: bool) -> u32 {
+        let state = self.graph.add_state();
+        let canonical = self.table.insert(self.canon.last_key(), state);
+        self.entries.push(if keeps_names { self.table.insert(self.canon.plain_key(soup), state) } else { canonical });
+        state
     }
 
     /// The number of the state that an unsettled soup comes to.
-    fn add(&mut self, soup: &mut Soup) -> Result<u32, Halt> {
+    fn add(&mut self, soup: &mut Soup, mut keeps_names: bool) -> Result<u32, Halt> {
         if self.system.eager {
             self.system.settle(soup)?;
+            keeps_names = false;
+        }
+        if keeps_names {
+            if let Some(state) = self.table.get(self.canon.plain_key(soup)) {
+                return Ok(state);
+            }
+            soup.atoms = self.canon.last_order().iter().map(|&index| soup.atoms[index]).collect();
         }
         // Most steps lead to a known state as they stand, and then there is nothing to collect.
         let mut found = self.find(soup);
         if found.is_none() && !self.system.eager && self.system.settle(soup)? {
-            found = self.find(soup);
+            (found, keeps_names) = (self.find(soup), false);
         }
         match found {
             Some(state) => Ok(state),
-            None if self.keys.len() >= self.settings.max_states => {
+            None if self.entries.len() >= self.settings.max_states => {
                 Err(Halt::Limit(Limit::States(self.settings.max_states)))
             }
-            None => Ok(self.insert()),
+            None => Ok(self.insert(soup, keeps_names)),
         }
     }
 
     fn check_budget(&self) -> Result<(), Halt> {
         let machine = &self.system.machine;
-        if machine.store.bytes + self.key_bytes + self.graph.bytes() > self.settings.max_bytes {
+        if machine.store.bytes + self.table.bytes() + size_of_val(&*self.entries) + self.graph.bytes() > self.settings.max_bytes {
             return Err(Halt::Limit(Limit::Memory));
         }
         if machine.work > self.settings.max_work {
@@ -190,16 +221,17 @@ impl<'a, C: Calculus> Space<'a, C> {
     fn expand(&mut self, state: u32, Scratch { menu, choices, next, edges }: &mut Scratch) -> Result<(), Halt> {
         if let Some(progress) = self.settings.progress.as_ref().filter(|_| state.is_multiple_of(STATES_BETWEEN_REPORTS))
         {
-            progress(Some(self.keys.len()));
+            progress(Some(self.entries.len()));
         }
         edges.clear();
-        canon::decode(&self.system.machine.store, &self.keys[state as usize], &mut menu.soup);
+        self.load(state, &mut menu.soup);
+        let name_count = menu.soup.name_count;
         let kind = self.system.kind(&menu.soup);
         match kind {
             Kind::Unexplored => self.unknown = self.system.reason(&menu.soup).map(Limit::Unbounded),
             Kind::Failed => {
                 self.system.machine.end(next, Over::Exited(ERROR_STATUS));
-                edges.push(Edge { label: self.graph.add_label(Label::Error), target: self.add(next)? });
+                edges.push(Edge { label: self.graph.add_label(Label::Error), target: self.add(next, false)? });
             }
             _ => {}
         }
@@ -210,7 +242,8 @@ impl<'a, C: Calculus> Space<'a, C> {
         for choice in choices.drain(..) {
             self.check_budget()?;
             let label = self.graph.add_label(self.system.take(menu, &choice, next)?);
-            edges.push(Edge { label, target: self.add(next)? });
+            let keeps_names = next.name_count == name_count;
+            edges.push(Edge { label, target: self.add(next, keeps_names)? });
             if let Some(message) = choice.exchange.filter(|exchange| exchange.direction == Direction::Input) {
                 self.messages.entry(label).or_insert(message);
             }

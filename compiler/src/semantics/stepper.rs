@@ -87,7 +87,9 @@ impl<'a, C: Calculus> Stepper<'a, C> {
     fn enter(&mut self, mut soup: Soup) -> Result<(), Limit> {
         trace::name_actors(&self.system.machine, &mut soup, &mut self.actors);
         let (mut menu, mut choices) = (Menu::default(), Vec::new());
-        menu.soup = Canon::default().arrange(&soup);
+        let mut canon = Canon::default();
+        canon.key(&soup);
+        menu.soup = soup.arranged(canon.last_order().iter().copied());
         let state = menu.soup.clone();
         self.system.list_choices(&mut menu, &mut choices).map_err(limit)?;
         let events =

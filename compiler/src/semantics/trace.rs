@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Edge, Path, quoted};
+use super::graph::{Path, quoted};
 use super::machine::Machine;
 use super::machine::moves::{End, Menu, Move};
 use super::machine::soup::Soup;
@@ -119,17 +119,21 @@ impl<C: Calculus> Space<'_, C> {
         let (mut menu, mut next, mut choices) = (Menu::default(), Soup::default(), Vec::new());
         let root = self.roots.iter().position(|&root| root == path.start).expect("a path starts at a root");
         let (mut events, mut actors) = (Vec::new(), 0);
-        if self.system.start(&self.processes[root], &mut next).is_err() {
-            return events;
-        }
+        let started = self.system.start(&self.processes[root], &mut next).ok();
+        let mut current = started.and_then(|()| self.arrive(&mut next, path.start, &mut actors));
         for edge in &path.edges {
-            name_actors(&self.system.machine, &mut next, &mut actors);
-            menu.soup = self.canon.arrange(&next);
+            let Some(soup) = current.take() else { break };
+            menu.soup = soup;
             if self.system.list_choices(&mut menu, &mut choices).is_err() {
                 break;
             }
             // The edge from an error to the end has no choice behind it.
-            let choice = choices.iter().find(|choice| self.follows(&menu, choice, *edge, &mut next));
+            let choice = choices.iter().find(|choice| {
+                if self.system.take(&menu, choice, &mut next).is_ok_and(|label| label == *self.graph.label(edge.label)) {
+                    current = self.arrive(&mut next, edge.target, &mut actors);
+                }
+                current.is_some()
+            });
             events.extend(choice.map(|choice| event(&self.system.machine, &menu.soup, choice)));
         }
         events
@@ -142,9 +146,13 @@ impl<C: Calculus> Space<'_, C> {
         (events, cycle)
     }
 
-    fn follows(&mut self, menu: &Menu, choice: &Choice, edge: Edge, next: &mut Soup) -> bool {
-        self.system.take(menu, choice, next).is_ok_and(|label| label == *self.graph.label(edge.label))
-            && (self.find(next) == Some(edge.target)
-                || (self.system.settle(next).is_ok() && self.find(next) == Some(edge.target)))
+    /// The soup of `state`, if `next` is that state as it stands or once it is settled.
+    fn arrive(&mut self, next: &mut Soup, state: u32, actors: &mut u32) -> Option<Soup> {
+        if self.recognise(next, state).is_none() {
+            self.system.settle(next).ok()?;
+            self.recognise(next, state)?;
+        }
+        name_actors(&self.system.machine, next, actors);
+        self.recognise(next, state)
     }
 }

@@ -23,7 +23,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
     pub fn atom(&mut self, soup: &mut Soup, form: Form, values: &mut [Value], place: u32) -> Attempt<Atom> {
         let names = self.store.take_out_names(values);
         let shape = self.shape(form, values, names.len())?;
-        Ok(soup.atom(shape, place, names))
+        Ok(soup.atom(shape, place, names.iter().copied()))
     }
 
     pub fn add(&mut self, soup: &mut Soup, form: Form, values: &mut [Value], place: u32) -> Attempt {

@@ -3,9 +3,11 @@
 //! Atoms are coloured by their surroundings until the colours tell them apart, and the remaining
 //! ties are broken by a walk along shared names. Equal keys always mean equal states. The converse
 //! can fail in a very regular state, which then counts more than once.
+//!
+//! A plain key leaves the names as they are, and is much cheaper. Both kinds are read the same way.
 
 use super::shape::{ShapeId, Store};
-use super::soup::{Numbering, ROOT, Soup};
+use super::soup::{Atom, Numbering, ROOT, Soup};
 
 const MAX_ROUNDS: usize = 12;
 /// The low bits of a sort key hold the atom's index.
@@ -17,7 +19,6 @@ pub struct Canon {
     name_colours: Vec<u64>,
     /// An open-addressed table of atoms by colour.
     table: Vec<u32>,
-    ranked: Vec<u64>,
     order: Vec<usize>,
     numbering: Numbering,
     key: Vec<u8>,
@@ -31,15 +32,21 @@ fn mix(colour: u64, with: u64) -> u64 {
 impl Canon {
     pub fn key(&mut self, soup: &Soup) -> &[u8] {
         self.sort(soup);
-        self.key.clear();
         self.numbering.reset(soup.name_count);
-        for atom in self.order.iter().map(|&index| &soup.atoms[index]) {
-            write(&mut self.key, atom.shape.0 << 1 | u32::from(atom.place != ROOT));
-            if atom.place != ROOT {
-                write(&mut self.key, self.numbering.number(atom.place));
-            }
-            soup.names(atom).iter().for_each(|&name| write(&mut self.key, self.numbering.number(name)));
-        }
+        encode(soup, &self.order, &mut self.key, |name| self.numbering.number(name));
+        &self.key
+    }
+
+    /// A key that does not depend on the order of the atoms.
+    pub fn plain_key(&mut self, soup: &Soup) -> &[u8] {
+        let colour = |atom: &Atom| {
+            let names = soup.names(atom).iter().fold(atom.place.into(), |all: u64, &name| all.rotate_left(13) ^ u64::from(name));
+            mix(atom.shape.0.into(), names)
+        };
+        self.atom_colours.clear();
+        self.atom_colours.extend(soup.atoms.iter().map(colour));
+        self.order_by_colour();
+        encode(soup, &self.order, &mut self.key, |name| name);
         &self.key
     }
 
@@ -47,10 +54,9 @@ impl Canon {
         &self.key
     }
 
-    /// What [`decode`] makes of the soup's key, but with the sites and actors kept.
-    pub fn arrange(&mut self, soup: &Soup) -> Soup {
-        self.sort(soup);
-        soup.arranged(self.order.iter().copied())
+    /// The indices of the soup's atoms, as the last key has them.
+    pub fn last_order(&self) -> &[usize] {
+        &self.order
     }
 
     fn sort(&mut self, soup: &Soup) {
@@ -64,15 +70,18 @@ impl Canon {
                 break;
             }
         }
-        self.ranked.clear();
-        let keys = self.atom_colours.iter().zip(0..).map(|(colour, index)| colour >> INDEX_BITS << INDEX_BITS | index);
-        self.ranked.extend(keys);
-        self.ranked.sort_unstable();
-        self.order.clear();
-        self.order.extend(self.ranked.iter().map(|key| (key & ((1 << INDEX_BITS) - 1)) as usize));
+        self.order_by_colour();
         if ties > 0 {
             self.order = walk(soup, &self.order);
         }
+    }
+
+    fn order_by_colour(&mut self) {
+        const INDEX_MASK: u64 = (1 << INDEX_BITS) - 1;
+        self.atom_colours.iter_mut().zip(0..).for_each(|(colour, index)| *colour = *colour & !INDEX_MASK | index);
+        self.atom_colours.sort_unstable();
+        self.order.clear();
+        self.order.extend(self.atom_colours.iter().map(|key| (key & INDEX_MASK) as usize));
     }
 
     fn refine(&mut self, soup: &Soup) {
@@ -142,6 +151,21 @@ fn walk(soup: &Soup, ranked: &[usize]) -> Vec<usize> {
     order
 }
 
+fn encode(soup: &Soup, order: &[usize], key: &mut Vec<u8>, mut rename: impl FnMut(u32) -> u32) {
+    // A local buffer stays in registers.
+    let mut bytes = std::mem::take(key);
+    bytes.clear();
+    for atom in order.iter().map(|&index| &soup.atoms[index]) {
+        write(&mut bytes, atom.shape.0 << 1 | u32::from(atom.place != ROOT));
+        if atom.place != ROOT {
+            write(&mut bytes, rename(atom.place));
+        }
+        soup.names(atom).iter().for_each(|&name| write(&mut bytes, rename(name)));
+    }
+    *key = bytes;
+}
+
+#[inline]
 fn write(key: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         key.push(number as u8 | 0x80);

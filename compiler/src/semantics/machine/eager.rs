@@ -60,7 +60,7 @@ impl<C: Calculus> Machine<'_, C> {
         for round in 1..=MAX_ROUNDS + 4 * self.points.count() {
             let steps = self.confluent_steps(soup);
             let mut taken = vec![false; soup.atoms.len()];
-            next.select(soup, |_| true);
+            next.copy_from(soup);
             for (sender, receiver) in steps {
                 let before = next.atoms.len();
                 match self.communicate(soup, sender.end, receiver.end, &mut next) {

@@ -12,7 +12,7 @@ use crate::diagnostic::counted;
 use crate::semantics::Limit;
 use crate::session::deep;
 use crate::source::Span;
-use crate::term::{Action, Branch, Calculus};
+use crate::term::{Action, Branch, Calculus, Proc};
 
 /// Moves of one state.
 const MAX_MOVES: usize = 4_000_000;
@@ -59,9 +59,9 @@ struct Copy {
     listens_to: Option<Range<usize>>,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Port {
-    channel: Value,
+    /// The channel, and in the lowest bit the direction.
+    rank: u128,
     direction: Direction,
     end: End,
     reach: u32,
@@ -75,15 +75,21 @@ impl Menu {
         let atoms = chosen.ends().map(|end| end.atom as usize);
         let lasts = |index: usize| machine.store.shape(self.soup.atoms[index].shape).is_replicated();
         let [first, second] = atoms.map(|index| if lasts(index) { usize::MAX } else { index });
+        next.copy_from(&self.soup);
         if self.copies.is_empty() {
-            return next.select(&self.soup, |index| index != first && index != second);
+            for index in [first.max(second), first.min(second)].into_iter().skip(usize::from(first == second)) {
+                if index != usize::MAX {
+                    next.atoms.remove(index);
+                }
+            }
+            return;
         }
         let mut touched = vec![false; self.copies.len()];
         for index in atoms {
             let copies = std::iter::successors(self.copy_of[index], |&copy| self.copies[copy].within);
             copies.for_each(|copy| touched[copy] = true);
         }
-        next.select(&self.soup, |index| {
+        next.retain(|index| {
             index != first && index != second && self.copy_of[index].is_none_or(|copy| touched[copy])
         });
     }
@@ -126,13 +132,14 @@ impl<'a, C: Calculus> Machine<'a, C> {
                 }
                 if listens_to.is_none() || direction == Direction::Input {
                     let senders = listens_to.as_ref().map_or((0, usize::MAX), |atoms| (atoms.start, atoms.end));
-                    ports.push(Port { channel, direction, end, reach, senders });
+                    let rank = channel.channel_number() << 1 | direction as u128;
+                    ports.push(Port { rank, direction, end, reach, senders });
                 }
             }
         }
 
-        ports.sort_unstable();
-        for group in ports.chunk_by(|one, other| one.channel == other.channel) {
+        ports.sort_unstable_by_key(|port| port.rank);
+        for group in ports.chunk_by(|one, other| one.rank >> 1 == other.rank >> 1) {
             let (senders, receivers) =
                 group.split_at(group.partition_point(|port| port.direction == Direction::Output));
             if moves.len() + senders.len() * receivers.len() > MAX_MOVES {
@@ -206,6 +213,9 @@ impl<'a, C: Calculus> Machine<'a, C> {
     /// Adds to `next` what follows an offer of `soup`.
     pub fn resume(&mut self, soup: &Soup, end: End, received: &[Value], next: &mut Soup) -> Attempt {
         let Some((point, branch)) = self.summand(soup, end) else { return Ok(()) };
+        if matches!(branch.then, Proc::Nil) {
+            return Ok(());
+        }
         let (atom, first) = (&soup.atoms[end.atom as usize], next.atoms.len());
         let captured = self.store.values(atom.shape, soup.names(atom));
         self.restore(point, &captured);

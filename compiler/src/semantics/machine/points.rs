@@ -69,6 +69,7 @@ pub struct Points<'a, C: Calculus> {
     served: FxHashSet<(usize, Var)>,
     owner: Option<Symbol>,
     captures: usize,
+    walls: usize,
     pub var_count: usize,
     pub administrative: FxHashSet<Var>,
 }
@@ -123,6 +124,7 @@ impl<'a, C: Calculus> Points<'a, C> {
             served: FxHashSet::default(),
             owner: None,
             captures: 0,
+            walls: 0,
             administrative: FxHashSet::default(),
         };
         for (index, body) in bodies.iter().enumerate() {
@@ -135,8 +137,9 @@ impl<'a, C: Calculus> Points<'a, C> {
         points
     }
 
+    /// The points and walls in the text.
     pub fn count(&self) -> usize {
-        self.points.len()
+        self.points.len() + self.walls
     }
 
     /// If so, the points lack their captures and must not be used.
@@ -260,6 +263,7 @@ impl<'a, C: Calculus> Points<'a, C> {
                 }
             }
             Proc::Wall(wall, body) => {
+                self.walls += 1;
                 spelling.tokens.push(Token::Wall(wall.kind));
                 for &(port, polarity) in wall.ports {
                     spelling.tokens.push(Token::Port(polarity));

@@ -139,6 +139,7 @@ pub struct Store {
 }
 
 impl Store {
+    #[inline]
     pub fn shape(&self, id: ShapeId) -> Shape<'_> {
         let ((form, values), facts) = self.shapes.get_index(id.0 as usize).expect("the store made this id");
         Shape { form: *form, values, facts }
@@ -224,19 +225,23 @@ impl Store {
         values.iter_mut().for_each(|value| *value = self.rename(*value, |slot| names[slot as usize]));
     }
 
+    #[inline]
     fn rename(&mut self, value: Value, mut rename: impl FnMut(u32) -> u32) -> Value {
         match value {
             Value::Private(name, privacy) => Value::Private(rename(name), privacy),
-            Value::Closure(shape, list) => {
-                let names = Names::from_iter(self.list(list).iter().map(|&name| rename(name)));
-                self.closure(shape, &names)
-            }
+            Value::Closure(shape, list) => self.rename_closure(shape, list, &mut rename),
             _ => value,
         }
+    }
+
+    fn rename_closure(&mut self, shape: ShapeId, list: u32, rename: &mut dyn FnMut(u32) -> u32) -> Value {
+        let names = Names::from_iter(self.list(list).iter().copied().map(rename));
+        self.closure(shape, &names)
     }
 }
 
 /// The channel of an offer or a port, for an atom with these names.
+#[inline]
 pub fn channel_of(channel: Value, names: &[u32]) -> Value {
     match channel {
         Value::Private(slot, privacy) => Value::Private(names[slot as usize], privacy),

@@ -43,10 +43,9 @@ impl Soup {
         self.name_count = ROOT + 1;
     }
 
-    /// Becomes the atoms of `other` whose indices pass `keep`.
-    pub fn select(&mut self, other: &Soup, mut keep: impl FnMut(usize) -> bool) {
-        self.atoms.clear();
-        self.atoms.extend(other.atoms.iter().enumerate().filter(|(index, _)| keep(*index)).map(|(_, atom)| *atom));
+    /// As `clone`, without allocating.
+    pub fn copy_from(&mut self, other: &Soup) {
+        self.atoms.clone_from(&other.atoms);
         self.names.clone_from(&other.names);
         self.name_count = other.name_count;
     }
@@ -62,6 +61,7 @@ impl Soup {
     }
 
     /// The distinct private names that fill the slots of the atom's shape.
+    #[inline]
     pub fn names(&self, atom: &Atom) -> &[u32] {
         &self.names[atom.start as usize..][..atom.len as usize]
     }
@@ -121,6 +121,7 @@ impl Numbering {
         self.count = ROOT + 1;
     }
 
+    #[inline]
     pub fn number(&mut self, name: u32) -> u32 {
         let number = &mut self.numbers[name as usize];
         let is_new = *number == u32::MAX;

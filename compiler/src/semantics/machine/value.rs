@@ -25,6 +25,16 @@ impl Value {
         matches!(self, Value::Global(..) | Value::Private(..) | Value::Known(_))
     }
 
+    /// Equal only for equal channels, and quick to sort by.
+    pub fn channel_number(self) -> u128 {
+        match self {
+            Value::Private(name, _) => name.into(),
+            Value::Global(var, _) => 1 << 64 | var.index() as u128,
+            Value::Known(Register { sort, index }) => 2 << 64 | u128::from(sort) << 32 | u128::from(index),
+            _ => unreachable!("the value is a channel"),
+        }
+    }
+
     pub fn is_administrative(self) -> bool {
         use Privacy::{Administrative, Served};
         matches!(self, Value::Global(_, Administrative) | Value::Private(_, Administrative | Served))

@@ -1,0 +1,79 @@
+//! From keys to the numbers of states. A search spends much of its time and memory here, so the keys
+//! lie end to end in one buffer, and a lookup touches one slot and one key.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+/// The low bits of a slot hold an entry's offset, and the rest some bits of its hash.
+const OFFSET_MASK: u64 = (1 << 44) - 1;
+const EMPTY: u64 = u64::MAX;
+/// Before each key: its state and its length.
+const HEADER: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Entry(usize);
+
+pub struct Table {
+    entries: Vec<u8>,
+    /// Open addressing, at most half full.
+    slots: Vec<u64>,
+    count: usize,
+}
+
+impl Default for Table {
+    fn default() -> Table {
+        Table { entries: Vec::new(), slots: vec![EMPTY; 16], count: 0 }
+    }
+}
+
+impl Table {
+    pub fn bytes(&self) -> usize {
+        self.entries.len() + size_of_val(&*self.slots)
+    }
+
+    pub fn key(&self, Entry(offset): Entry) -> &[u8] {
+        &self.entries[offset + HEADER..][..self.word(offset + 4) as usize]
+    }
+
+    fn word(&self, offset: usize) -> u32 {
+        u32::from_le_bytes(*self.entries[offset..].first_chunk().expect("an entry has a header"))
+    }
+
+    pub fn get(&self, key: &[u8]) -> Option<u32> {
+        let hash = FxBuildHasher.hash_one(key);
+        let slots = self.probe(hash).map(|index| self.slots[index]).take_while(|&slot| slot != EMPTY);
+        let mut offsets = slots.filter(|slot| slot ^ hash <= OFFSET_MASK).map(|slot| (slot & OFFSET_MASK) as usize);
+        offsets.find(|&offset| self.key(Entry(offset)) == key).map(|offset| self.word(offset))
+    }
+
+    /// If the key is there already, lookups go on finding the earlier entry.
+    pub fn insert(&mut self, key: &[u8], state: u32) -> Entry {
+        self.count += 1;
+        if 2 * self.count > self.slots.len() {
+            let size = 2 * std::mem::take(&mut self.slots).len();
+            self.slots = vec![EMPTY; size];
+            let mut offset = 0;
+            while offset < self.entries.len() {
+                self.link(Entry(offset));
+                offset += HEADER + self.key(Entry(offset)).len();
+            }
+        }
+        let entry = Entry(self.entries.len());
+        self.entries.extend([state, key.len() as u32].map(u32::to_le_bytes).as_flattened());
+        self.entries.extend(key);
+        self.link(entry);
+        entry
+    }
+
+    fn link(&mut self, entry: Entry) {
+        let hash = FxBuildHasher.hash_one(self.key(entry));
+        let index = self.probe(hash).find(|&index| self.slots[index] == EMPTY).expect("the table is never full");
+        self.slots[index] = hash & !OFFSET_MASK | entry.0 as u64;
+    }
+
+    fn probe(&self, hash: u64) -> impl Iterator<Item = usize> + use<> {
+        let mask = self.slots.len() - 1;
+        (hash as usize & mask..).map(move |index| index & mask)
+    }
+}
