@@ -31,10 +31,13 @@ pub fn decide<'a>(checked: &mut Checked<'a>, assert: &Assert<'a, Source>, settin
     }
     let mut interface = Interface::new(checked.sorts.is_some());
     interface.include(session, program, &sides, checked.sorts.as_mut(), |_| true);
-    let settings = settings.shared(3);
+    let settings = Settings { late_errors: true, ..settings.shared(3) };
     let mut capacity = Observer::FIRST_CAPACITY;
     loop {
         let mut system = System::new(session, program, &sides, &settings);
+        if assert.relation == Relation::Weak && !settings.output_barbs {
+            system = system.eager();
+        }
         system.observer = Some(Observer::new(&mut system.machine, &program.channels, &interface, capacity, true));
         let mut space = Space::new(system, &sides, &settings);
         let found = match settings.output_barbs {
@@ -56,9 +59,9 @@ pub fn decide<'a>(checked: &mut Checked<'a>, assert: &Assert<'a, Source>, settin
 }
 
 fn compare(space: &mut Space<Source>, relation: Relation, settings: &Settings) -> Result<Option<Difference>, Limit> {
-    let roots = [space.roots[0], space.roots[1]];
     for bound in settings.bounds() {
         space.grow(bound);
+        let roots = [space.roots[0], space.roots[1]];
         if space.graph.is_whole() {
             return compare::decide(&space.graph, roots, relation, |_| true).map(|(difference, _)| difference);
         }

@@ -209,7 +209,9 @@ impl<'a, C: Calculus> Space<'a, C> {
 
     fn check_budget(&self) -> Result<(), Halt> {
         let machine = &self.system.machine;
-        if machine.store.bytes + self.table.bytes() + size_of_val(&*self.entries) + self.graph.bytes() > self.settings.max_bytes {
+        if machine.store.bytes + self.table.bytes() + size_of_val(&*self.entries) + self.graph.bytes()
+            > self.settings.max_bytes
+        {
             return Err(Halt::Limit(Limit::Memory));
         }
         if machine.work > self.settings.max_work {

@@ -129,7 +129,8 @@ impl<C: Calculus> Space<'_, C> {
             }
             // The edge from an error to the end has no choice behind it.
             let choice = choices.iter().find(|choice| {
-                if self.system.take(&menu, choice, &mut next).is_ok_and(|label| label == *self.graph.label(edge.label)) {
+                if self.system.take(&menu, choice, &mut next).is_ok_and(|label| label == *self.graph.label(edge.label))
+                {
                     current = self.arrive(&mut next, edge.target, &mut actors);
                 }
                 current.is_some()

@@ -40,7 +40,10 @@ impl Canon {
     /// A key that does not depend on the order of the atoms.
     pub fn plain_key(&mut self, soup: &Soup) -> &[u8] {
         let colour = |atom: &Atom| {
-            let names = soup.names(atom).iter().fold(atom.place.into(), |all: u64, &name| all.rotate_left(13) ^ u64::from(name));
+            let names = soup
+                .names(atom)
+                .iter()
+                .fold(atom.place.into(), |all: u64, &name| all.rotate_left(13) ^ u64::from(name));
             mix(atom.shape.0.into(), names)
         };
         self.atom_colours.clear();

@@ -89,9 +89,7 @@ impl Menu {
             let copies = std::iter::successors(self.copy_of[index], |&copy| self.copies[copy].within);
             copies.for_each(|copy| touched[copy] = true);
         }
-        next.retain(|index| {
-            index != first && index != second && self.copy_of[index].is_none_or(|copy| touched[copy])
-        });
+        next.retain(|index| index != first && index != second && self.copy_of[index].is_none_or(|copy| touched[copy]));
     }
 }
 

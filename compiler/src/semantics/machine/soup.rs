@@ -124,9 +124,10 @@ impl Numbering {
     #[inline]
     pub fn number(&mut self, name: u32) -> u32 {
         let number = &mut self.numbers[name as usize];
-        let is_new = *number == u32::MAX;
-        *number = if is_new { self.count } else { *number };
-        self.count += u32::from(is_new);
+        if *number == u32::MAX {
+            *number = self.count;
+            self.count += 1;
+        }
         *number
     }
 }

@@ -195,7 +195,7 @@ impl<'a> FileTests<'_, 'a> {
             return Ok(Finding::Passed);
         }
         let source = self.checked.session.file(self.checked.root);
-        std::fs::write(self.path, source.storage.encode(&expectations::bless(&source.text, &outcomes)))
+        files::replace(self.path, &source.storage.encode(&expectations::bless(&source.text, &outcomes)))
             .map_err(|error| Finding::Failed(format!("cannot write the file: {}\n", files::reason(&error))))?;
         Ok(Finding::Blessed)
     }

@@ -4,13 +4,13 @@ mod file;
 mod native;
 mod tally;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use walkdir::WalkDir;
 
 use super::search::Bound;
-use crate::cli::report::{self, Outcome};
+use crate::cli::files;
+use crate::cli::report::Outcome;
 use tally::Tally;
 
 #[derive(Args)]
@@ -45,20 +45,11 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Outcome {
-        let paths: Vec<_> = self.paths.iter().flat_map(|path| sources(path)).collect::<Outcome<_>>()?;
+        let paths: Vec<_> = self.paths.iter().flat_map(|path| files::sources(path)).collect::<Outcome<_>>()?;
         let mut tally = Tally::start(paths.len(), self.filter.clone());
         for path in &paths {
             file::test(&self, path, &mut tally)?;
         }
         tally.finish()
     }
-}
-
-fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
-    if !path.is_dir() {
-        return vec![Ok(path.to_owned())];
-    }
-    let paths = WalkDir::new(path).sort_by_file_name().into_iter().map(|entry| entry.map(|entry| entry.into_path()));
-    let is_source = |path: &PathBuf| path.extension().is_some_and(|found| found == "hopi" || found == "pi");
-    paths.map(|path| path.map_err(report::usage)).filter(|path| path.as_ref().map_or(true, is_source)).collect()
 }
