@@ -48,6 +48,12 @@ pub unsafe fn run(image: *const Image, args: Vec<String>, threads: Option<Thread
     let program = unsafe { Program::new(image) };
     let settings = Settings::from_environment(threads).unwrap_or_else(|message| refuse(&message));
     world::prepare();
+    // The other workers would wait for ever for one that had unwound.
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report_panic(panic);
+        std::process::abort()
+    }));
     let machine: &Machine = Box::leak(Box::new(Machine {
         program,
         args,

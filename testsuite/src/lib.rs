@@ -2,5 +2,6 @@
 
 mod command;
 pub mod generate;
+pub mod shapes;
 
 pub use command::{Ran, Scratch, files_under, hopi, hopi_path, repository, run, run_with_input};

@@ -1,0 +1,106 @@
+//! The same work in hopi, Go and Haskell.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use crate::measure::{Bench, Cost, Job, heading, source};
+
+struct Workload {
+    name: &'static str,
+    size: u64,
+    expected: u64,
+    /// MVars have no choice, and a loop of arithmetic says nothing about them.
+    in_haskell: bool,
+}
+
+/// The first five make up the geometric mean.
+const WORKLOADS: [Workload; 8] = [
+    Workload { name: "ring", size: 20_000_000, expected: 218, in_haskell: true },
+    Workload { name: "skynet", size: 1_000_000, expected: 499_999_500_000, in_haskell: true },
+    Workload { name: "sieve", size: 4000, expected: 37813, in_haskell: true },
+    Workload { name: "choice", size: 1_000_000, expected: 4_000_000, in_haskell: false },
+    Workload { name: "mobile", size: 2_000_000, expected: 2_000_001_000_000, in_haskell: true },
+    Workload { name: "chameneos", size: 2_000_000, expected: 4_000_000, in_haskell: true },
+    Workload { name: "commstime", size: 2_000_000, expected: 1_999_999_000_000, in_haskell: true },
+    Workload { name: "crunch", size: 2_000_000, expected: 277_182_223, in_haskell: false },
+];
+const IN_THE_MEAN: usize = 5;
+
+impl Workload {
+    fn hopi(&self, bench: &Bench) -> Job {
+        Job::new(&bench.build(self.name), &self.size.to_string(), self.expected)
+    }
+
+    fn peer(&self, program: &Option<PathBuf>) -> Option<Job> {
+        Some(Job::new(program.as_ref()?, &format!("{} {}", self.name, self.size), self.expected))
+    }
+}
+
+/// `None`, with a message, if its compiler is not installed.
+fn build_peer(bench: &Bench, compiler: &str, flags: &[&str], file: &str) -> Option<PathBuf> {
+    let executable = bench.scratch.path(&format!("{compiler}-peer"));
+    let mut command = Command::new(compiler);
+    command.current_dir(bench.scratch.path("")).args(flags).arg("-o").arg(&executable).arg(source(file));
+    let Ok(built) = command.output() else {
+        println!("\nSkipped the peer in {file}: `{compiler}` is not installed.");
+        return None;
+    };
+    assert!(built.status.success(), "{file} did not build: {}", String::from_utf8_lossy(&built.stderr));
+    Some(executable)
+}
+
+fn build_go(bench: &Bench) -> Option<PathBuf> {
+    build_peer(bench, "go", &["build"], "peers/peers.go")
+}
+
+fn cell(value: Option<impl ToString>) -> String {
+    value.map_or("–".to_owned(), |value| value.to_string())
+}
+
+fn speed_up(slower: Option<Cost>, faster: Option<Cost>) -> Option<f64> {
+    Some(slower?.seconds / faster?.seconds)
+}
+
+fn times(ratio: Option<f64>) -> String {
+    cell(ratio.map(|ratio| format!("{ratio:.2}×")))
+}
+
+pub fn one_thread(bench: &Bench) {
+    let (go, ghc) = (build_go(bench), build_peer(bench, "ghc", &["-O2", "-outputdir", "ghc"], "peers/Peers.hs"));
+    heading("One thread", &["workload", "size", "hopi", "Go", "GHC", "against the fastest peer"]);
+    let ratios = WORKLOADS.each_ref().map(|workload| {
+        let haskell = workload.peer(&ghc).filter(|_| workload.in_haskell);
+        let [hopi, go, ghc] = bench.compare([Some(workload.hopi(bench)), workload.peer(&go), haskell]);
+        let ratio = [go, ghc].into_iter().filter_map(|peer| speed_up(peer, hopi)).min_by(f64::total_cmp);
+        println!(
+            "| {} | {} | {} | {} | {} | {} |",
+            workload.name,
+            workload.size,
+            cell(hopi),
+            cell(go),
+            cell(ghc),
+            times(ratio)
+        );
+        ratio
+    });
+    let product: Option<f64> = ratios.into_iter().take(IN_THE_MEAN).product();
+    println!(
+        "\nGeometric mean of the first five: {}",
+        times(product.map(|product| product.powf(1.0 / IN_THE_MEAN as f64)))
+    );
+}
+
+pub fn two_threads(bench: &Bench) {
+    let go = build_go(bench);
+    heading("Two threads", &["workload", "hopi on one", "hopi on two", "Go on two", "two against one", "against Go"]);
+    let farm = Workload { name: "farm", size: 20_000, expected: 277_182_223, in_haskell: false };
+    for (workload, go) in WORKLOADS.iter().map(|workload| (workload, workload.peer(&go))).chain([(&farm, None)]) {
+        let [one, two, go] = bench.compare([
+            Some(workload.hopi(bench)),
+            Some(workload.hopi(bench).threads(2)),
+            go.map(|job| job.threads(2)),
+        ]);
+        let (gain, lead) = (times(speed_up(one, two)), times(speed_up(go, two)));
+        println!("| {} | {} | {} | {} | {gain} | {lead} |", workload.name, cell(one), cell(two), cell(go));
+    }
+}

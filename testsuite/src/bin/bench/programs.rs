@@ -1,0 +1,78 @@
+//! hopi against itself: what features cost, how it scales, and how much memory it holds.
+
+use std::time::Instant;
+
+use hopi_testsuite::{hopi, run};
+
+use crate::measure::{Bench, Job, heading, source};
+
+fn triangle(count: u64) -> u64 {
+    count * (count + 1) / 2
+}
+
+fn row(bench: &Bench, title: &str, jobs: [Job; 2]) {
+    let [first, second] = bench.measure(jobs);
+    println!("| {title} | {first} | {second} | {:.2}× |", second.seconds / first.seconds);
+}
+
+pub fn costs(bench: &Bench) {
+    heading("Costs", &["second against first", "first", "second", "ratio"]);
+    let summing = |program, count: u64| Job::new(&program, &count.to_string(), triangle(count));
+    let passing = ["mobile_in_place", "mobile"].map(|name| summing(bench.build(name), 10_000_000));
+    row(bench, "10 million jobs: shipped, against written in place", passing);
+    let levels = ["-O1", "-O0"].map(|level| summing(bench.build_at("apply", level), 10_000_000));
+    row(bench, "10 million applications: `-O0`, against the default", levels);
+
+    type Scaled = (&'static str, u64, fn(u64) -> u64);
+    let scaled: [Scaled; 4] = [
+        ("ring", 20_000_000, |hops| hops % 503 + 1),
+        ("skynet", 1_000_000, |leaves| triangle(leaves - 1)),
+        ("choice", 1_000_000, |tokens| 4 * tokens),
+        ("mobile", 2_000_000, triangle),
+    ];
+    for (name, size, expected) in scaled {
+        let jobs = [size, 10 * size].map(|size| Job::new(&bench.build(name), &size.to_string(), expected(size)));
+        row(bench, &format!("{name}: ten times the work"), jobs);
+    }
+
+    const MESSAGES: u64 = 30_000_000;
+    let walls = [
+        ("nested", "nested walls"),
+        ("filters", "nested filters"),
+        ("polarised", "nested one-way walls on its channel"),
+        ("waiters", "waiters behind other walls"),
+    ];
+    for (kind, title) in walls {
+        let jobs =
+            [10, 100_000].map(|depth| Job::new(&bench.build("walls"), &format!("{kind} {depth} {MESSAGES}"), MESSAGES));
+        row(bench, &format!("30 million messages: 100,000 {title}, against 10"), jobs);
+    }
+}
+
+pub fn memory(bench: &Bench) {
+    const PARKED: u64 = 10_000_000;
+    heading("Memory", &["program", "time, and peak resident memory"]);
+    let programs = [
+        ("abandon", 20_000_000, "20 million abandoned servers"),
+        ("idle_summand", 20_000_000, "20 million choices with an idle summand"),
+        ("parked", PARKED, "10 million processes that wait at once"),
+    ];
+    for (name, size, title) in programs {
+        let [cost] = bench.measure([Job::new(&bench.build(name), &size.to_string(), size)]);
+        println!("| {title} | {cost} |");
+        if name == "parked" {
+            println!("| the same, for each process | {:.0} bytes |", cost.megabytes * 1e6 / PARKED as f64);
+        }
+    }
+}
+
+pub fn explore(_: &Bench) {
+    heading("Exploration", &["model", "states", "time", "states a second"]);
+    let start = Instant::now();
+    let ran = run(hopi(["explore", "--json"]).arg(source("philosophers.hopi"))).expect_status(0);
+    let seconds = start.elapsed().as_secs_f64();
+    let report: serde_json::Value = serde_json::from_str(&ran.stdout).expect("the report is JSON");
+    assert_eq!(report["complete"], true);
+    let states = report["states"].as_f64().expect("the report counts its states");
+    println!("| dining philosophers | {states} | {seconds:.1} s | {:.0} |", states / seconds);
+}
