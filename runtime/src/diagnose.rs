@@ -44,6 +44,11 @@ struct Wait {
     channel: Object,
 }
 
+/// A key for `FILE:LINE:COL` under which line 9 comes before line 10.
+fn in_source_order(place: &str) -> Vec<(usize, String)> {
+    place.split(':').map(|part| (part.len(), part.to_owned())).collect()
+}
+
 impl Worker {
     /// Counts the processes that this worker has started since it last did.
     pub fn observe_processes(&mut self) {
@@ -131,7 +136,9 @@ impl Worker {
                 *group_of.entry((wait.branch.location, wait.direction, wait.channel.index())).or_insert(groups.len());
             if index == groups.len() { groups.push((*wait, 1)) } else { groups[index].1 += 1 }
         }
-        groups.sort_by_key(|(wait, _)| self.program.site_of(wait.process).replicated);
+        groups.sort_by_cached_key(|(wait, _)| {
+            (self.program.site_of(wait.process).replicated, in_source_order(&self.place(Some(wait.branch))))
+        });
 
         let count = HashSet::<Object>::from_iter(waits.iter().map(|wait| wait.process)).len();
         let mut lines = vec![match count {

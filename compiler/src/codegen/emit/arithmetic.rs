@@ -53,12 +53,6 @@ impl Body<'_, '_> {
         Held::Value(result, Some(INT))
     }
 
-    /// Goes to `yes` or to `no`.
-    pub(super) fn test(&mut self, condition: &Value, yes: ir::Block, no: ir::Block, path: &mut Path) {
-        let truth = self.truth(condition, path);
-        self.code.branch(truth, yes, no);
-    }
-
     pub(super) fn boolean(&mut self, value: &Value, path: &mut Path) -> Held {
         let truth = self.truth(value, path);
         let [yes, no] = [tag::TRUE, tag::FALSE].map(|word| self.code.word(word));
@@ -66,7 +60,7 @@ impl Body<'_, '_> {
     }
 
     /// Nonzero if the condition holds.
-    fn truth(&mut self, condition: &Value, path: &mut Path) -> ir::Value {
+    pub(super) fn truth(&mut self, condition: &Value, path: &mut Path) -> ir::Value {
         deep(|| match condition.kind {
             ValueKind::IsSet(token) => {
                 let token = self.local(token, path);

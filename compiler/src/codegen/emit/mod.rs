@@ -7,6 +7,7 @@
 mod arithmetic;
 mod code;
 mod rendezvous;
+mod select;
 mod step;
 mod value;
 mod waiting;

@@ -14,7 +14,7 @@ use super::waiting::Operands;
 use crate::codegen::flow::{Branch, OfferId};
 
 const MAX_INLINE_ARITY: usize = 16;
-const MAX_INLINE_BRANCHES: usize = 4;
+pub const MAX_INLINE_BRANCHES: usize = 4;
 /// Five modulo eight, which gives the longest period.
 const DICE_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
@@ -39,7 +39,7 @@ impl Body<'_, '_> {
     pub(super) fn try_rendezvous(&mut self, id: OfferId, operands: &[Operands], wall: Option<Held>, path: &Path) {
         let branches = &self.plan.flow[id].branches;
         let is_simple = |branch: &Branch| branch.action != Action::Tau && branch.arity <= MAX_INLINE_ARITY;
-        if !self.hot || branches.len() > MAX_INLINE_BRANCHES || !branches.iter().all(is_simple) {
+        if !self.hot || !branches.iter().all(is_simple) {
             return;
         }
         // A sum that finds no partner waits through the runtime, which is usual enough.

@@ -22,6 +22,8 @@ pub struct Body<'a, 'f> {
     pub hot: bool,
     /// How many slots the process is known to have.
     pub capacity: usize,
+    /// While values are computed that may not be needed: where to go instead of reporting a fault.
+    pub on_fault: Option<ir::Block>,
     allowance: usize,
     /// All that the function allocates and pushes, on all its paths together.
     bytes: usize,
@@ -92,7 +94,7 @@ impl<'a, 'f> Body<'a, 'f> {
             trail: Vec::new(),
         };
         let allowance = if hot { INLINE_ALLOWANCE } else { 0 };
-        let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), allowance, bytes: 0 };
+        let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), on_fault: None, allowance, bytes: 0 };
         body.inline(block, (0..flow[block].params.len()).map(Held::Slot).collect(), path);
         body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
         body.code.finish();
@@ -111,8 +113,10 @@ impl<'a, 'f> Body<'a, 'f> {
                 self.step(rest, path);
             }
             Step::If(condition, yes, no) => {
+                let truth = self.truth(condition, &mut path);
+                self.try_select(truth, yes, no, &path);
                 let arms = [self.code.block(0), self.code.block(0)];
-                self.test(condition, arms[0], arms[1], &mut path);
+                self.code.branch(truth, arms[0], arms[1]);
                 for (block, arm) in arms.into_iter().zip([yes, no]) {
                     self.code.enter(block);
                     self.step(arm, path.clone());

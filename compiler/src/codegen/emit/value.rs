@@ -129,6 +129,9 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn fault_if(&mut self, condition: ir::Value, fault: Fault, span: Span) {
+        if let Some(block) = self.on_fault {
+            return self.code.leave_if(condition, block, &[]);
+        }
         let location = self.plan.tables.location(span);
         self.code.fault_if(condition, u64::from(location) << 8 | fault as u64);
     }

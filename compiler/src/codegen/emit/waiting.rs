@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::{self, Action, Header, Kind, NONE, field, tag};
 
 use super::code::{TRUSTED, offset};
+use super::rendezvous::MAX_INLINE_BRANCHES;
 use super::step::{Body, Path, Tank};
 use super::value::Held;
 use super::{Layout, Plan, Symbol};
@@ -36,17 +37,14 @@ impl Body<'_, '_> {
         let own = self.code.process;
         let reusable = path.resume_parent.is_none();
         let fits = reusable && slots.len() <= self.capacity;
-        let changed = slots.iter().enumerate().filter(|&(index, held)| !(fits && *held == Held::Slot(index)));
 
         if !reusable || (!fits && !self.hot) {
             let record = self.new_record(site.unwrap_or(0), slots.len(), path);
-            for (index, &held) in changed {
-                let value = self.materialise(held);
-                self.code.store(record, offset(field::SLOTS + index, 0), value);
-            }
+            self.fill(record, 0, slots);
             return record;
         }
 
+        let changed = slots.iter().enumerate().filter(|&(index, held)| !(fits && *held == Held::Slot(index)));
         // Slots may move, so all are read before any is written.
         let values = Vec::from_iter(changed.map(|(index, &held)| (index, self.materialise(held))));
         let record = if fits { own } else { self.own_or_new_record(slots.len(), path) };
@@ -82,6 +80,9 @@ impl Body<'_, '_> {
 
     pub(super) fn offer(&mut self, id: OfferId, mut path: Path) {
         let offer = &self.plan.flow[id];
+        if offer.branches.len() > MAX_INLINE_BRANCHES {
+            return self.wide_offer(id, path);
+        }
         let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.operands(branch, &mut path)));
         let wall = offer.wall.map(|wall| self.local(wall, &path));
         self.try_rendezvous(id, &operands, wall, &path);
@@ -99,11 +100,36 @@ impl Body<'_, '_> {
         self.run(process, Some(Symbol::Leave), path);
     }
 
+    /// Stores each branch as soon as it is evaluated, or thousands of values could be alive at once.
+    fn wide_offer(&mut self, id: OfferId, mut path: Path) {
+        let offer = &self.plan.flow[id];
+        let mut slots = self.slots_at(offer.branches[0].then, Vec::new(), &path);
+        slots.extend(offer.wall.map(|wall| self.local(wall, &path)));
+        let (site, mut next) = (self.plan.offer_site(id), slots.len());
+        let size = next + offer.branches.iter().map(|branch| 1 + branch.message.len()).sum::<usize>();
+        let process = self.new_record(site, size, &mut path);
+        self.fill(process, 0, &slots);
+        for branch in &offer.branches {
+            let Operands { channel, message } = self.operands(branch, &mut path);
+            self.fill(process, next, &[&[channel], &message[..]].concat());
+            next += 1 + message.len();
+        }
+        self.run(process, Some(Symbol::Leave), path);
+    }
+
+    fn fill(&mut self, record: ir::Value, first: usize, slots: &[Held]) {
+        for (index, &held) in (first..).zip(slots) {
+            let value = self.materialise(held);
+            self.code.store(record, offset(field::SLOTS + index, 0), value);
+        }
+    }
+
     fn operands(&mut self, branch: &Branch, path: &mut Path) -> Operands {
         let Some(guard) = &branch.guard else { return self.unguarded_operands(branch, path) };
         let (enabled, disabled) = (self.code.block(0), self.code.block(0));
         let both = self.code.block(2 + branch.message.len());
-        self.test(guard, enabled, disabled, path);
+        let truth = self.truth(guard, path);
+        self.code.branch(truth, enabled, disabled);
         let otherwise = path.tank;
 
         self.code.enter(enabled);

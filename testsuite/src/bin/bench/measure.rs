@@ -88,7 +88,7 @@ impl Bench {
             .map(|name| File::create(self.scratch.path(name)).expect("the scratch folder is writable"));
         job.command.stdin(Stdio::null()).stdout(stdout).stderr(stderr);
         let start = Instant::now();
-        let ended = job.command.spawn().and_then(|mut child| child.wait4()).expect("it runs");
+        let ended = job.command.spawn().and_then(|child| child.wait4()).expect("it runs");
         let seconds = start.elapsed().as_secs_f64();
         assert!(ended.status.success(), "{:?} failed: {}", job.command, self.scratch.read("stderr"));
         assert_eq!(self.scratch.read("stdout").trim_end(), job.expected, "{:?} printed a wrong result", job.command);

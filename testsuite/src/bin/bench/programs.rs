@@ -1,5 +1,6 @@
 //! hopi against itself: what features cost, how it scales, and how much memory it holds.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use hopi_testsuite::{hopi, run};
@@ -17,7 +18,7 @@ fn row(bench: &Bench, title: &str, jobs: [Job; 2]) {
 
 pub fn costs(bench: &Bench) {
     heading("Costs", &["second against first", "first", "second", "ratio"]);
-    let summing = |program, count: u64| Job::new(&program, &count.to_string(), triangle(count));
+    let summing = |program: PathBuf, count: u64| Job::new(&program, &count.to_string(), triangle(count));
     let passing = ["mobile_in_place", "mobile"].map(|name| summing(bench.build(name), 10_000_000));
     row(bench, "10 million jobs: shipped, against written in place", passing);
     let levels = ["-O1", "-O0"].map(|level| summing(bench.build_at("apply", level), 10_000_000));

@@ -1,0 +1,68 @@
+//! `if c then D(xs) else D(ys)` as one call, with each argument selected.
+//!
+//! A loop that tests its data, rather than its counter, would mispredict such a branch half of the time.
+
+use cranelift_codegen::ir::{self, InstBuilder};
+
+use super::step::{Body, Path};
+use super::value::Held;
+use crate::codegen::flow::{Step, Value, ValueKind};
+use crate::term::BinaryOp;
+
+/// Both arms are always computed, so together they may have only so many operators.
+const MAX_OPERATORS: usize = 8;
+
+/// Takes the operators of `value` from `allowance`. False if it runs out, or if one is slow.
+fn is_cheap(value: &Value, allowance: &mut usize) -> bool {
+    let ValueKind::Binary(op, left, right) = value.kind else {
+        return matches!(value.kind, ValueKind::Word(_) | ValueKind::Local(_));
+    };
+    let is_quick = match op {
+        BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply => true,
+        BinaryOp::Divide | BinaryOp::Remainder => matches!(right.kind, ValueKind::Word(1..)),
+        _ => false,
+    };
+    is_quick
+        && allowance.checked_sub(1).map(|left| *allowance = left).is_some()
+        && is_cheap(left, allowance)
+        && is_cheap(right, allowance)
+}
+
+/// For cheap values.
+fn is_same(one: &Value, other: &Value) -> bool {
+    match (one.kind, other.kind) {
+        (ValueKind::Word(one), ValueKind::Word(other)) => one == other,
+        (ValueKind::Local(one), ValueKind::Local(other)) => one == other,
+        (ValueKind::Binary(op, a, b), ValueKind::Binary(other_op, c, d)) => {
+            op == other_op && is_same(a, c) && is_same(b, d)
+        }
+        _ => false,
+    }
+}
+
+impl Body<'_, '_> {
+    /// If the arms are such calls, makes that one call. It then continues in a cold block, for when
+    /// either arm faults: the caller's ordinary branch finds out whether that was the arm taken.
+    pub(super) fn try_select(&mut self, truth: ir::Value, yes: &Step, no: &Step, path: &Path) {
+        let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return };
+        let mut allowance = MAX_OPERATORS;
+        let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].spins;
+        if !applies || !these.iter().chain(those).all(|arg| is_cheap(arg, &mut allowance)) {
+            return;
+        }
+        let (mut path, faulted) = (path.clone(), self.code.cold_block(0));
+        self.on_fault = Some(faulted);
+        let args = Vec::from_iter(these.iter().zip(those).map(|(this, that)| {
+            let one = self.evaluate(this, &mut path);
+            if is_same(this, that) {
+                return one;
+            }
+            let other = self.evaluate(that, &mut path);
+            let (one, other) = (self.materialise(one), self.materialise(other));
+            Held::Value(self.code.ins().select(truth, one, other), None)
+        }));
+        self.on_fault = None;
+        self.goto(block, args, path);
+        self.code.enter(faulted);
+    }
+}

@@ -1,0 +1,122 @@
+//! Large programs, and programs that must, or cannot, run in a small heap.
+
+use hopi_testsuite::Scratch;
+use hopi_testsuite::shapes::SHAPES;
+
+use crate::{benchmark_with, run_source, scaled};
+
+#[test]
+fn large_programs_run_at_both_levels_and_from_their_translation() {
+    // Well past the sizes at which blocks are cut and variables move to frames.
+    const SIZE: usize = 150;
+    for shape in SHAPES {
+        let scratch = Scratch::with("main.hopi", (shape.source)(SIZE));
+        scratch.write("main.pi", scratch.hopi(&["emit", "pi", "main.hopi"]).expect_status(0).stdout);
+        for file in ["main.hopi", "main.pi"] {
+            assert_eq!(scratch.hopi(&["run", file]).expect_status(0).lines(), [SIZE.to_string()], "{}", shape.name);
+        }
+    }
+}
+
+#[test]
+fn crowded_variables_are_fresh_in_each_round_of_a_loop() {
+    let list = |part: fn(usize) -> String, separator| Vec::from_iter((0..60).map(part)).join(separator);
+    let (inputs, total) = (list(|k| format!("c?(x{k})"), "."), list(|k| format!("x{k}"), " + "));
+    let source = format!(
+        "def From(n, c) = c!(n).From(n + 1, c)
+         main = new c, go, r. (From(0, c) | {inputs}.!go?(k).{inputs_again}.r!({{ print!(show(k + {total} + {total_again})).r!({{ 0 }}) }})
+           | go!(1).r?(First).go!(2).r?(Second).(First | r?(_).Second))",
+        inputs_again = inputs.replace('x', "y"),
+        total_again = total.replace('x', "y"),
+    );
+    let sum = |from: usize| (from..from + 60).sum::<usize>();
+    let expected = [1 + sum(0) + sum(60), 2 + sum(0) + sum(120)].map(|total| total.to_string());
+    assert_eq!(run_source(&source, &[]).expect_status(0).lines(), expected);
+}
+
+#[test]
+fn messages_of_any_length() {
+    for arity in [17, 255, 256, 300] {
+        let list = |part: fn(usize) -> String| Vec::from_iter((0..arity).map(part)).join(", ");
+        let (values, names) = (list(|k| k.to_string()), list(|k| format!("_{k}")));
+        let source = format!(
+            "main = new c. (!c!({values}) | c?({names}).print!(show(_1)).c?({names}).print!(show(_{})))",
+            arity - 1
+        );
+        assert_eq!(run_source(&source, &[]).expect_status(0).lines(), ["1".to_owned(), (arity - 1).to_string()]);
+    }
+}
+
+#[test]
+fn garbage_of_every_kind_is_collected() {
+    let rounds = scaled(300_000);
+    let looping = |body: &str| {
+        format!("def Round(i, c) = if i == {rounds} then print!(show(i)) else {body}\nmain = new c. Round(0, c)")
+    };
+    let programs = [
+        benchmark_with("abandon", &[&rounds]),
+        benchmark_with("idle_summand", &[&rounds]),
+        // A process stuck behind a wall, on a channel that lives on.
+        looping("((c!()) \\ c | (c!()) only {} | (c?()) \\ {c-} | Round(i + 1, c))"),
+        // A loop through a wall.
+        looping("Round(i + 1, c) \\ c"),
+        // Short-lived channels in a long-lived filter.
+        looping("new d. (d!() | d?().Round(i + 1, c))").replace("Round(0, c)", "Round(0, c) only {print+}"),
+        // A replication whose copies each take one step.
+        looping("c!().Round(i + 1, c)")
+            .replace("Round(0, c)", "(Round(0, c) | new d. (d!({ new x. (c?() | x!()) }) | d?(X).!X))"),
+        looping("let text = show(i) ++ \" and some more text\" in [len(text) > 0] Round(i + 1, c)"),
+    ];
+    for (source, level) in programs.iter().flat_map(|source| [(source, "-O1"), (source, "-O0")]) {
+        assert_eq!(
+            run_source(source, &["HOPI_MAX_HEAP=6M", level]).expect_status(0).lines(),
+            [rounds.to_string()],
+            "{source}"
+        );
+    }
+}
+
+#[test]
+fn running_out_of_memory_is_a_clear_error() {
+    let programs = [
+        "def Flood(c) = c!() | Flood(c)\nmain = new c. print!(\"before\").Flood(c)",
+        "def Double(text) = Double(text ++ text)\nmain = print!(\"before\").Double(\"x\")",
+        "def Bomb() = Bomb | Bomb\nmain = print!(\"before\").Bomb",
+    ];
+    for source in programs {
+        let ran = run_source(source, &["HOPI_MAX_HEAP=16M", "HOPI_GC_STRESS=0"]).expect_status(70);
+        assert_eq!(ran.stdout, "before\n");
+        assert!(
+            ran.stderr.contains("error: out of memory") && ran.stderr.contains("16 MiB; HOPI_MAX_HEAP"),
+            "{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn benchmarks_compute_what_they_say() {
+    let cases = [
+        ("ring", 1000, 1000 % 503 + 1),
+        ("skynet", 1000, 499_500),
+        ("sieve", 100, 541),
+        ("choice", 200, 800),
+        ("mobile", 100, 5050),
+        ("mobile_in_place", 100, 5050),
+        ("apply", 100, 5050),
+        ("chameneos", 300, 600),
+        ("commstime", 100, 4950),
+        ("parked", 500, 500),
+        // The Collatz steps of 1 to 10 are 0, 1, 7, 2, 5, 8, 16, 3, 19 and 6.
+        ("crunch", 10, 67),
+    ];
+    for (name, size, expected) in cases {
+        for setting in ["-O1", "-O0", "HOPI_SEED=3"] {
+            assert_eq!(
+                run_source(&benchmark_with(name, &[&size]), &[setting]).expect_status(0).lines(),
+                [expected.to_string()],
+                "{name}"
+            );
+        }
+    }
+}
