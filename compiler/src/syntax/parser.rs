@@ -161,7 +161,10 @@ impl<'a, 'f> Parser<'a, 'f> {
 
     pub fn eat(&mut self, token: Token) -> bool {
         let found = self.peek() == token;
-        self.next += usize::from(found);
+        // Not `+= usize::from(found)`: rustc 1.95 miscompiles that when it optimises.
+        if found {
+            self.next += 1;
+        }
         found
     }
 
