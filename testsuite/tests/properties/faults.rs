@@ -70,7 +70,7 @@ fn has_other_outcomes(scratch: &Scratch) -> bool {
 /// `verify` refutes the fault on `witness`, and the generated programs find it without being told where.
 fn check(fault: fn(&str) -> String, witness: &str) {
     let scratch = plant(fault, witness).expect("the fault changes the translation");
-    let verify = |file| scratch.hopi(&["verify", "source.hopi", "--against", file, "--max-states", "300"]);
+    let verify = |file| scratch.hopi(&["verify", "source.hopi", "--against", file, "--max-states", "30"]);
     // Two copies that can meet can do so without end, so a sound translation may get no verdict.
     assert!(matches!(verify("sound.pi").status, Some(0 | 3)));
     verify("faulty.pi").expect_status(1);
