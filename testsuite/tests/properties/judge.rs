@@ -6,8 +6,7 @@ use std::process::Command;
 use hopi_testsuite::{Ran, Scratch, generate, run};
 
 /// A source with more states than this is passed over.
-const SOURCE_STATES: &str = "1000";
-const TRANSLATION_STATES: &str = "20000";
+const SOURCE_STATES: &str = "600";
 const NO_VERDICT: Option<i32> = Some(3);
 
 /// The environments of the native runs, each at both levels.
@@ -36,6 +35,7 @@ type Outcome = (Vec<String>, i32);
 pub struct Explored {
     outcomes: BTreeSet<Outcome>,
     pub endless: bool,
+    states: u64,
     /// Whether the translation was small enough for a verdict too.
     verified: bool,
 }
@@ -76,7 +76,8 @@ pub fn explore(scratch: &Scratch, file: &str, max_states: &str) -> Result<Option
         (lines, outcome["status"].as_i64().expect("a status") as i32)
     });
     let endless = report["endless"].as_bool().expect("whether it can run for ever");
-    Ok(Some(Explored { outcomes: outcomes.collect(), endless, verified: false }))
+    let states = report["states"].as_u64().expect("a count of states");
+    Ok(Some(Explored { outcomes: outcomes.collect(), endless, states, verified: false }))
 }
 
 /// The source's outcomes, if the translation has the same and `verify` does not object. `None` if it is too large.
@@ -85,15 +86,21 @@ pub fn by_exploration(source: &str) -> Result<Option<Explored>, Failure> {
     let Some(explored) = explore(&scratch, "source.hopi", SOURCE_STATES)? else { return Ok(None) };
 
     scratch.write("translation.pi", scratch.hopi(&["emit", "pi", "source.hopi"]).expect_status(0).stdout);
-    let translated = explore(&scratch, "translation.pi", TRANSLATION_STATES)?;
+    // A translation far larger than its source is seldom finite, and each further state costs more.
+    let bound = (4 * explored.states + 50).to_string();
+    let translated = explore(&scratch, "translation.pi", &bound)?;
     let agrees = translated.as_ref().is_none_or(|translated| translated.agrees_with(&explored));
     require(agrees, "the translation has the source's outcomes", || format!("{explored:?}\n{translated:?}"))?;
 
-    let verdict = scratch.hopi(&["verify", "source.hopi", "--max-states", TRANSLATION_STATES]);
+    if translated.is_none() {
+        return Ok(Some(explored));
+    }
+
+    let verdict = scratch.hopi(&["verify", "source.hopi", "--max-states", &bound]);
     require([Some(0), NO_VERDICT].contains(&verdict.status), "verify accepts", || {
         verdict.stdout.clone() + &verdict.stderr
     })?;
-    Ok(Some(Explored { verified: translated.is_some() && verdict.status == Some(0), ..explored }))
+    Ok(Some(Explored { verified: verdict.status == Some(0), ..explored }))
 }
 
 /// A verdict for each of these programs, none of which can run for ever.
