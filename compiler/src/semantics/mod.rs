@@ -13,6 +13,7 @@ mod machine;
 mod observer;
 mod outcomes;
 mod space;
+mod states;
 mod stepper;
 mod system;
 mod table;

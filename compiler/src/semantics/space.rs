@@ -1,19 +1,23 @@
 //! The states that a system can reach, found breadth first and only as far as is asked.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::graph::{Edge, Graph, Kind, Label};
-use super::machine::canon::{self, Canon};
+use super::graph::{Edge, Graph, Kind, Label, TAU};
 use super::machine::moves::Menu;
+use super::machine::plain;
 use super::machine::shape::Over;
 use super::machine::soup::Soup;
 use super::machine::value::Direction;
 use super::observer::Exchange;
+use super::states::States;
 use super::system::{Choice, Halt, System};
-use super::table::{Entry, Table};
 use super::{ERROR_STATUS, Limit, Settings};
 use crate::term::{Calculus, Proc};
 
+/// For one state, whose successors' keys are held all at once.
+const MAX_SHORTCUTS: usize = 256;
 const STATES_BETWEEN_REPORTS: u32 = 1 << 10;
 
 pub struct Space<'a, C: Calculus> {
@@ -22,12 +26,7 @@ pub struct Space<'a, C: Calculus> {
     pub processes: Vec<Proc<'a, C>>,
     /// The state of each of the `processes`.
     pub roots: Vec<u32>,
-    canon: Canon,
-    /// It has the canonical key of each state. One that was found by a step that makes no names has
-    /// its plain key too, and keeps those names: other such steps then find it cheaply.
-    table: Table,
-    /// By state, the key that it is expanded from.
-    entries: Vec<Entry>,
+    pub states: States,
     /// By label, the observer's messages.
     messages: FxHashMap<u32, Box<Exchange>>,
     /// The breadth-first search has dealt with the states below this.
@@ -46,6 +45,11 @@ struct Scratch {
     choices: Vec<Choice>,
     next: Soup,
     edges: Vec<Edge>,
+    /// The atoms of the state, if it has a plain key.
+    atoms: Vec<u32>,
+    /// For each choice whose effect is remembered, the plain key after it, as a part of `keys`.
+    shortcuts: Vec<Option<Range<usize>>>,
+    keys: Vec<u8>,
 }
 
 impl<'a, C: Calculus> Space<'a, C> {
@@ -55,9 +59,7 @@ impl<'a, C: Calculus> Space<'a, C> {
             graph: Graph::default(),
             processes: processes.to_vec(),
             roots: Vec::new(),
-            canon: Canon::default(),
-            table: Table::default(),
-            entries: Vec::new(),
+            states: States::default(),
             messages: FxHashMap::default(),
             frontier: 0,
             settings: settings.clone(),
@@ -69,7 +71,7 @@ impl<'a, C: Calculus> Space<'a, C> {
     }
 
     fn restart(&mut self) {
-        (self.graph, self.table, self.entries, self.messages) = Default::default();
+        (self.graph, self.states, self.messages) = Default::default();
         (self.roots, self.frontier, self.unknown) = (Vec::new(), 0, None);
         let mut soup = Soup::default();
         for process in self.processes.clone() {
@@ -82,7 +84,7 @@ impl<'a, C: Calculus> Space<'a, C> {
                     self.stopped = Some(limit);
                 }
             }
-            let root = self.find(&soup).unwrap_or_else(|| self.insert(&soup, false));
+            let root = self.states.find(&soup).unwrap_or_else(|| self.insert(None));
             self.roots.push(root);
         }
     }
@@ -138,80 +140,54 @@ impl<'a, C: Calculus> Space<'a, C> {
         let mut soup = self.soup(state);
         let attempt = self.messages[&label].post(&mut self.system.machine, &mut soup);
         self.system.machine.work += soup.atoms.len();
-        let found = self.system.absorb_stop(attempt, &mut soup).and_then(|()| self.add(&mut soup, false));
+        let found = self.system.absorb_stop(attempt, &mut soup).and_then(|()| self.add(&mut soup, None));
         found.map_err(|halt| self.halt(halt)).ok()
     }
 
     pub fn soup(&self, state: u32) -> Soup {
         let mut soup = Soup::default();
-        self.load(state, &mut soup);
+        self.states.load(&self.system.machine.store, state, &mut soup);
         soup
     }
 
-    fn load(&self, state: u32, soup: &mut Soup) {
-        canon::decode(&self.system.machine.store, self.table.key(self.entries[state as usize]), soup);
-    }
-
-    /// If `soup` is this state: the soup of the state, with the sites and actors of `soup`.
-    pub fn recognise(&mut self, soup: &Soup, state: u32) -> Option<Soup> {
-        if self.table.get(self.canon.plain_key(soup)) != Some(state) && self.find(soup) != Some(state) {
-            return None;
-        }
-        let (mut own, theirs) = (self.soup(state), self.canon.last_order().to_vec());
-        let mut order = Vec::from_iter(0..own.atoms.len());
-        if self.canon.last_key() != self.table.key(self.entries[state as usize]) {
-            self.canon.key(&own);
-            order.copy_from_slice(self.canon.last_order());
-        }
-        for (index, their_index) in order.into_iter().zip(theirs) {
-            own.atoms[index] = own.atoms[index].standing_for(&soup.atoms[their_index]);
-        }
-        Some(own)
-    }
-
-    fn find(&mut self, soup: &Soup) -> Option<u32> {
-        self.table.get(self.canon.key(soup))
-    }
-
-    /// Adds the state that `find` has just missed. To keep its names, it must be in plain order.
-    fn insert(&mut self, soup: &Soup, keeps_names: bool) -> u32 {
-        let state = self.graph.add_state();
-        let canonical = self.table.insert(self.canon.last_key(), state);
-        self.entries.push(if keeps_names { self.table.insert(self.canon.plain_key(soup), state) } else { canonical });
-        state
+    fn insert(&mut self, plain_key: Option<&[u8]>) -> u32 {
+        self.states.insert(plain_key);
+        self.graph.add_state()
     }
 
     /// The number of the state that an unsettled soup comes to.
-    fn add(&mut self, soup: &mut Soup, mut keeps_names: bool) -> Result<u32, Halt> {
+    fn add(&mut self, soup: &mut Soup, mut plain_key: Option<&[u8]>) -> Result<u32, Halt> {
         if self.system.eager {
             self.system.settle(soup)?;
-            keeps_names = false;
-        }
-        if keeps_names {
-            if let Some(state) = self.table.get(self.canon.plain_key(soup)) {
-                return Ok(state);
-            }
-            soup.atoms = self.canon.last_order().iter().map(|&index| soup.atoms[index]).collect();
         }
         // Most steps lead to a known state as they stand, and then there is nothing to collect.
-        let mut found = self.find(soup);
+        let mut found = self.states.find(soup);
         if found.is_none() && !self.system.eager && self.system.settle(soup)? {
-            (found, keeps_names) = (self.find(soup), false);
+            (found, plain_key) = (self.states.find(soup), None);
         }
         match found {
             Some(state) => Ok(state),
-            None if self.entries.len() >= self.settings.max_states => {
+            None if self.graph.state_count() >= self.settings.max_states => {
                 Err(Halt::Limit(Limit::States(self.settings.max_states)))
             }
-            None => Ok(self.insert(soup, keeps_names)),
+            None => Ok(self.insert(plain_key)),
         }
+    }
+
+    /// As `add`, for the soup with this plain key.
+    fn add_plain(&mut self, key: &[u8], buffer: &mut Soup) -> Result<u32, Halt> {
+        self.system.machine.work += key.len() / 8;
+        if let Some(state) = self.states.by_plain_key.get(key) {
+            return Ok(state);
+        }
+        self.states.plain.decode(key, buffer);
+        self.system.machine.work += buffer.atoms.len();
+        self.add(buffer, Some(key))
     }
 
     fn check_budget(&self) -> Result<(), Halt> {
         let machine = &self.system.machine;
-        if machine.store.bytes + self.table.bytes() + size_of_val(&*self.entries) + self.graph.bytes()
-            > self.settings.max_bytes
-        {
+        if machine.store.bytes + self.states.bytes() + self.graph.bytes() > self.settings.max_bytes {
             return Err(Halt::Limit(Limit::Memory));
         }
         if machine.work > self.settings.max_work {
@@ -220,20 +196,20 @@ impl<'a, C: Calculus> Space<'a, C> {
         Ok(())
     }
 
-    fn expand(&mut self, state: u32, Scratch { menu, choices, next, edges }: &mut Scratch) -> Result<(), Halt> {
+    fn expand(&mut self, state: u32, scratch: &mut Scratch) -> Result<(), Halt> {
+        let Scratch { menu, choices, next, edges, atoms, shortcuts, keys } = scratch;
         if let Some(progress) = self.settings.progress.as_ref().filter(|_| state.is_multiple_of(STATES_BETWEEN_REPORTS))
         {
-            progress(Some(self.entries.len()));
+            progress(Some(self.graph.state_count()));
         }
         edges.clear();
-        self.load(state, &mut menu.soup);
-        let name_count = menu.soup.name_count;
-        let kind = self.system.kind(&menu.soup);
+        self.states.load(&self.system.machine.store, state, &mut menu.soup);
+        let (kind, name_count) = (self.system.kind(&menu.soup), menu.soup.name_count);
         match kind {
             Kind::Unexplored => self.unknown = self.system.reason(&menu.soup).map(Limit::Unbounded),
             Kind::Failed => {
                 self.system.machine.end(next, Over::Exited(ERROR_STATUS));
-                edges.push(Edge { label: self.graph.add_label(Label::Error), target: self.add(next, false)? });
+                edges.push(Edge { label: self.graph.add_label(Label::Error), target: self.add(next, None)? });
             }
             _ => {}
         }
@@ -241,11 +217,36 @@ impl<'a, C: Calculus> Space<'a, C> {
             observer.note_state(&self.system.machine, &menu.soup);
         }
         self.system.list_choices(menu, choices)?;
-        for choice in choices.drain(..) {
+
+        atoms.clear();
+        atoms.extend(plain::numbers(self.states.plain_key(state).unwrap_or_default()));
+        keys.clear();
+        shortcuts.clear();
+        for choice in choices.iter().take(MAX_SHORTCUTS) {
+            let start = keys.len();
+            shortcuts.push(self.states.plain.key_after(atoms, choice.step, keys).map(|()| start..keys.len()));
+        }
+        self.states.by_plain_key.prepare(shortcuts.iter().flatten().map(|part| &keys[part.clone()]));
+
+        for (index, choice) in choices.drain(..).enumerate() {
             self.check_budget()?;
+            if let Some(Some(part)) = shortcuts.get(index) {
+                edges.push(Edge { label: TAU, target: self.add_plain(&keys[part.clone()], next)? });
+                continue;
+            }
             let label = self.graph.add_label(self.system.take(menu, &choice, next)?);
-            let keeps_names = next.name_count == name_count;
-            edges.push(Edge { label, target: self.add(next, keeps_names)? });
+            let keeps_names = !self.system.eager
+                && next.name_count == name_count
+                && !menu.has_copies()
+                && matches!(self.system.kind(next), Kind::Ordinary | Kind::Spinning);
+            let target = if keeps_names {
+                self.states.plain.learn(atoms, choice.step, &menu.spent(&self.system.machine, choice.step), next);
+                let key = self.states.plain.key(next);
+                self.add_plain(&key, next)?
+            } else {
+                self.add(next, None)?
+            };
+            edges.push(Edge { label, target });
             if let Some(message) = choice.exchange.filter(|exchange| exchange.direction == Direction::Input) {
                 self.messages.entry(label).or_insert(message);
             }

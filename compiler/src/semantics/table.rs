@@ -4,6 +4,7 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 /// The low bits of a slot hold an entry's offset, and the rest some bits of its hash.
 const OFFSET_MASK: u64 = (1 << 44) - 1;
@@ -47,7 +48,16 @@ impl Table {
         offsets.find(|&offset| self.key(Entry(offset)) == key).map(|offset| self.word(offset))
     }
 
-    /// If the key is there already, lookups go on finding the earlier entry.
+    /// Brings what `get` will read into the cache. These loads overlap, where those of lookups one
+    /// after the other would each wait for memory.
+    pub fn prepare<'k>(&self, keys: impl Iterator<Item = &'k [u8]>) {
+        let mask = self.slots.len() as u64 - 1;
+        let mut found = SmallVec::<[u64; 32]>::from_iter(keys.map(|key| FxBuildHasher.hash_one(key) & mask));
+        found.iter_mut().for_each(|index| *index = self.slots[*index as usize]);
+        let bytes = found.iter().filter_map(|slot| self.entries.get((slot & OFFSET_MASK) as usize + HEADER));
+        std::hint::black_box(bytes.fold(0, |all, byte| all ^ byte));
+    }
+
     pub fn insert(&mut self, key: &[u8], state: u32) -> Entry {
         self.count += 1;
         if 2 * self.count > self.slots.len() {

@@ -120,7 +120,7 @@ impl<C: Calculus> Space<'_, C> {
         let root = self.roots.iter().position(|&root| root == path.start).expect("a path starts at a root");
         let (mut events, mut actors) = (Vec::new(), 0);
         let started = self.system.start(&self.processes[root], &mut next).ok();
-        let mut current = started.and_then(|()| self.arrive(&mut next, path.start, &mut actors));
+        let mut current = started.and_then(|()| self.arrive(&next, path.start, &mut actors));
         for edge in &path.edges {
             let Some(soup) = current.take() else { break };
             menu.soup = soup;
@@ -131,7 +131,7 @@ impl<C: Calculus> Space<'_, C> {
             let choice = choices.iter().find(|choice| {
                 if self.system.take(&menu, choice, &mut next).is_ok_and(|label| label == *self.graph.label(edge.label))
                 {
-                    current = self.arrive(&mut next, edge.target, &mut actors);
+                    current = self.arrive(&next, edge.target, &mut actors);
                 }
                 current.is_some()
             });
@@ -147,13 +147,25 @@ impl<C: Calculus> Space<'_, C> {
         (events, cycle)
     }
 
-    /// The soup of `state`, if `next` is that state as it stands or once it is settled.
-    fn arrive(&mut self, next: &mut Soup, state: u32, actors: &mut u32) -> Option<Soup> {
-        if self.recognise(next, state).is_none() {
-            self.system.settle(next).ok()?;
-            self.recognise(next, state)?;
+    /// The soup of `state`, if `next` comes to that state in any of the ways that the search takes:
+    /// in its own order or in plain order, and as it stands or settled.
+    fn arrive(&mut self, next: &Soup, state: u32, actors: &mut u32) -> Option<Soup> {
+        let (mut named, mut count) = (next.clone(), *actors);
+        name_actors(&self.system.machine, &mut named, &mut count);
+        for (sorts, settles) in [(false, false), (false, true), (true, false), (true, true)] {
+            let mut soup = named.clone();
+            if sorts {
+                self.states.plain.key(&mut soup);
+            }
+            if settles {
+                self.system.settle(&mut soup).ok()?;
+            }
+            if let Some(mut found) = self.states.recognise(&self.system.machine.store, &soup, state) {
+                name_actors(&self.system.machine, &mut found, &mut count);
+                *actors = count;
+                return Some(found);
+            }
         }
-        name_actors(&self.system.machine, next, actors);
-        self.recognise(next, state)
+        None
     }
 }

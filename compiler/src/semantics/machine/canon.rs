@@ -3,11 +3,9 @@
 //! Atoms are coloured by their surroundings until the colours tell them apart, and the remaining
 //! ties are broken by a walk along shared names. Equal keys always mean equal states. The converse
 //! can fail in a very regular state, which then counts more than once.
-//!
-//! A plain key leaves the names as they are, and is much cheaper. Both kinds are read the same way.
 
 use super::shape::{ShapeId, Store};
-use super::soup::{Atom, Numbering, ROOT, Soup};
+use super::soup::{Numbering, ROOT, Soup};
 
 const MAX_ROUNDS: usize = 12;
 /// The low bits of a sort key hold the atom's index.
@@ -34,22 +32,6 @@ impl Canon {
         self.sort(soup);
         self.numbering.reset(soup.name_count);
         encode(soup, &self.order, &mut self.key, |name| self.numbering.number(name));
-        &self.key
-    }
-
-    /// A key that does not depend on the order of the atoms.
-    pub fn plain_key(&mut self, soup: &Soup) -> &[u8] {
-        let colour = |atom: &Atom| {
-            let names = soup
-                .names(atom)
-                .iter()
-                .fold(atom.place.into(), |all: u64, &name| all.rotate_left(13) ^ u64::from(name));
-            mix(atom.shape.0.into(), names)
-        };
-        self.atom_colours.clear();
-        self.atom_colours.extend(soup.atoms.iter().map(colour));
-        self.order_by_colour();
-        encode(soup, &self.order, &mut self.key, |name| name);
         &self.key
     }
 
@@ -169,7 +151,7 @@ fn encode(soup: &Soup, order: &[usize], key: &mut Vec<u8>, mut rename: impl FnMu
 }
 
 #[inline]
-fn write(key: &mut Vec<u8>, mut number: u32) {
+pub(super) fn write(key: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         key.push(number as u8 | 0x80);
         number >>= 7;
@@ -177,7 +159,8 @@ fn write(key: &mut Vec<u8>, mut number: u32) {
     key.push(number as u8);
 }
 
-fn read(key: &mut &[u8]) -> u32 {
+#[inline]
+pub(super) fn read(key: &mut &[u8]) -> u32 {
     let mut number = 0;
     for shift in (0..).step_by(7) {
         let byte = *key.split_off_first().expect("a key is whole");

@@ -10,6 +10,7 @@ mod collect;
 mod eager;
 mod evaluate;
 pub mod moves;
+pub mod plain;
 pub mod points;
 mod replicate;
 pub mod shape;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::points::{Body, PointId};
 use super::shape::{Form, Offer, Values, channel_of};
 use super::soup::{ROOT, Soup};
@@ -70,26 +72,30 @@ struct Port {
 }
 
 impl Menu {
+    pub fn has_copies(&self) -> bool {
+        !self.copies.is_empty()
+    }
+
+    /// The indices of the atoms that a move uses up, the higher first.
+    pub fn spent<C: Calculus>(&self, machine: &Machine<C>, chosen: Move) -> SmallVec<[usize; 2]> {
+        let [one, other] = chosen.ends().map(|end| end.atom as usize);
+        let atoms = [one.max(other), one.min(other)].into_iter().take(if one == other { 1 } else { 2 });
+        atoms.filter(|&index| !machine.store.shape(self.soup.atoms[index].shape).is_replicated()).collect()
+    }
+
     /// Makes `next` the state that is left when the offers of `chosen` are taken away.
     pub fn remainder<C: Calculus>(&self, machine: &Machine<C>, chosen: Move, next: &mut Soup) {
-        let atoms = chosen.ends().map(|end| end.atom as usize);
-        let lasts = |index: usize| machine.store.shape(self.soup.atoms[index].shape).is_replicated();
-        let [first, second] = atoms.map(|index| if lasts(index) { usize::MAX } else { index });
+        let spent = self.spent(machine, chosen);
         next.copy_from(&self.soup);
-        if self.copies.is_empty() {
-            for index in [first.max(second), first.min(second)].into_iter().skip(usize::from(first == second)) {
-                if index != usize::MAX {
-                    next.atoms.remove(index);
-                }
-            }
-            return;
+        if !self.has_copies() {
+            return spent.into_iter().for_each(|index| _ = next.atoms.remove(index));
         }
         let mut touched = vec![false; self.copies.len()];
-        for index in atoms {
-            let copies = std::iter::successors(self.copy_of[index], |&copy| self.copies[copy].within);
+        for end in chosen.ends() {
+            let copies = std::iter::successors(self.copy_of[end.atom as usize], |&copy| self.copies[copy].within);
             copies.for_each(|copy| touched[copy] = true);
         }
-        next.retain(|index| index != first && index != second && self.copy_of[index].is_none_or(|copy| touched[copy]));
+        next.retain(|index| !spent.contains(&index) && self.copy_of[index].is_none_or(|copy| touched[copy]));
     }
 }
 

@@ -249,7 +249,11 @@ pub fn channel_of(channel: Value, names: &[u32]) -> Value {
     }
 }
 
-fn intern<T: Hash + Eq + ?Sized>(set: &mut IndexSet<Box<T>, FxBuildHasher>, bytes: &mut usize, item: &T) -> u32
+pub(super) fn intern<T: Hash + Eq + ?Sized>(
+    set: &mut IndexSet<Box<T>, FxBuildHasher>,
+    bytes: &mut usize,
+    item: &T,
+) -> u32
 where
     for<'i> Box<T>: From<&'i T>,
 {
