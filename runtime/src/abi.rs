@@ -74,6 +74,10 @@ pub mod field {
     pub const NEXT: usize = 1;
     /// Of a process: the first slot. A message goes to, or comes from, the slots that start here.
     pub const SLOTS: usize = 2;
+    /// Of an offer: a tuple that holds its process, or 0 once a partner has taken that.
+    pub const CLAIM: usize = 2;
+    /// Of an offer: the nearest gate at its process. It may be 0 if that stops both directions.
+    pub const ORIGIN: usize = 3;
     /// Of a tuple or a code record: the first value.
     pub const VALUES: usize = 1;
     pub const STRING_BYTES: usize = 1;
@@ -110,9 +114,10 @@ pub struct Registers {
     pub fuel: i64,
     /// Nonzero if every offer must go through the runtime.
     pub careful: u64,
-    /// An odd number, which code multiplies by another to get the next random one.
-    pub dice: u64,
+    /// Code adds to it at each sum, and picks by it the branch to try first.
+    pub turn: u64,
     pub sites: *const Site,
+    pub branches: *const Branch,
     /// The global channels.
     pub globals: *const u64,
     pub text: *const u8,
@@ -165,7 +170,7 @@ pub mod site {
     pub const END_OF_INPUT: u32 = 3;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u32)]
 pub enum Action {
     Output,

@@ -8,18 +8,13 @@ use crate::queue::{Direction, Queue};
 use crate::walls::Gate;
 use crate::worker::Worker;
 
-/// The fields of an offer: the claim on its process, and the nearest gate at that process.
-pub const CLAIM: usize = field::NEXT + 1;
-pub const ORIGIN: usize = CLAIM + 1;
-pub const WORDS: usize = ORIGIN + 1;
-
 /// One time in this many, a sum with a `tau` waits for a turn first. Otherwise two such sums would
 /// never be there for each other.
 const PATIENT_TAU: usize = 8;
 
 /// Whether the process of an offer is still waiting.
 pub fn is_open(offer: Object) -> bool {
-    offer.get(CLAIM).object().claim().peek().is_some()
+    offer.get(field::CLAIM).object().claim().peek().is_some()
 }
 
 pub enum Partner {
@@ -118,7 +113,7 @@ impl Worker {
     /// Claims the process of an offer, for the offer's branch.
     #[inline]
     pub fn take_offer(&self, offer: Object) -> Option<(Object, &'static Branch)> {
-        let process = offer.get(CLAIM).object().claim().take(self.sharing)?;
+        let process = offer.get(field::CLAIM).object().claim().take(self.sharing)?;
         Some((Value(process).object(), &self.program.branches[offer.index() as usize]))
     }
 

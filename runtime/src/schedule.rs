@@ -1,8 +1,8 @@
 //! The scheduler's loop.
 //!
 //! Within a time slice the process that was woken last runs first, which keeps a chain of hand-offs
-//! in the cache and a tree of processes small. Fairness comes from the slices: when the fuel is
-//! spent, everything runnable goes to the back of a queue.
+//! in the cache and a tree of processes small. Fairness comes from turns, which are mostly one
+//! slice long: at the end of one, everything runnable goes to the back of a queue.
 
 use std::sync::atomic::Ordering;
 
@@ -16,6 +16,11 @@ use crate::worker::Worker;
 use crate::world;
 
 pub const MAX_SLICE_BYTES: usize = 32 << 10;
+/// A turn with so many processes on its stack is probably working down a tree. Sending them all to
+/// the queue would start all their subtrees at once, so it goes on for more slices, up to this fuel.
+/// With still more, it is a loop that spawns, and its children should run before it goes on.
+const TREE_STACK: std::ops::Range<usize> = 8..256;
+const MAX_TURN_BYTES: usize = 16 << 20;
 /// How much fuel is burnt between two looks at the outside world.
 const CHORE_BYTES: usize = 256 << 10;
 /// What a slice counts for, however short it is.
@@ -56,7 +61,7 @@ impl Worker {
         if self.machine.settings.seed.is_some() && !self.private.is_empty() {
             return self.private.swap_remove_back(self.random.usize(..self.private.len()));
         }
-        self.private.pop_front().or_else(|| self.take_public())
+        self.held.pop().or_else(|| self.private.pop_front()).or_else(|| self.take_public())
     }
 
     #[inline]
@@ -82,12 +87,18 @@ impl Worker {
                 unsafe { Program::enter(self.program.image, std::ptr::from_mut(self).cast(), process) };
             }
         }
-        self.spill_stack();
         if self.observed {
             self.observe_processes();
         }
         let spent = (fuel::bytes(bytes) - self.registers.fuel) as usize;
-        self.usage.record((spent >> fuel::SHIFT) + SLICE_OVERHEAD_BYTES, spent % (1 << fuel::SHIFT));
+        let (spent_bytes, offers) = ((spent >> fuel::SHIFT) + SLICE_OVERHEAD_BYTES, spent % (1 << fuel::SHIFT));
+        self.usage.record(spent_bytes, offers);
+
+        self.hold_stack();
+        self.turn_bytes += spent_bytes;
+        if !TREE_STACK.contains(&self.held.len()) || self.turn_bytes > MAX_TURN_BYTES || self.sharing || bytes == 0 {
+            self.end_turn();
+        }
     }
 
     /// It pauses at most once, and last: after a pause, this worker may no longer be one that runs.
@@ -114,7 +125,7 @@ impl Worker {
     fn collect(&mut self) {
         let machine = self.machine;
         let mut collector = Collector::start(&machine.heap, self.program);
-        self.private.iter_mut().for_each(|task| *task = collector.keep(*task));
+        self.private.iter_mut().chain(&mut self.held).for_each(|task| *task = collector.keep(*task));
         for queue in &machine.public {
             Vec::from_iter(drain(queue)).into_iter().for_each(|task| queue.push(collector.keep(task)));
         }

@@ -80,7 +80,7 @@ impl Worker {
         let Usage { bytes, coarse_bytes } = std::mem::take(&mut *window);
         drop(window);
         let percent = 100 * coarse_bytes / bytes;
-        if !self.sharing && percent >= START_SHARING && self.private.len() > 1 {
+        if !self.sharing && percent >= START_SHARING && self.private.len() + self.held.len() > 1 {
             self.start_sharing();
         }
         self.sharing && percent < KEEP_SHARING
@@ -88,6 +88,7 @@ impl Worker {
 
     /// Only the solo worker runs, so nobody else has to be told: whoever steals a task sees the flag.
     pub fn start_sharing(&mut self) {
+        self.end_turn();
         self.machine.sharing.store(true, Ordering::Relaxed);
         self.catch_up();
         while let Some(task) = self.private.pop_front() {

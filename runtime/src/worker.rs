@@ -30,6 +30,9 @@ pub struct Worker {
     pub random: fastrand::Rng,
     /// The runnable processes that no other worker can see.
     pub private: VecDeque<Object>,
+    /// The stack of a turn that lasts several time slices, between two of them.
+    pub held: Vec<Object>,
+    pub turn_bytes: usize,
     pub usage: Usage,
     /// Kept between offers only for its capacity.
     pub locks: Vec<&'static Lock>,
@@ -54,8 +57,9 @@ impl Worker {
                 stack: stack_base,
                 fuel: 0,
                 careful: 0,
-                dice: 1,
+                turn: 0,
                 sites: program.sites.as_ptr(),
+                branches: program.branches.as_ptr(),
                 globals: machine.globals.as_ptr().cast(),
                 text: program.text_start(),
                 processes: 0,
@@ -67,6 +71,8 @@ impl Worker {
             observed: machine.diagnostics.any(),
             random: fastrand::Rng::with_seed(machine.settings.seed.unwrap_or(number as u64)),
             private: VecDeque::new(),
+            held: Vec::new(),
+            turn_bytes: 0,
             usage: Usage::default(),
             locks: Vec::new(),
             stack_base,
@@ -121,15 +127,20 @@ impl Worker {
         })
     }
 
-    /// Moves the stack to the back of the queue, oldest first.
-    pub fn spill_stack(&mut self) {
+    /// Moves the stack, oldest first, to where the collector sees it.
+    pub fn hold_stack(&mut self) {
         let top = std::mem::replace(&mut self.registers.stack, self.stack_base);
-        let mut next = self.stack_base;
-        while next < top {
-            // SAFETY: everything between the base and the top is a process.
-            self.enqueue(unsafe { Object::at(next.read()) });
-            next = next.wrapping_add(1);
-        }
+        // SAFETY: everything between the base and the top is a process, and `Object` is its address.
+        self.held.extend_from_slice(unsafe {
+            std::slice::from_raw_parts(self.stack_base.cast(), top.offset_from_unsigned(self.stack_base))
+        });
+    }
+
+    /// Moves what is held to the back of the queue.
+    pub fn end_turn(&mut self) {
+        (0..self.held.len()).for_each(|index| self.enqueue(self.held[index]));
+        self.held.clear();
+        self.turn_bytes = 0;
     }
 
     /// Gives a process, or a `tau` that was put off, a time slice of its own after those that wait for one.

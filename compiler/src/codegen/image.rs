@@ -60,6 +60,10 @@ impl<'a> Tables<'a> {
         number
     }
 
+    pub fn first_branch(&self, site: u32) -> u32 {
+        self.sites[site as usize].0.first_branch
+    }
+
     /// The offset of a literal with these bytes.
     pub fn text(&mut self, bytes: &[u8]) -> u32 {
         if let Some(&offset) = self.offsets.get(bytes) {

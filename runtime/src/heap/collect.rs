@@ -72,7 +72,7 @@ impl<'a> Collector<'a> {
             Kind::String => object.index() as usize,
             Kind::Tuple => field::VALUES + object.index() as usize,
             Kind::Code => field::VALUES + object.extent() as usize,
-            Kind::Offer => offer::WORDS,
+            Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => Gate(object).words(),
             Kind::Moved | Kind::Literal => unreachable!("these are never copied"),

@@ -185,12 +185,12 @@ impl Worker {
         for node in gate.follow(BEYOND, channel).queue(visitor).nodes() {
             if node.kind() == Kind::Offer
                 && offer::is_open(node)
-                && gate.encloses(Gate::load(node.get(offer::ORIGIN), channel), channel)
+                && gate.encloses(Gate::load(node.get(field::ORIGIN), channel), channel)
             {
                 gate.queue(visitor).push(self.offer_node(
                     node.index(),
-                    node.get(offer::CLAIM),
-                    node.get(offer::ORIGIN),
+                    node.get(field::CLAIM),
+                    node.get(field::ORIGIN),
                 ));
             }
         }

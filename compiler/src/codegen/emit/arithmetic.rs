@@ -6,7 +6,7 @@ use hopi_runtime::abi::{Call, Fault, tag};
 
 use super::step::{Body, Path, Tank};
 use super::value::{Held, INT};
-use crate::codegen::flow::{Value, ValueKind};
+use crate::codegen::flow::{Local, Value, ValueKind};
 use crate::session::deep;
 use crate::source::Span;
 use crate::term::{BinaryOp, UnaryOp};
@@ -19,13 +19,54 @@ fn constant(held: Held) -> Option<i64> {
     }
 }
 
+/// The `k` of a literal `2^k`.
+fn power_of_two(value: &Value) -> Option<u32> {
+    match value.kind {
+        ValueKind::Word(doubled @ 2..0x1_0000_0000) if doubled.is_power_of_two() => Some(doubled.ilog2() - 1),
+        _ => None,
+    }
+}
+
+/// The `x` and `k` of the two sides of `x % 2^k == 0`.
+fn divisibility_test<'v>(left: &Value<'v>, right: &Value) -> Option<(&'v Value<'v>, u32)> {
+    match (left.kind, right.kind) {
+        (ValueKind::Binary(BinaryOp::Remainder, dividend, divisor), ValueKind::Word(0)) => {
+            Some((dividend, power_of_two(divisor)?))
+        }
+        _ => None,
+    }
+}
+
+/// What [`Path::multiple`] is where `condition` has come out as `holds`.
+pub fn multiple_shown_by(condition: &Value, holds: bool) -> Option<(Local, u32)> {
+    let ValueKind::Binary(op, left, right) = condition.kind else { return None };
+    match divisibility_test(left, right).filter(|_| op == if holds { BinaryOp::Equal } else { BinaryOp::NotEqual })? {
+        (&Value { kind: ValueKind::Local(local), .. }, bits) => Some((local, bits)),
+        _ => None,
+    }
+}
+
 impl Body<'_, '_> {
     pub(super) fn arithmetic(&mut self, op: BinaryOp, left: Held, right: Held, span: Span) -> Held {
-        // The halved operand of a product is the constant, if there is one.
-        let (left, right) =
-            if op == BinaryOp::Multiply && constant(left).is_some() { (right, left) } else { (left, right) };
+        let commutes = matches!(op, BinaryOp::Add | BinaryOp::Multiply);
+        let (left, right) = if commutes && constant(left).is_some() { (right, left) } else { (left, right) };
         let (x, y) = (self.materialise(left), self.materialise(right));
         let (result, overflow) = match op {
+            // With a constant, a comparison finds the overflow, beside the result rather than after it.
+            BinaryOp::Add | BinaryOp::Subtract if let Some(step @ 1..) = constant(right) => {
+                let rises = op == BinaryOp::Add;
+                let result = self.code.ins().iadd_imm_s(x, if rises { 2 * step } else { -2 * step });
+                let (lower, upper) = if rises { (x, result) } else { (result, x) };
+                (result, self.code.ins().icmp(IntCC::SignedGreaterThan, lower, upper))
+            }
+            BinaryOp::Multiply if let Some(factor @ 2..) = constant(right) => {
+                let (least, greatest) = (i64::MIN / factor, i64::MAX / factor);
+                let above_least = self.code.ins().iadd_imm_s(x, -least);
+                (
+                    self.multiply(x, factor),
+                    self.code.compare(above_least, IntCC::UnsignedGreaterThan, greatest.abs_diff(least)),
+                )
+            }
             BinaryOp::Add => self.code.ins().sadd_overflow(x, y),
             BinaryOp::Subtract => self.code.ins().ssub_overflow(x, y),
             BinaryOp::Multiply => {
@@ -51,6 +92,23 @@ impl Body<'_, '_> {
         };
         self.fault_if(overflow, Fault::Overflow, span);
         Held::Value(result, Some(INT))
+    }
+
+    fn multiply(&mut self, value: ir::Value, factor: i64) -> ir::Value {
+        if !matches!(factor, 3 | 5 | 9) {
+            return self.code.ins().imul_imm_s(value, factor);
+        }
+        let shifted = self.code.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
+        self.code.ins().iadd(value, shifted)
+    }
+
+    /// `dividend / divisor` as one shift, if a test on the path has shown that nothing is cut off.
+    pub(super) fn exact_quotient(&mut self, dividend: &Value, divisor: &Value, path: &Path) -> Option<Held> {
+        let (ValueKind::Local(local), Some(bits)) = (dividend.kind, power_of_two(divisor)) else { return None };
+        path.multiple.filter(|&(known, zeros)| known == local && zeros >= bits)?;
+        let held = self.local(local, path);
+        let value = self.materialise(held);
+        Some(Held::Value(self.code.ins().sshr_imm_u(value, i64::from(bits)), Some(INT)))
     }
 
     pub(super) fn boolean(&mut self, value: &Value, path: &mut Path) -> Held {
@@ -120,13 +178,10 @@ impl Body<'_, '_> {
 
     /// `relation` is `Equal` or `NotEqual`.
     fn equality(&mut self, relation: IntCC, left: &Value, right: &Value, span: Span, path: &mut Path) -> ir::Value {
-        if let (ValueKind::Binary(BinaryOp::Remainder, dividend, divisor), ValueKind::Word(0)) = (left.kind, right.kind)
-            && let ValueKind::Word(doubled @ 2..0x1_0000_0000) = divisor.kind
-            && doubled.is_power_of_two()
-        {
+        if let Some((dividend, bits)) = divisibility_test(left, right) {
             // Whatever its sign, a multiple of a power of two ends in zeros.
             let dividend = self.word_of(dividend, INT, path);
-            let low_bits = self.code.ins().band_imm_u(dividend, doubled as i64 - 1);
+            let low_bits = self.code.ins().band_imm_u(dividend, (2 << bits) - 1);
             return self.code.compare(low_bits, relation, 0);
         }
 

@@ -203,10 +203,14 @@ impl<'f> Code<'f> {
         self.ins().brif(condition, yes, &[], no, &[]);
     }
 
+    pub fn branch_with(&mut self, condition: Value, yes: Block, args: &[Value], no: Block) {
+        self.ins().brif(condition, yes, &block_args(args), no, &[]);
+    }
+
     /// Goes to `block` if `condition` is nonzero, and otherwise on to the next instruction.
     pub fn leave_if(&mut self, condition: Value, block: Block, args: &[Value]) {
         let next = self.block(0);
-        self.ins().brif(condition, block, &block_args(args), next, &[]);
+        self.branch_with(condition, block, args, next);
         self.enter(next);
     }
 

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod code;
+mod queues;
 mod rendezvous;
 mod select;
 mod step;
@@ -17,9 +18,10 @@ use std::collections::VecDeque;
 use cranelift_codegen::ir::{self, AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::FunctionBuilderContext;
-use hopi_runtime::abi::{self, Call};
+use hopi_runtime::abi::{self, Action, Call};
+use rustc_hash::FxHashSet;
 
-use super::flow::{BlockId, Flow, Local, Role, Step};
+use super::flow::{BlockId, Branch, Flow, Local, Role, Step};
 use super::image::{Image, Tables};
 use crate::session::Session;
 use code::Code;
@@ -83,6 +85,8 @@ pub struct Plan<'a> {
     unwritten: VecDeque<(Symbol, Option<BlockId>)>,
     block_functions: u32,
     step_bytes: usize,
+    /// The direction and the arity of every branch of a sum.
+    sum_branches: FxHashSet<(Action, usize)>,
 }
 
 /// How a process that stands at a block holds its values.
@@ -101,6 +105,13 @@ impl<'a> Plan<'a> {
             // The slot after the parameters holds the code record.
             Role::Code => Layout { first_kept: flow[block].params.len() + 1, kept: &[] },
         }
+    }
+
+    /// Whether `branch` should be ready for a partner that waits in a sum. Without sorts it would
+    /// have to check that partner's arity, so it leaves that to the runtime.
+    fn may_meet_a_sum(&self, branch: &Branch) -> bool {
+        let partner = if branch.action == Action::Output { Action::Input } else { Action::Output };
+        !self.flow.checks_kinds && self.sum_branches.contains(&(partner, branch.arity))
     }
 
     /// The site of a block, and its function, which will be written later.
@@ -129,6 +140,7 @@ pub struct Emitter<'a> {
 
 impl<'a> Emitter<'a> {
     pub fn new(session: &'a Session, flow: &'a Flow<'a>, target: TargetFrontendConfig) -> Self {
+        let sums = flow.offers.iter().filter(|offer| offer.branches.len() > 1);
         let mut plan = Plan {
             session,
             flow,
@@ -138,6 +150,7 @@ impl<'a> Emitter<'a> {
             unwritten: [Symbol::Leave, Symbol::Done, Symbol::Enter].map(|symbol| (symbol, None)).into(),
             block_functions: 0,
             step_bytes: 0,
+            sum_branches: sums.flat_map(|offer| &offer.branches).map(|branch| (branch.action, branch.arity)).collect(),
         };
         let (main, _) = plan.entry(Flow::MAIN);
         Emitter { plan, target, context: FunctionBuilderContext::new(), main }

@@ -1,13 +1,15 @@
-//! The inline rendezvous: an offer meets a process that waits with a lone prefix, or waits so itself.
+//! The inline rendezvous. It does what the runtime's `offer` does, for short sums without `tau`, on
+//! one worker, where a single pair of queues decides.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{Action, Header, Kind, Registers, field, fuel, tag};
+use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, tag};
 
 use super::code::{TRUSTED, offset};
+use super::queues::{NEXT, Queues};
 use super::step::{Body, Path};
 use super::value::Held;
 use super::waiting::Operands;
@@ -15,184 +17,177 @@ use crate::codegen::flow::{Branch, OfferId};
 
 const MAX_INLINE_ARITY: usize = 16;
 pub const MAX_INLINE_BRANCHES: usize = 4;
-/// Five modulo eight, which gives the longest period.
-const DICE_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A sixteenth of the golden ratio. The branch that a sum tries first changes every few turns, which
+/// the processor can predict, and in no period that a program could fall in step with.
+const ROTATION: u64 = 0x9E37_79B9_7F4A_7C15 / 16;
 
-/// A channel or a gate: the pointer, and its tag.
+/// One branch, ready to be tried.
 #[derive(Clone, Copy)]
-struct Queues(ir::Value, u64);
-
-impl Queues {
-    fn offset(self, action: Action) -> i32 {
-        offset(if action == Action::Output { field::SENDERS } else { field::RECEIVERS }, self.1)
-    }
-
-    fn partners_offset(self, action: Action) -> i32 {
-        self.offset(if action == Action::Output { Action::Input } else { Action::Output })
-    }
+struct Attempt<'b, 'a> {
+    branch: &'b Branch<'a>,
+    message: &'b [Held],
+    /// Null if the guard was false.
+    queues: Queues,
+    /// Looks for a partner on this branch.
+    start: ir::Block,
+    /// Takes the last of a queue of partners that is not empty.
+    meeting: ir::Block,
 }
-
-const NEXT: i32 = (field::NEXT * hopi_runtime::abi::WORD) as i32;
 
 impl Body<'_, '_> {
     /// Handles what it can of an offer, and continues where the runtime must take over.
     pub(super) fn try_rendezvous(&mut self, id: OfferId, operands: &[Operands], wall: Option<Held>, path: &Path) {
         let branches = &self.plan.flow[id].branches;
-        let is_simple = |branch: &Branch| branch.action != Action::Tau && branch.arity <= MAX_INLINE_ARITY;
-        if !self.hot || !branches.iter().all(is_simple) {
+        if !self.hot || branches.iter().any(|branch| branch.action == Action::Tau || branch.arity > MAX_INLINE_ARITY) {
             return;
         }
-        // A sum that finds no partner waits through the runtime, which is usual enough.
-        let runtime = if branches.len() == 1 { self.code.cold_block(0) } else { self.code.block(0) };
-        let mut path = path.clone();
+        let (runtime, mut path) = (self.code.cold_block(0), path.clone());
         if !std::mem::replace(&mut path.carefree, true) {
             let careful = self.code.register(offset_of!(Registers, careful));
             self.code.leave_if(careful, runtime, &[]);
         }
         path.tank.burn(fuel::OFFER);
-        match (&branches[..], operands) {
-            ([branch], [operands]) if branch.guard.is_none() => self.lone_prefix(branch, operands, wall, runtime, path),
-            _ => self.poll(branches, operands, wall, runtime, path),
+        let attempts = Vec::from_iter(branches.iter().zip(operands).map(|(branch, operands)| Attempt {
+            branch,
+            message: &operands.message,
+            queues: self.queues(operands.channel, branch.guard.is_some(), wall, runtime),
+            start: self.code.block(0),
+            meeting: self.code.block(1),
+        }));
+
+        self.poll(&attempts);
+        match attempts[..] {
+            [only] => self.wait_plainly(only, path.clone()),
+            _ => self.wait_with_offers(id, &attempts, operands, wall, path.clone()),
         }
+        attempts.into_iter().for_each(|attempt| self.meet(attempt, runtime, path.clone()));
         self.code.enter(runtime);
     }
 
-    fn lone_prefix(
-        &mut self,
-        branch: &Branch,
-        operands: &Operands,
-        wall: Option<Held>,
-        runtime: ir::Block,
-        mut path: Path,
-    ) {
-        let queues = self.queues(operands.channel, wall, runtime);
-        let (found, alone) = (self.code.block(0), self.code.block(0));
-        let last = self.code.load(queues.0, queues.partners_offset(branch.action));
-        self.code.branch(last, found, alone);
-        self.code.enter(found);
-        self.meet(branch, operands, queues, last, runtime, path.clone());
+    /// Goes to a meeting, or continues where no branch has a partner.
+    fn poll(&mut self, attempts: &[Attempt]) {
+        let count = attempts.len() as u64;
+        if count > 1 {
+            let turn = self.code.advance(offset_of!(Registers, turn), ROTATION as usize);
+            for (number, attempt) in (1..).zip(&attempts[1..]) {
+                let is_first = self.code.compare(turn, IntCC::UnsignedLessThan, u64::MAX / count * number);
+                self.code.leave_if(is_first, attempt.start, &[]);
+            }
+        }
+        self.code.jump(attempts[0].start, &[]);
 
-        self.code.enter(alone);
+        // The chain has all but the last branch twice, so it tries them all from any start.
+        let again = Vec::from_iter(attempts.iter().map(|_| self.code.block(0)));
+        let blocks = Vec::from_iter(attempts.iter().map(|attempt| attempt.start).chain(again));
+        for (attempt, link) in attempts.iter().cycle().zip(blocks.windows(2)) {
+            self.code.enter(link[0]);
+            self.skip_if_disabled(attempt, link[1]);
+            let last = self.code.load(attempt.queues.address, attempt.queues.partners_offset(attempt.branch.action));
+            self.code.branch_with(last, attempt.meeting, &[last], link[1]);
+        }
+        self.code.enter(blocks[blocks.len() - 1]);
+    }
+
+    fn skip_if_disabled(&mut self, attempt: &Attempt, next: ir::Block) {
+        if attempt.branch.guard.is_some() {
+            let is_disabled = self.code.compare(attempt.queues.address, IntCC::Equal, 0);
+            self.code.leave_if(is_disabled, next, &[]);
+        }
+    }
+
+    fn wait_plainly(&mut self, attempt: Attempt, mut path: Path) {
+        let (Attempt { branch, .. }, waiting) = (attempt, self.code.block(0));
         let (site, _) = self.plan.entry(branch.then);
-        let slots = self.slots_at(branch.then, operands.message.clone(), &path);
+        let slots = self.slots_at(branch.then, attempt.message.to_vec(), &path);
         let process = self.save(Some(site), &slots, &mut path);
         let arity = self.code.word(branch.arity as u64);
         self.code.ins().istore8(TRUSTED, arity, process, Header::DETAIL as i32);
-        self.enqueue(queues, branch.action, process);
+        self.skip_if_disabled(&attempt, waiting);
+        self.enqueue(attempt.queues, branch.action, process);
+        self.code.jump(waiting, &[]);
+        self.code.enter(waiting);
         self.stop(path);
     }
 
-    /// Looks for a partner on each branch, starting at a random one so that none is passed over for ever.
-    fn poll(&mut self, branches: &[Branch], operands: &[Operands], wall: Option<Held>, runtime: ir::Block, path: Path) {
-        let count = branches.len();
-        // The branches are tried in a chain that has all but the last twice, so it can be joined anywhere.
-        let tries = Vec::from_iter((0..2 * count - 1).map(|_| self.code.block(0)));
-        let meetings = Vec::from_iter(branches.iter().map(|_| self.code.block(2)));
-        let dice = self.code.register(offset_of!(Registers, dice));
-        let dice = self.code.ins().imul_imm_u(dice, DICE_MULTIPLIER as i64);
-        self.code.set_register(offset_of!(Registers, dice), dice);
-        for (start, &block) in tries.iter().enumerate().take(count).skip(1) {
-            let chosen = self.code.compare(dice, IntCC::UnsignedLessThan, u64::MAX / count as u64 * start as u64);
-            self.code.leave_if(chosen, block, &[]);
-        }
-        self.code.jump(tries[0], &[]);
-
-        let mut tag = 0;
-        for (position, &block) in tries.iter().enumerate() {
-            let (index, next) = (position % count, tries.get(position + 1).copied().unwrap_or(runtime));
-            self.code.enter(block);
-            if branches[index].guard.is_some() {
-                let channel = self.materialise(operands[index].channel);
-                let disabled = self.code.compare(channel, IntCC::Equal, 0);
-                self.code.leave_if(disabled, next, &[]);
-            }
-            let queues = self.queues(operands[index].channel, wall, runtime);
-            let last = self.code.load(queues.0, queues.partners_offset(branches[index].action));
-            self.code.leave_if(last, meetings[index], &[queues.0, last]);
-            self.code.jump(next, &[]);
-            tag = queues.1;
-        }
-        for ((branch, operands), meeting) in branches.iter().zip(operands).zip(meetings) {
-            let &[queues, last] = self.code.enter(meeting) else { unreachable!("it has two parameters") };
-            self.meet(branch, operands, Queues(queues, tag), last, runtime, path.clone());
-        }
-    }
-
-    /// The queues for offers behind `wall`, if they can be found without the runtime.
-    fn queues(&mut self, channel: Held, wall: Option<Held>, runtime: ir::Block) -> Queues {
-        let channel = self.materialise(channel);
-        let Some(wall) = wall.filter(|wall| *wall != Held::Constant(0)) else { return Queues(channel, tag::CHANNEL) };
-        let (wall, found) = (self.materialise(wall), self.code.block(1));
-        let own_queues = self.code.ins().iadd_imm_s(channel, -(tag::CHANNEL as i64));
-        let outside = self.code.compare(wall, IntCC::Equal, 0);
-        self.code.leave_if(outside, found, &[own_queues]);
-
-        let cached_wall = self.code.load(channel, offset(field::CACHED_WALL, tag::CHANNEL));
-        let cached_gate = self.code.load(channel, offset(field::CACHED_GATE, tag::CHANNEL));
-        let is_cached = self.code.ins().icmp(IntCC::Equal, cached_wall, wall);
-        self.code.leave_if(is_cached, found, &[cached_gate]);
-
-        let ledger = self.code.load(channel, offset(field::LEDGER, tag::CHANNEL));
-        let filter = self.code.load(wall, offset(field::FILTER, tag::OBJECT));
-        let may_be_stopped = self.code.ins().bor(ledger, filter);
-        self.code.leave_if(may_be_stopped, runtime, &[]);
-        self.code.jump(found, &[own_queues]);
-        Queues(self.code.enter(found)[0], 0)
-    }
-
-    /// Takes the first of the queue that ends in `last`, passes the message, and goes on.
-    fn meet(
+    fn wait_with_offers(
         &mut self,
-        branch: &Branch,
-        operands: &Operands,
-        queues: Queues,
-        last: ir::Value,
-        runtime: ir::Block,
+        id: OfferId,
+        attempts: &[Attempt],
+        operands: &[Operands],
+        wall: Option<Held>,
         mut path: Path,
     ) {
-        let partner = self.code.load(last, NEXT);
-        let plain = Header { detail: branch.arity as u8, ..Header::of(Kind::Process, 0) };
-        let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, partner, 0);
-        let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, plain.bits());
-        self.code.leave_if(is_other, runtime, &[]);
-
-        let (only, several, taken) = (self.code.block(0), self.code.block(0), self.code.block(0));
-        let is_only = self.code.ins().icmp(IntCC::Equal, partner, last);
-        self.code.branch(is_only, only, several);
-        self.code.enter(several);
-        let second = self.code.load(partner, NEXT);
-        self.code.store(last, NEXT, second);
-        self.code.jump(taken, &[]);
-        self.code.enter(only);
-        let empty = self.code.word(0);
-        self.code.store(queues.0, queues.partners_offset(branch.action), empty);
-        self.code.jump(taken, &[]);
-        self.code.enter(taken);
-
-        for (index, &held) in operands.message.iter().enumerate() {
-            let value = self.materialise(held);
-            self.code.store(partner, offset(field::SLOTS + index, 0), value);
+        let (site, process) = self.save_offer(id, operands, wall, &mut path);
+        let process = Held::Value(self.code.ins().iadd_imm_s(process, tag::OBJECT as i64), None);
+        let claim = self.object(Header::of(Kind::Tuple, 1), &[process], tag::OBJECT, &mut path);
+        for (index, attempt) in (self.plan.tables.first_branch(site)..).zip(attempts) {
+            let next = self.code.block(0);
+            self.skip_if_disabled(attempt, next);
+            let offer = self.object(
+                Header::of(Kind::Offer, index),
+                &[Held::Constant(0), claim, Held::Constant(0)],
+                0,
+                &mut path,
+            );
+            let offer = self.materialise(offer);
+            self.enqueue(attempt.queues, attempt.branch.action, offer);
+            self.code.jump(next, &[]);
+            self.code.enter(next);
         }
-        let received = (0..branch.arity - operands.message.len())
-            .map(|index| Held::Value(self.slot(partner, index), None))
-            .collect();
+        self.stop(path);
+    }
+
+    /// Takes the first partner in the queue, passes the message, and goes on.
+    fn meet(&mut self, attempt: Attempt, runtime: ir::Block, mut path: Path) {
+        let Attempt { branch, message, queues, .. } = attempt;
+        let last = self.code.enter(attempt.meeting)[0];
+        let node = self.code.load(last, NEXT);
+        let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, node, 0);
+        let plain = Header { detail: branch.arity as u8, ..Header::of(Kind::Process, 0) };
+        let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, plain.bits());
+
+        // It takes the partner, and the address that its message's slots are counted from.
+        let taken = self.code.block(2);
+        let other = if self.plan.may_meet_a_sum(branch) { self.code.block(0) } else { runtime };
+        self.code.leave_if(is_other, other, &[]);
+        self.dequeue_partner(queues, branch.action, node, last);
+        self.code.jump(taken, &[node, node]);
+        if other != runtime {
+            self.code.enter(other);
+            let is_world = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::of(Kind::Offer, 0).bits());
+            self.code.leave_if(is_world, runtime, &[]);
+            self.dequeue_partner(queues, branch.action, node, last);
+            let args = self.claim(node, attempt.start);
+            self.code.jump(taken, &args);
+        }
+
+        let &[partner, source] = self.code.enter(taken) else { unreachable!("it has two parameters") };
+        self.fill(partner, 0, message);
+        let received =
+            (0..branch.arity - message.len()).map(|index| Held::Value(self.slot(source, index), None)).collect();
         self.wake(partner, &mut path);
         self.goto(branch.then, received, path);
     }
 
-    fn enqueue(&mut self, queues: Queues, action: Action, process: ir::Value) {
-        let (first, behind, linked) = (self.code.block(0), self.code.block(0), self.code.block(0));
-        let last = self.code.load(queues.0, queues.offset(action));
-        self.code.store(queues.0, queues.offset(action), process);
-        self.code.branch(last, behind, first);
-        self.code.enter(behind);
-        let oldest = self.code.load(last, NEXT);
-        self.code.store(process, NEXT, oldest);
-        self.code.store(last, NEXT, process);
-        self.code.jump(linked, &[]);
-        self.code.enter(first);
-        self.code.store(process, NEXT, process);
-        self.code.jump(linked, &[]);
-        self.code.enter(linked);
+    /// The process of an offer, set to the offer's branch, and the base of its message. If the
+    /// process has taken another branch already, this goes to `retry`.
+    fn claim(&mut self, offer: ir::Value, retry: ir::Block) -> [ir::Value; 2] {
+        let claim = self.code.load(offer, offset(field::CLAIM, 0));
+        let process = self.code.load(claim, offset(field::VALUES, tag::OBJECT));
+        let is_closed = self.code.compare(process, IntCC::Equal, 0);
+        self.code.leave_if(is_closed, retry, &[]);
+        let closed = self.code.word(0);
+        self.code.store(claim, offset(field::VALUES, tag::OBJECT), closed);
+        let process = self.code.ins().iadd_imm_s(process, -(tag::OBJECT as i64));
+
+        let index = self.code.ins().uload32(TRUSTED, offer, Header::INDEX as i32);
+        let start = self.code.ins().imul_imm_u(index, size_of::<abi::Branch>() as i64);
+        let table = self.code.register(offset_of!(Registers, branches));
+        let branch = self.code.ins().iadd(table, start);
+        let resume = self.code.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, resume) as i32);
+        self.code.ins().istore32(TRUSTED, resume, process, Header::INDEX as i32);
+        let slot = self.code.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, message_slot) as i32);
+        let bytes = self.code.ins().imul_imm_u(slot, WORD as i64);
+        [process, self.code.ins().iadd(process, bytes)]
     }
 }

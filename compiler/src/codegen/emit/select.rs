@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::step::{Body, Path};
 use super::value::Held;
-use crate::codegen::flow::{Step, Value, ValueKind};
+use crate::codegen::flow::{Local, Step, Value, ValueKind};
 use crate::term::BinaryOp;
 
 /// Both arms are always computed, so together they may have only so many operators.
@@ -43,7 +43,13 @@ fn is_same(one: &Value, other: &Value) -> bool {
 impl Body<'_, '_> {
     /// If the arms are such calls, makes that one call. It then continues in a cold block, for when
     /// either arm faults: the caller's ordinary branch finds out whether that was the arm taken.
-    pub(super) fn try_select(&mut self, truth: ir::Value, yes: &Step, no: &Step, path: &Path) {
+    pub(super) fn try_select(
+        &mut self,
+        truth: ir::Value,
+        [yes, no]: [&Step; 2],
+        multiples: [Option<(Local, u32)>; 2],
+        path: &Path,
+    ) {
         let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return };
         let mut allowance = MAX_OPERATORS;
         let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].spins;
@@ -53,12 +59,16 @@ impl Body<'_, '_> {
         let (mut path, faulted) = (path.clone(), self.code.cold_block(0));
         self.on_fault = Some(faulted);
         let args = Vec::from_iter(these.iter().zip(those).map(|(this, that)| {
-            let one = self.evaluate(this, &mut path);
             if is_same(this, that) {
-                return one;
+                path.multiple = None;
+                return self.evaluate(this, &mut path);
             }
-            let other = self.evaluate(that, &mut path);
-            let (one, other) = (self.materialise(one), self.materialise(other));
+            // What a test has shown holds only in its arm, but in the other the value is not selected.
+            let [one, other] = [(this, multiples[0]), (that, multiples[1])].map(|(arg, multiple)| {
+                path.multiple = multiple;
+                let held = self.evaluate(arg, &mut path);
+                self.materialise(held)
+            });
             Held::Value(self.code.ins().select(truth, one, other), None)
         }));
         self.on_fault = None;

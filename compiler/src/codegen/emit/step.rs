@@ -7,6 +7,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::{Header, Registers, WORD, field, fuel, tag};
 use rustc_hash::FxHashMap;
 
+use super::arithmetic::multiple_shown_by;
 use super::code::{Code, TRUSTED, offset};
 use super::value::Held;
 use super::{Layout, Plan, Symbol};
@@ -40,6 +41,8 @@ pub struct Path {
     /// Otherwise it is the function's own, and may reuse that record.
     pub resume_parent: Option<ir::Block>,
     pub tank: Tank,
+    /// A variable that the last test has shown to be a multiple of two to this power.
+    pub multiple: Option<(Local, u32)>,
     /// A partner that is to run next. If this process stops soon, it is never pushed.
     woken: Option<ir::Value>,
     /// The blocks entered, each with its loop header if it has one.
@@ -90,6 +93,7 @@ impl<'a, 'f> Body<'a, 'f> {
             carefree: false,
             resume_parent: None,
             tank: Tank { value: fuel, burnt: fuel::CALL },
+            multiple: None,
             woken: None,
             trail: Vec::new(),
         };
@@ -114,12 +118,13 @@ impl<'a, 'f> Body<'a, 'f> {
             }
             Step::If(condition, yes, no) => {
                 let truth = self.truth(condition, &mut path);
-                self.try_select(truth, yes, no, &path);
+                let multiples = [true, false].map(|holds| multiple_shown_by(condition, holds));
+                self.try_select(truth, [yes, no], multiples, &path);
                 let arms = [self.code.block(0), self.code.block(0)];
                 self.code.branch(truth, arms[0], arms[1]);
-                for (block, arm) in arms.into_iter().zip([yes, no]) {
+                for ((block, arm), multiple) in arms.into_iter().zip([yes, no]).zip(multiples) {
                     self.code.enter(block);
-                    self.step(arm, path.clone());
+                    self.step(arm, Path { multiple, ..path.clone() });
                 }
             }
             Step::Fork(child, rest) => {
@@ -192,7 +197,7 @@ impl<'a, 'f> Body<'a, 'f> {
             path.locals.extend(flow[block].kept.iter().copied().zip(held));
         }
         path.trail.push((block, header));
-        path.scope = flow[block].scope;
+        (path.scope, path.multiple) = (flow[block].scope, None);
         self.make_frame(block, &mut path);
         flow[block].params.iter().zip(args).for_each(|(&param, arg)| self.bind(param, arg, &mut path));
         self.step(&flow[block].body, path);

@@ -167,6 +167,7 @@ impl Body<'_, '_> {
                 let operand = self.evaluate_as(operand, INT, path);
                 self.arithmetic(Subtract, Held::Constant(0), operand, value.span)
             }
+            ValueKind::Binary(Divide, left, right) if let Some(exact) = self.exact_quotient(left, right, path) => exact,
             ValueKind::Binary(op @ (Add | Subtract | Multiply | Divide | Remainder), left, right) => {
                 let (left, right) = (self.evaluate_as(left, INT, path), self.evaluate_as(right, INT, path));
                 self.arithmetic(op, left, right, value.span)
@@ -192,7 +193,7 @@ impl Body<'_, '_> {
         })
     }
 
-    fn object(&mut self, header: Header, fields: &[Held], tag: u64, path: &mut Path) -> Held {
+    pub(super) fn object(&mut self, header: Header, fields: &[Held], tag: u64, path: &mut Path) -> Held {
         let object = self.allocate(1 + fields.len(), path);
         for (word, &held) in [Held::Constant(header.bits())].iter().chain(fields).enumerate() {
             let value = self.materialise(held);

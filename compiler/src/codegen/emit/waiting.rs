@@ -86,18 +86,27 @@ impl Body<'_, '_> {
         let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.operands(branch, &mut path)));
         let wall = offer.wall.map(|wall| self.local(wall, &path));
         self.try_rendezvous(id, &operands, wall, &path);
+        let (_, process) = self.save_offer(id, &operands, wall, &mut path);
+        self.run(process, Some(Symbol::Leave), path);
+    }
 
-        // The order of the slots is that of `Plan::offer_site`.
-        let lone_message = if let [only] = &operands[..] { only.message.clone() } else { Vec::new() };
-        let mut slots = self.slots_at(offer.branches[0].then, lone_message, &path);
+    /// The site of the offer, and a record for it. The order of the slots is that of [`Plan::offer_site`].
+    pub(super) fn save_offer(
+        &mut self,
+        id: OfferId,
+        operands: &[Operands],
+        wall: Option<Held>,
+        path: &mut Path,
+    ) -> (u32, ir::Value) {
+        let lone_message = if let [only] = operands { only.message.clone() } else { Vec::new() };
+        let mut slots = self.slots_at(self.plan.flow[id].branches[0].then, lone_message, path);
         slots.extend(wall);
-        for Operands { channel, message } in &operands {
+        for Operands { channel, message } in operands {
             slots.push(*channel);
             slots.extend(message.iter().filter(|_| operands.len() > 1));
         }
         let site = self.plan.offer_site(id);
-        let process = self.save(Some(site), &slots, &mut path);
-        self.run(process, Some(Symbol::Leave), path);
+        (site, self.save(Some(site), &slots, path))
     }
 
     /// Stores each branch as soon as it is evaluated, or thousands of values could be alive at once.
@@ -117,7 +126,7 @@ impl Body<'_, '_> {
         self.run(process, Some(Symbol::Leave), path);
     }
 
-    fn fill(&mut self, record: ir::Value, first: usize, slots: &[Held]) {
+    pub(super) fn fill(&mut self, record: ir::Value, first: usize, slots: &[Held]) {
         for (index, &held) in (first..).zip(slots) {
             let value = self.materialise(held);
             self.code.store(record, offset(field::SLOTS + index, 0), value);
