@@ -23,6 +23,16 @@ fn outcomes(found: &Exploration<Source>) -> Vec<String> {
     found.outcomes.iter().map(|one| [&one.prints[..], &[one.status.to_string()]].concat().join(" ")).collect()
 }
 
+/// The run that is shown for an outcome prints that outcome.
+#[track_caller]
+fn check_traces(found: &mut Exploration<Source>, text: &str) {
+    for index in 0..found.outcomes.len() {
+        let steps = found.trace(index).into_iter().filter(|step| step.to.is_none());
+        let prints = found.outcomes[index].prints.iter().map(|line| format!("print!({line:?})"));
+        assert_eq!(Vec::from_iter(steps.map(|step| step.action)), Vec::from_iter(prints), "{text}");
+    }
+}
+
 #[track_caller]
 fn check(name: &str, text: &str, expected: &[&str]) {
     explored(name, text, |found| {
@@ -101,6 +111,12 @@ fn administrative_races_are_races() {
     check("p.pi", &format!("def L($c) = $c!().L($c) main = new $c. (L($c) | !$c?() | {a}.exit!(0))"), &["a 0"]);
 }
 
+#[test]
+fn a_channel_without_a_reader_keeps_its_identity() {
+    let defs = r#"def Same(x, y) = [x = y] print!("same") def Ask(k, x) = k?(y).Same(x, y)"#;
+    check("p.pi", &format!("{defs} main = new $t, k. (k!($t) | Ask(k, $t) | tau.$t!())"), &["same 0"]);
+}
+
 /// Without filters, `$` changes nothing but which steps are taken eagerly.
 #[test]
 fn eager_steps_lose_no_outcome() {
@@ -130,8 +146,12 @@ fn eager_steps_lose_no_outcome() {
     for _ in 0..600 {
         let parts = [0; 4].map(|_| format!("({})", process(&mut random, 3, 2))).join(" | ");
         let text = format!("main = new $n0, $n1, $signal. ({parts})");
-        let [(eager, few), (plain, all)] = [text.clone(), text.replace('$', "")]
-            .map(|text| explored("p.pi", &text, |found| ((outcomes(&found), found.limit.clone()), found.states())));
+        let [(eager, few), (plain, all)] = [text.clone(), text.replace('$', "")].map(|text| {
+            explored("p.pi", &text, |mut found| {
+                check_traces(&mut found, &text);
+                ((outcomes(&found), found.limit.clone()), found.states())
+            })
+        });
         if plain.1.is_none() {
             assert_eq!(eager, plain, "{text}");
             saved += usize::from(few < all);
@@ -275,6 +295,18 @@ fn a_trace_is_shortest_and_names_its_places() {
     assert_eq!(looping.lines()[..3], expected);
     let failing = parsed(&explore("main = tau.exit!(1 / 0)", &["--json"]));
     assert_eq!(failing["outcomes"][0]["error"], "division by zero at p.hopi:1:18");
+}
+
+/// Colours cannot tell rings of two sizes apart, so ties decide the order of these states' atoms.
+#[test]
+fn traces_survive_regular_states() {
+    let text = r#"def Node(a, b) = a?().b!() + b!().a?()
+        def Ring(n, first, a) = if n == 1 then Node(a, first) else new b. (Node(a, b) | Ring(n - 1, first, b))
+        main = new a. Ring(3, a, a) | new a. Ring(4, a, a) | tau.tau.tau.(print!("a") | print!("b"))"#;
+    explored("p.hopi", text, |mut found| {
+        assert_eq!(outcomes(&found), ["a b 0", "b a 0"]);
+        check_traces(&mut found, text);
+    });
 }
 
 #[test]

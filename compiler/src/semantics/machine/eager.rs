@@ -5,7 +5,7 @@
 //! The state after a confluent step is weakly bisimilar to the one before, with the same endless runs.
 
 use super::moves::End;
-use super::shape::{Shape, channel_of};
+use super::shape::{Names, Shape, Slot, channel_of};
 use super::soup::Soup;
 use super::value::{Direction, Privacy, Usage, Value};
 use super::walls::Walls;
@@ -75,6 +75,7 @@ impl<C: Calculus> Machine<'_, C> {
             next.retain(|index| taken.get(index) != Some(&true));
             std::mem::swap(soup, &mut next);
             if !taken.contains(&true) && !self.collect(soup)? {
+                self.part_unheard(soup);
                 return Ok(());
             }
             if round % ROUNDS_BETWEEN_COLLECTIONS == 0 {
@@ -85,14 +86,40 @@ impl<C: Calculus> Machine<'_, C> {
         self.collect(soup).map(drop)
     }
 
-    /// Senders with their receivers. Only a replicated receiver is in more than one pair.
-    fn confluent_steps(&mut self, soup: &Soup) -> Vec<(Sole, Sole)> {
+    /// Gives each holder its own copy of a `$` channel that is only signalled on, with nobody to hear.
+    /// Who shares such a channel says where processes came from, and nothing about their future.
+    fn part_unheard(&self, soup: &mut Soup) {
+        let holders = self.holders(soup);
+        let is_unheard = |name: u32, slot: &Slot| {
+            slot.privacy == Privacy::Administrative
+                && matches!(holders[name as usize], Holders { inputs: 0, particular: 0, .. })
+        };
+        for index in 0..soup.atoms.len() {
+            let atom = soup.atoms[index];
+            let mut names = Names::from_slice(soup.names(&atom));
+            for (name, slot) in names.iter_mut().zip(&self.store.shape(atom.shape).facts.slots) {
+                if is_unheard(*name, slot) {
+                    *name = soup.fresh_name();
+                }
+            }
+            soup.atoms[index] = soup.atom(atom.shape, atom.place, names).standing_for(&atom);
+        }
+    }
+
+    /// By name.
+    fn holders(&self, soup: &Soup) -> Vec<Holders> {
         let mut holders = vec![Holders::default(); soup.name_count as usize];
         for atom in &soup.atoms {
             for (&name, slot) in soup.names(atom).iter().zip(&self.store.shape(atom.shape).facts.slots) {
                 holders[name as usize].add(slot.now | slot.later);
             }
         }
+        holders
+    }
+
+    /// Senders with their receivers. Only a replicated receiver is in more than one pair.
+    fn confluent_steps(&mut self, soup: &Soup) -> Vec<(Sole, Sole)> {
+        let holders = self.holders(soup);
         let mut soles = Vec::from_iter((0..soup.atoms.len()).filter_map(|index| self.sole(soup, index, &holders)));
         soles.sort_unstable_by_key(|sole| (sole.name, sole.direction, sole.end));
 

@@ -323,8 +323,8 @@ impl<'a, C: Calculus> Points<'a, C> {
             }
             ExprKind::Binary(op, left, right) => {
                 spelling.tokens.push(Token::Binary(op));
-                self.expr(spelling, left, Usage::NONE);
-                self.expr(spelling, right, Usage::NONE);
+                self.expr(spelling, left, Usage::PARTICULAR);
+                self.expr(spelling, right, Usage::PARTICULAR);
             }
             ExprKind::Builtin(builtin, args) => {
                 spelling.tokens.push(Token::Builtin(builtin));

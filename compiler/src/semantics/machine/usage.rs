@@ -27,10 +27,12 @@ impl Usages {
     pub fn new<'a, C: Calculus>(defs: &[Def<'a, C>], bodies: &[Proc<'a, C>]) -> Usages {
         let mut usages = Usages::default();
         for body in bodies {
-            walk(body, &mut |node| {
-                if let Node::Proc(proc) = node {
-                    usages.note(defs, proc);
+            walk(body, &mut |node| match node {
+                Node::Proc(proc) => usages.note(defs, proc),
+                Node::Expr(Expr { kind: ExprKind::Binary(_, left, right), .. }) => {
+                    usages.add_all(&[**left, **right], Usage::PARTICULAR);
                 }
+                _ => {}
             });
         }
         let mut changed = Vec::from_iter(usages.found.keys().copied());
@@ -59,7 +61,7 @@ impl Usages {
                         self.add(channel.var, of_prefix(branches, branch));
                     }
                     if let Action::Output(_, args) = branch.action {
-                        self.give_away(args);
+                        self.add_all(args, Usage::ANY);
                     }
                 }
             }
@@ -67,7 +69,7 @@ impl Usages {
                 defs[def.index()].params.iter().zip(args).for_each(|(&param, arg)| self.flow(arg, param));
             }
             Proc::Let(var, value, _) => self.flow(value, var),
-            Proc::Apply(_, _, args) => self.give_away(args),
+            Proc::Apply(_, _, args) => self.add_all(args, Usage::ANY),
             Proc::Wall(wall, _) => wall.ports.iter().for_each(|(port, _)| self.add(port.var, Usage::PARTICULAR)),
             Proc::Nil | Proc::Par(_) | Proc::Bang(_) | Proc::New(..) | Proc::If(..) | Proc::Serve(..) => {}
         }
@@ -77,10 +79,10 @@ impl Usages {
         *self.found.entry(var).or_default() |= usage;
     }
 
-    fn give_away<C: Calculus>(&mut self, args: &[Expr<C>]) {
+    fn add_all<C: Calculus>(&mut self, args: &[Expr<C>], usage: Usage) {
         for arg in args {
             if let ExprKind::Var(var) = arg.kind {
-                self.add(var, Usage::ANY);
+                self.add(var, usage);
             }
         }
     }

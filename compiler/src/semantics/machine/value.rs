@@ -83,7 +83,7 @@ impl Usage {
     pub const NONE: Usage = Usage(0);
     pub const INPUT: Usage = Usage(1);
     pub const OUTPUT: Usage = Usage(2);
-    /// A wall on the channel, or an output other than a bare `c!()`: it can matter who sends.
+    /// A wall on the channel, a comparison, or an output other than a bare `c!()`.
     pub const PARTICULAR: Usage = Usage(4);
     /// The channel is given away.
     pub const ANY: Usage = Usage(7);
