@@ -250,7 +250,7 @@ impl Fault {
 pub enum Call {
     /// `(location << 8 | fault)`, and does not return.
     Fault,
-    /// `(left, right)`
+    /// `(address of the strings, count)`
     Concat,
     /// `(left, right, location)`, for values of any kind. Returns 0 or 1.
     Equal,

@@ -39,8 +39,10 @@ extern "C" fn hopi_fault(worker: &mut Worker, code: u64) -> ! {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn hopi_concat(worker: &mut Worker, left: Value, right: Value) -> Value {
-    worker.string(&[left.object().bytes(), right.object().bytes()])
+unsafe extern "C" fn hopi_concat(worker: &mut Worker, strings: *const Value, count: usize) -> Value {
+    // SAFETY: compiled code passes an array of that many strings.
+    let strings = unsafe { std::slice::from_raw_parts(strings, count) };
+    worker.joined(strings.iter().map(|string| string.object().bytes()))
 }
 
 #[unsafe(no_mangle)]
@@ -64,9 +66,9 @@ fn kind_name(value: Value) -> &'static str {
 extern "C" fn hopi_show(worker: &mut Worker, value: Value, location: u64) -> Value {
     match value.tag() {
         tag::STRING => value,
-        tag::BOOL => worker.string(&[if value.0 == tag::TRUE { b"true" } else { b"false" }]),
+        tag::BOOL => worker.string(if value.0 == tag::TRUE { b"true" } else { b"false" }),
         tag::CHANNEL => worker.fault(format_args!("cannot show a channel"), location as u32),
-        _ => worker.string(&[itoa::Buffer::new().format(value.number()).as_bytes()]),
+        _ => worker.string(itoa::Buffer::new().format(value.number()).as_bytes()),
     }
 }
 
@@ -103,7 +105,7 @@ extern "C" fn hopi_argc(worker: &mut Worker) -> Value {
 extern "C" fn hopi_arg(worker: &mut Worker, index: Value, location: u64) -> Value {
     let (args, index) = (&worker.machine.args, index.number());
     match usize::try_from(index).ok().and_then(|index| args.get(index)) {
-        Some(arg) => worker.string(&[arg.as_bytes()]),
+        Some(arg) => worker.string(arg.as_bytes()),
         None => worker
             .fault(format_args!("there is no argument {index}: the program was given {}", args.len()), location as u32),
     }

@@ -161,7 +161,7 @@ impl Object {
     }
 
     /// Fills a new string, which has room for all the `parts`.
-    pub fn write_string(self, parts: &[&[u8]]) {
+    pub fn write_string<'p>(self, parts: impl Iterator<Item = &'p [u8]>) {
         let mut length = 0;
         for part in parts {
             // SAFETY: the string has room for the parts, and is new, so it overlaps none of them.

@@ -191,9 +191,12 @@ impl Worker {
         process
     }
 
-    /// The string that is `parts`, joined.
-    pub fn string(&mut self, parts: &[&[u8]]) -> Value {
-        let words = Object::string_words(parts.iter().map(|part| part.len()).sum());
+    pub fn string(&mut self, text: &[u8]) -> Value {
+        self.joined([text].into_iter())
+    }
+
+    pub fn joined<'p>(&mut self, parts: impl Iterator<Item = &'p [u8]> + Clone) -> Value {
+        let words = Object::string_words(parts.clone().map(<[u8]>::len).sum());
         let size =
             u32::try_from(words).unwrap_or_else(|_| world::fail("out of memory: a string is longer than 32 GiB"));
         let string = self.allocate(Header::of(Kind::String, size), words);

@@ -29,7 +29,13 @@ fn sum_of_variables(size: usize) -> String {
     format!("print!(show({}))", joined(size, " + ", |k| format!("x{k}")))
 }
 
-pub const SHAPES: [Shape; 11] = [
+pub const SHAPES: [Shape; 12] = [
+    Shape {
+        name: "operands of one `++`",
+        source: |size| {
+            format!("main = print!(show(len({})))\n", joined(size, "\n++ ", |k| format!("show({})", k % 10)))
+        },
+    },
     Shape { name: "parallel parts", source: |size| counted(size, &joined(size, "\n| ", one)) },
     Shape { name: "parallel parts, shipped", source: |size| counted(size, &shipped(&joined(size, "\n| ", one))) },
     Shape { name: "prefixes in a row", source: |size| counted(size, &joined(size, ".\n", one)) },

@@ -17,6 +17,9 @@ use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, WallKind};
 /// Stands for the tag of integers, which have only their lowest bit to spare.
 pub const INT: u64 = 0;
 
+/// The register allocator is quadratic in the values alive at once, so a longer list is kept in memory.
+pub const MAX_IN_REGISTERS: usize = 64;
+
 /// About what the runtime allocates for each port of a wall, and for a short string.
 const PORT_BYTES: usize = 128;
 const STRING_BYTES: usize = 48;
@@ -34,6 +37,8 @@ pub enum Held {
         code_slot: usize,
         index: usize,
     },
+    /// At an offset from an address, in memory that does not change while the function runs.
+    Stored(ir::Value, i32),
     Global(u32),
     /// The literal at this offset in the text.
     Text(u32),
@@ -46,9 +51,21 @@ impl Held {
             Held::Constant(word) => Some(if word & 1 == 0 { INT } else { tag::BOOL }),
             Held::Global(_) => Some(tag::CHANNEL),
             Held::Text(_) => Some(tag::STRING),
-            Held::Slot(_) | Held::Captured { .. } => None,
+            Held::Slot(_) | Held::Captured { .. } | Held::Stored(..) => None,
         }
     }
+}
+
+/// The operands of a chain of `++`. Joining them at once copies each only once.
+fn joined_parts<'v>(chain: &'v Value<'v>) -> Vec<&'v Value<'v>> {
+    let (mut parts, mut pending) = (Vec::new(), vec![chain]);
+    while let Some(value) = pending.pop() {
+        match value.kind {
+            ValueKind::Binary(BinaryOp::Concat, left, right) => pending.extend([right, left]),
+            _ => parts.push(value),
+        }
+    }
+    parts
 }
 
 impl Body<'_, '_> {
@@ -61,6 +78,7 @@ impl Body<'_, '_> {
                 let record = self.slot(self.code.process, code_slot);
                 self.code.load(record, offset(field::VALUES + index, tag::OBJECT))
             }
+            Held::Stored(base, offset) => self.code.load(base, offset),
             Held::Global(index) => {
                 let globals = self.code.register(offset_of!(Registers, globals));
                 self.code.load(globals, offset(index as usize, 0))
@@ -86,7 +104,7 @@ impl Body<'_, '_> {
             return path.locals[&local];
         }
         let (frame, place) = self.frame_place(local, path);
-        Held::Value(self.code.load(frame, place), None)
+        Held::Stored(frame, place)
     }
 
     /// The frame that `local` lives in, and its offset there.
@@ -142,7 +160,30 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn evaluate_all(&mut self, values: &[Value], path: &mut Path) -> Vec<Held> {
-        values.iter().map(|value| self.evaluate(value, path)).collect()
+        if values.len() <= MAX_IN_REGISTERS {
+            return values.iter().map(|value| self.evaluate(value, path)).collect();
+        }
+        let array = self.array(values.iter(), None, path);
+        (0..values.len()).map(|index| Held::Stored(array, offset(index, 0))).collect()
+    }
+
+    /// The address of an array, on the machine's stack, of these values. Each must have the `expected` tag.
+    fn array<'v>(
+        &mut self,
+        values: impl ExactSizeIterator<Item = &'v Value<'v>>,
+        expected: Option<u64>,
+        path: &mut Path,
+    ) -> ir::Value {
+        let bytes = (values.len().max(1) * WORD) as u32;
+        let slot = self.code.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+        let array = self.code.ins().stack_addr(I64, slot, 0);
+        for (index, value) in values.enumerate() {
+            let held = self.evaluate(value, path);
+            expected.inspect(|&expected| self.require(held, expected, value.span));
+            let word = self.materialise(held);
+            self.code.store(array, offset(index, 0), word);
+        }
+        array
     }
 
     fn evaluate_as(&mut self, value: &Value, expected: u64, path: &mut Path) -> Held {
@@ -172,8 +213,10 @@ impl Body<'_, '_> {
                 let (left, right) = (self.evaluate_as(left, INT, path), self.evaluate_as(right, INT, path));
                 self.arithmetic(op, left, right, value.span)
             }
-            ValueKind::Binary(Concat, left, right) => {
-                let args = [left, right].map(|operand| self.word_of(operand, tag::STRING, path));
+            ValueKind::Binary(Concat, ..) => {
+                let parts = joined_parts(value);
+                let args =
+                    [self.array(parts.iter().copied(), Some(tag::STRING), path), self.code.word(parts.len() as u64)];
                 self.string_from(Call::Concat, &args, path)
             }
             ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::IsSet(_) => self.boolean(value, path),
@@ -238,17 +281,13 @@ impl Body<'_, '_> {
         span: Span,
         path: &mut Path,
     ) -> Held {
-        let bytes = (ports.len().max(1) * WORD) as u32;
-        let array =
-            self.code.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
-        let array = self.code.ins().stack_addr(I64, array, 0);
+        let array = self.array(ports.iter().map(|(channel, _)| channel), Some(tag::CHANNEL), path);
         let mut description = vec![if kind == WallKind::Block { abi::wall::BLOCK } else { abi::wall::FILTER }];
-        for (index, (channel, polarity)) in ports.iter().enumerate() {
-            let channel = self.word_of(channel, tag::CHANNEL, path);
-            self.code.store(array, offset(index, 0), channel);
-            description
-                .push(u8::from(polarity.has_output()) * port::OUTPUT + u8::from(polarity.has_input()) * port::INPUT);
-        }
+        description.extend(ports.iter().map(|(_, polarity)| match polarity {
+            Polarity::Output => port::OUTPUT,
+            Polarity::Input => port::INPUT,
+            Polarity::Both => port::BOTH,
+        }));
         let outer = outer.map_or(Held::Constant(0), |outer| self.local(outer, path));
         let description = self.plan.tables.text(&description);
         let args = [self.materialise(outer), self.code.word(description.into()), array, self.location(span)];

@@ -8,7 +8,7 @@ use hopi_runtime::abi::{self, Action, Header, Kind, NONE, field, tag};
 use super::code::{TRUSTED, offset};
 use super::rendezvous::MAX_INLINE_BRANCHES;
 use super::step::{Body, Path, Tank};
-use super::value::Held;
+use super::value::{Held, MAX_IN_REGISTERS};
 use super::{Layout, Plan, Symbol};
 use crate::codegen::flow::{BlockId, Branch, OfferId};
 
@@ -38,7 +38,7 @@ impl Body<'_, '_> {
         let reusable = path.resume_parent.is_none();
         let fits = reusable && slots.len() <= self.capacity;
 
-        if !reusable || (!fits && !self.hot) {
+        if !reusable || (!fits && !self.hot) || slots.len() > MAX_IN_REGISTERS {
             let record = self.new_record(site.unwrap_or(0), slots.len(), path);
             self.fill(record, 0, slots);
             return record;

@@ -12,6 +12,8 @@ use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
+/// In a longer list of values, each further one counts toward the size of its block.
+const SHORT_LIST: usize = 8;
 
 pub fn lower<'a, C: FirstOrder>(session: &'a Session, program: &Program<'a, C>, instrumented: bool) -> Flow<'a> {
     let lowering = Lowering::run(session, program, instrumented, false);
@@ -146,7 +148,12 @@ impl<'a> Lowering<'a> {
         local
     }
 
+    fn weigh_list(&mut self, length: usize) {
+        self.flow[self.current].size += length.saturating_sub(SHORT_LIST);
+    }
+
     fn bind_params(&mut self, vars: &[Var]) {
+        self.weigh_list(vars.len());
         for &var in vars {
             let local = self.param();
             self.names.insert(var, ValueKind::Local(local));
@@ -197,6 +204,7 @@ impl<'a> Lowering<'a> {
         walled: bool,
         has_token: bool,
     ) -> &'a [Value<'a>] {
+        self.weigh_list(args.len());
         let hidden = [walled.then_some(place.wall), has_token.then_some(place.token)].into_iter().flatten();
         self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.map(Value::from)))
     }
@@ -211,6 +219,7 @@ impl<'a> Lowering<'a> {
             Proc::New(vars, body) => self.channels(vars, &|this| this.proc(body, place)),
             Proc::Sum(branches) => self.step(|this| this.sum(branches, place, None)),
             Proc::Wall(wall, body) => self.step(|this| {
+                this.weigh_list(wall.ports.len());
                 let ports =
                     this.session.slice(wall.ports.iter().map(|&(channel, polarity)| (this.name(channel), polarity)));
                 let value = Value { kind: ValueKind::Wall(place.wall, wall.kind, ports), span: wall.span };
@@ -294,6 +303,7 @@ impl<'a> Lowering<'a> {
         }
 
         let offer = self.open_offer(place.wall, again.is_some());
+        self.weigh_list(branches.len());
         for branch in branches {
             let (action, channel, args, params): (_, _, &[_], &[_]) = match branch.action {
                 Action::Output(channel, args) => (abi::Action::Output, self.name(channel), args, &[]),
@@ -308,6 +318,7 @@ impl<'a> Lowering<'a> {
                 after(this, branch)
             });
             let arity = args.len() + params.len();
+            self.weigh_list(arity);
             let slots = if branches.len() == 1 { arity } else { params.len() };
             self.flow[offer].message_slots = self.flow[offer].message_slots.max(slots);
             self.flow[offer].branches.push(Branch { guard, action, channel, arity, message, then, span: branch.span });
