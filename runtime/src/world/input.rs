@@ -33,8 +33,13 @@ enum Answer<'a> {
 }
 
 impl Input {
-    pub fn request(&self, channels: [Value; 2]) {
-        self.0.lock().expect(HEALTHY).requests.push_back(channels);
+    /// `limit` is on the bytes that unanswered requests may take.
+    pub fn request(&self, channels: [Value; 2], limit: usize) {
+        let requests = &mut self.0.lock().expect(HEALTHY).requests;
+        if requests.len() * size_of_val(&channels) > limit || requests.try_reserve(1).is_err() {
+            super::fail("out of memory: too many `readln`s are waiting for input");
+        }
+        requests.push_back(channels);
     }
 
     pub fn keep_requests(&self, collector: &mut Collector) {

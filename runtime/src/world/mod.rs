@@ -49,7 +49,8 @@ impl Worker {
             EPRINT => eprint(part(0, tag::STRING, Fault::NotAString).object().bytes()),
             EXIT => self.finish((part(0, 0, Fault::NotAnInteger).number() & 255) as i32),
             _ => {
-                self.machine.input.request([0, 1].map(|index| part(index, tag::CHANNEL, Fault::NotAChannel)));
+                let channels = [0, 1].map(|index| part(index, tag::CHANNEL, Fault::NotAChannel));
+                self.machine.input.request(channels, self.machine.settings.heap_limit / 4);
                 self.answer_input();
             }
         }
