@@ -103,3 +103,9 @@ pub fn bundle(programs: &[String]) -> String {
     }
     format!("{file}main = {}\n", cases.join(" | "))
 }
+
+/// The same program, started from a loop. Only code in or after a loop gets the inline rendezvous.
+pub fn after_a_loop(program: &str) -> String {
+    program.replace("main =", "def Program() =")
+        + "\ndef Loop(n) = if n == 0 then Program else Loop(n - 1)\nmain = Loop(1)\n"
+}

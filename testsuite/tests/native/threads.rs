@@ -30,18 +30,11 @@ fn no_message_is_lost_or_doubled() {
 
 #[test]
 fn work_is_shared_and_taken_back_as_its_grain_changes() {
-    // Rounds of pure computing alternate with rounds of pure communication.
-    let source = format!(
-        "def Count(n, done) = if n == 0 then done!() else Count(n - 1, done)
-         def Chat(n, c, done) = if n == 0 then done!() else c!().Chat(n - 1, c, done)
-         def Round(k, c) = if k == 0 then print!(\"done\") else new done. (
-             Count({0}, done) | Count({0}, done) | Count({0}, done)
-           | done?().done?().done?().(Chat({1}, c, done) | done?().Round(k - 1, c)))
-         main = new c. (!c?() | Round(3, c))",
-        scaled(1_000_000),
-        scaled(300_000)
+    let size = scaled(100_000);
+    assert_eq!(
+        run_source(&benchmark_with("phases", &[&size]), &["--threads=3"]).expect_status(0).lines(),
+        [size.to_string()]
     );
-    assert_eq!(run_source(&source, &["--threads=3"]).expect_status(0).stdout, "done\n");
     let farm = benchmark_with("farm", &[&scaled(400)]);
     assert_eq!(run_source(&farm, &["--threads=auto"]).expect_status(0).stdout, run_source(&farm, &[]).stdout);
 }

@@ -118,7 +118,9 @@ pub fn by_running(cases: &[(String, Explored)]) -> Vec<Result<(), Failure>> {
         // The optimiser sees the whole file, so each program is also compiled alone.
         scratch.write("alone.hopi", source);
         explored.allows(&scratch.hopi(&["run", "alone.hopi"]), "hopi run")?;
+        scratch.write("looped.hopi", generate::after_a_loop(source));
         for (level, executable) in levels {
+            explored.allows(&scratch.hopi(&["run", level, "looped.hopi"]), &format!("{level} after a loop"))?;
             for schedule in SCHEDULES {
                 let mut command = Command::new(scratch.path(executable));
                 command.arg(number.to_string()).envs(schedule.iter().copied());
