@@ -76,7 +76,7 @@ impl Build {
     pub fn run(self) -> Outcome {
         let session = Session::default();
         let target = target(&session, &self.file, &self.flags)?;
-        let stem = self.file.file_stem().filter(|stem| *stem != "-");
+        let stem = self.file.file_stem().filter(|_| !files::is_standard_input(&self.file));
         let Some(output) = self.output.or(stem.map(PathBuf::from)) else {
             return Err(report::usage("name the executable with `-o OUT`"));
         };

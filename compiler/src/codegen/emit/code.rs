@@ -79,6 +79,7 @@ impl<'f> Code<'f> {
             }
             Symbol::Done => {
                 let (fuel, next) = (self.initial_fuel(), self.pop());
+                self.leave_if_exhausted(next, fuel);
                 self.dispatch(next, fuel);
                 "hopi.done"
             }
@@ -212,6 +213,16 @@ impl<'f> Code<'f> {
         let next = self.block(0);
         self.branch_with(condition, block, args, next);
         self.enter(next);
+    }
+
+    /// If the fuel is spent, returns to the runtime with `process` still to run.
+    pub fn leave_if_exhausted(&mut self, process: Value, fuel: Value) {
+        let (exhausted, running) = (self.cold_block(0), self.block(0));
+        let is_exhausted = self.compare(fuel, IntCC::SignedLessThan, 0);
+        self.branch(is_exhausted, exhausted, running);
+        self.enter(exhausted);
+        self.tail_call(Symbol::Leave, process, fuel);
+        self.enter(running);
     }
 
     pub fn compare(&mut self, left: Value, relation: IntCC, right: u64) -> Value {

@@ -33,7 +33,7 @@ pub enum Symbol {
     Runtime(Call),
     /// Pushes the process back, and returns to the runtime.
     Leave,
-    /// Goes on with the process on top of the stack.
+    /// Goes on with the process on top of the stack, if there is fuel.
     Done,
     /// The runtime's way in, with the platform's calling convention.
     Enter,
@@ -159,8 +159,9 @@ impl<'a> Emitter<'a> {
     /// To be called when every function has been taken.
     pub fn image(self) -> Image {
         let Plan { flow, tables, step_bytes, .. } = self.plan;
-        // The runtime pushes up to two processes for one step, and `Leave` one.
-        tables.finish(self.main, &flow.globals, flow.has_walls, step_bytes + 3 * abi::WORD)
+        // A function that tests the fuel may call one that does not. The runtime pushes up to two
+        // processes for one step, and `Leave` one.
+        tables.finish(self.main, &flow.globals, flow.has_walls, 2 * step_bytes + 3 * abi::WORD)
     }
 }
 

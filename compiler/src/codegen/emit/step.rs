@@ -13,9 +13,6 @@ use super::value::Held;
 use super::{Layout, Plan, Symbol};
 use crate::codegen::flow::{BlockId, Local, Role, ScopeId, Step};
 
-/// The total size of the blocks that a hot function may inline.
-const INLINE_ALLOWANCE: usize = 48;
-
 /// One function being written.
 pub struct Body<'a, 'f> {
     pub code: Code<'f>,
@@ -74,12 +71,10 @@ impl<'a, 'f> Body<'a, 'f> {
     pub fn write(mut code: Code<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
         let (flow, Layout { first_kept, kept }) = (plan.flow, plan.layout(block));
         let (fuel, hot) = (code.initial_fuel(), flow[block].hot);
-        let (exhausted, running) = (code.cold_block(0), code.block(0));
-        let is_exhausted = code.compare(fuel, IntCC::SignedLessThan, 0);
-        code.branch(is_exhausted, exhausted, running);
-        code.enter(exhausted);
-        code.tail_call(Symbol::Leave, code.process, fuel);
-        code.enter(running);
+        // Other functions end in `Leave` or `Done`, which look at the fuel. Without a test they compile faster.
+        if hot || flow.calls_on(block) {
+            code.leave_if_exhausted(code.process, fuel);
+        }
 
         let places = flow[block].kept.iter().enumerate().map(|(index, local)| match flow[block].role {
             Role::Code => (*local, Held::Captured { code_slot: first_kept - 1, index }),
@@ -97,7 +92,7 @@ impl<'a, 'f> Body<'a, 'f> {
             woken: None,
             trail: Vec::new(),
         };
-        let allowance = if hot { INLINE_ALLOWANCE } else { 0 };
+        let allowance = if hot { flow.inline_allowance } else { 0 };
         let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), on_fault: None, allowance, bytes: 0 };
         body.inline(block, (0..flow[block].params.len()).map(Held::Slot).collect(), path);
         body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);

@@ -8,6 +8,9 @@ use super::{BlockId, Flow, Role};
 
 /// The total size of the blocks that get the full treatment. It caps that part of the compile time.
 const HOT_ALLOWANCE: usize = 6000;
+/// Inlining multiplies the hot code, so a program with much of that inlines less.
+const MAX_INLINED: usize = 48;
+const MAX_INLINED_IN_ALL: usize = 1500 * MAX_INLINED;
 
 type Graph = DiGraph<(), ()>;
 
@@ -47,6 +50,7 @@ pub fn rate(flow: &mut Flow) {
             spent += block.size + 1;
         }
     }
+    flow.inline_allowance = (MAX_INLINED_IN_ALL / spent.max(1)).min(MAX_INLINED);
 }
 
 fn loops(graph: &Graph) -> Vec<Vec<NodeIndex>> {

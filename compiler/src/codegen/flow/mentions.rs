@@ -21,6 +21,13 @@ impl Flow<'_> {
         self.step_mentions(&self[block].body, true, visit);
     }
 
+    /// Whether the process that runs the block may go straight on to another.
+    pub fn calls_on(&self, block: BlockId) -> bool {
+        let mut calls = false;
+        self.mentions(block, &mut |mention| calls |= matches!(mention, Mention::GoesTo(_, true) | Mention::Jumps));
+        calls
+    }
+
     fn step_mentions(&self, step: &Step, is_last: bool, visit: &mut impl FnMut(Mention)) {
         match *step {
             Step::Done | Step::Count => {}

@@ -69,6 +69,8 @@ pub struct Flow<'a> {
     pub has_walls: bool,
     /// Whether a value may be of the wrong kind.
     pub checks_kinds: bool,
+    /// The total size of the blocks that a hot function may inline.
+    pub inline_allowance: usize,
 }
 
 impl Flow<'_> {
