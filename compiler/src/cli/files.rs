@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use hopi::pipeline::{self, Checked};
 use hopi::resolve::{Import, Loader};
 use hopi::session::Session;
-use hopi::source::{FileId, MAX_FILE_BYTES, SourceFile};
+use hopi::source::{Dialect, FileId, MAX_FILE_BYTES, SourceFile};
 use tempfile::NamedTempFile;
 use walkdir::{DirEntry, WalkDir};
 
@@ -15,6 +15,8 @@ use super::report::{self, Outcome};
 
 /// What messages call the source that `-` names.
 const STANDARD_INPUT: &str = "<stdin>";
+/// As `-`, for a first-order program.
+const FIRST_ORDER_INPUT: &str = "pi:-";
 
 pub struct Disk;
 
@@ -58,7 +60,7 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 pub fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
+    path == Path::new("-") || path == Path::new(FIRST_ORDER_INPUT)
 }
 
 pub fn source(path: &Path) -> Outcome<SourceFile> {
@@ -67,7 +69,11 @@ pub fn source(path: &Path) -> Outcome<SourceFile> {
         false => (path.to_string_lossy(), File::open(path).and_then(read)),
     };
     let bytes = bytes.map_err(|error| report::usage(format!("cannot read `{name}`: {}", reason(&error))))?;
-    Ok(SourceFile::new(&name, &bytes))
+    let mut source = SourceFile::new(&name, &bytes);
+    if path == Path::new(FIRST_ORDER_INPUT) {
+        source.dialect = Dialect::FirstOrder;
+    }
+    Ok(source)
 }
 
 pub fn open(session: &Session, path: &Path) -> Outcome<FileId> {

@@ -221,7 +221,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             .into());
         }
         if text.starts_with('$') && self.file.dialect == Dialect::HigherOrder {
-            let hint = "`$` marks the translation's own channels, which pass every filter; choose another name, or name the file `.pi`";
+            let hint = "`$` marks the translation's own channels, which pass every filter; choose another name, or name the file `.pi` (on standard input, `pi:-`)";
             self.errors.push(Diagnostic::error(span, "only a `.pi` file can spell a name with `$`").hint(hint));
         }
         Ok(Ident { name: self.session.intern(text), span })

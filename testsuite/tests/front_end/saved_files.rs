@@ -68,6 +68,15 @@ fn standard_input_imports_from_the_current_folder() {
 }
 
 #[test]
+fn standard_input_is_first_order_only_on_request() {
+    let scratch = Scratch::with("a.hopi", "main = new c. (c!({ print!(\"ran\") }) | c?(X).X)");
+    let translation = scratch.hopi(&["emit", "pi", "a.hopi"]).expect_status(0).stdout;
+    let run = |input: &str| run_with_input(&mut scratch.command(&["run", input]), translation.as_bytes());
+    assert_eq!(run("pi:-").expect_status(0).stdout, "ran\n");
+    assert!(run("-").expect_status(1).stderr.contains("on standard input, `pi:-`"));
+}
+
+#[test]
 fn an_unreadable_file_is_a_usage_error() {
     let scratch = Scratch::with("folder/a.hopi", "");
     for path in ["gone.hopi", "folder"] {
