@@ -44,7 +44,11 @@ fn what_cannot_be_proved_has_no_verdict() {
         check_assert(&format!("{negation}a?(n).[n * n = 1369] b!() ~ a?(_).0"), 3, "computes with a datum");
         check_assert(&format!("{negation}a!({{ b!() }}) ~~ a!({{ tau.b!() }})"), 3, "an abstraction crosses");
         check_assert(&format!("{negation}a?(X).X ~~ a?(X).X \\ b"), 3, "an abstraction crosses");
-        check_assert(&format!("{negation}!a?().b!() ~~ !a?().tau.b!()"), 3, "limit of 300 states");
+        check_assert(
+            &format!("{negation}(let Up = fn(Up, n) {{ a?().Up(Up, n + 1) }} in Up(Up, 0)) ~~ !a?()"),
+            3,
+            "limit of 300 states",
+        );
     }
     check("chan a\nassert a?(X).X ~ a?(X).(X | 0)\nassert a?(_).0 ~ 0", 1, "0 passed; 1 failed; 1 undecided");
 }

@@ -1,14 +1,15 @@
 //! Decides `assert P ~ Q` and `assert P ~~ Q`: early bisimilarity, for an observer on the global channels.
 
 use super::compare::{self, Arena, Difference, game};
-use super::graph::{Edge, Label};
+use super::graph::{Edge, Kind, Label};
 use super::interface::Interface;
 use super::observer::Observer;
 use super::space::Space;
 use super::system::System;
-use super::{Limit, Settings};
+use super::{Limit, SHORT_SEARCH, Settings, context};
 use crate::pipeline::Checked;
-use crate::term::{Assert, Names, Relation, Source, print_proc};
+use crate::session::Session;
+use crate::term::{Assert, Names, Proc, Program, Relation, Source, print_proc};
 
 /// How the two sides of an assertion compare, whichever it claims.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,47 +33,115 @@ pub fn decide<'a>(checked: &mut Checked<'a>, assert: &Assert<'a, Source>, settin
     let mut interface = Interface::new(checked.sorts.is_some());
     interface.include(session, program, &sides, checked.sorts.as_mut(), |_| true);
     let settings = Settings { late_errors: true, ..settings.shared(3) };
-    let mut capacity = Observer::FIRST_CAPACITY;
-    loop {
-        let mut system = System::new(session, program, &sides, &settings);
-        if assert.relation == Relation::Weak && !settings.output_barbs {
-            system = system.eager();
+    Claim { session, program, sides, relation: assert.relation, interface }.decide(&settings)
+}
+
+struct Claim<'c, 'a> {
+    session: &'a Session,
+    program: &'c Program<'a, Source>,
+    sides: [Proc<'a, Source>; 2],
+    relation: Relation,
+    interface: Interface,
+}
+
+fn observer<'s>(space: &'s Space<Source>) -> &'s Observer {
+    space.system.observer.as_ref().expect("an assertion has an observer")
+}
+
+impl<'a> Claim<'_, 'a> {
+    /// `hide` picks the internal steps to take at once, if the relation allows any.
+    fn space(
+        &self,
+        capacity: u32,
+        hide: fn(System<'a, Source>) -> System<'a, Source>,
+        settings: &Settings,
+    ) -> Space<'a, Source> {
+        let mut system = System::new(self.session, self.program, &self.sides, settings);
+        if self.relation == Relation::Weak && !settings.output_barbs {
+            system = hide(system);
         }
-        system.observer = Some(Observer::new(&mut system.machine, &program.channels, &interface, capacity, true));
-        let mut space = Space::new(system, &sides, &settings);
-        let found = match settings.output_barbs {
-            true => compare_asynchronously(&mut space, assert.relation, &settings),
-            false => compare(&mut space, assert.relation, &settings),
-        };
-        let observer = space.system.observer.as_ref().expect("it was put there");
-        // More registers can show a difference even where some states will stay unknown.
-        let needed = Observer::capacity_needed(&[observer]);
-        match (found, needed) {
-            (Ok(Some(difference)), _) => return Decision::Different(difference),
-            (Ok(None), Some(needed)) => capacity = needed,
-            (Err(Limit::Unbounded(_)), Some(needed)) if capacity == Observer::FIRST_CAPACITY => capacity = needed,
-            (Err(limit), _) => return Decision::Undecided(limit),
-            (Ok(None), None) if observer.has_met_abstraction => return Decision::Undecided(abstraction_crosses()),
-            (Ok(None), None) => return Decision::Bisimilar,
+        let observer = Observer::new(&mut system.machine, &self.program.channels, &self.interface, capacity, true);
+        system.observer = Some(observer);
+        Space::new(system, &self.sides, settings)
+    }
+
+    fn decide(&self, settings: &Settings) -> Decision {
+        let mut capacity = Observer::FIRST_CAPACITY;
+        loop {
+            let mut space = self.space(capacity, System::eager, settings);
+            let found = match settings.output_barbs {
+                true => compare_asynchronously(&mut space, self.relation, settings).map(Found::from),
+                false => self.compare(&mut space, settings),
+            };
+            // More registers can show a difference even where some states will stay unknown.
+            let needed = Observer::capacity_needed(&[observer(&space)]);
+            match (found, needed) {
+                (Ok(Found::Difference(difference)), _) => return Decision::Different(difference),
+                (Ok(Found::NoDifference), Some(needed)) => capacity = needed,
+                (Err(Limit::Unbounded(_)), Some(needed)) if capacity == Observer::FIRST_CAPACITY => capacity = needed,
+                (Err(limit), _) => return Decision::Undecided(limit),
+                (Ok(Found::NoDifference), None)
+                    if observer(&space).has_met_abstraction && !self.has_proof(SHORT_SEARCH, settings) =>
+                {
+                    return Decision::Undecided(abstraction_crosses());
+                }
+                (Ok(Found::NoDifference | Found::Proof), _) => return Decision::Bisimilar,
+            }
+        }
+    }
+
+    fn compare(&self, space: &mut Space<Source>, settings: &Settings) -> Result<Found, Limit> {
+        for bound in settings.bounds() {
+            space.grow(bound);
+            let roots = [space.roots[0], space.roots[1]];
+            if space.graph.is_whole() {
+                return compare::decide(&space.graph, roots, self.relation, |_| true).map(|(found, _)| found.into());
+            }
+            if let Some(difference) = compare::find_difference(&space.graph, roots, self.relation) {
+                return Ok(Found::Difference(difference));
+            }
+            if bound <= SHORT_SEARCH && self.has_proof(bound, settings) {
+                return Ok(Found::Proof);
+            }
+            if space.is_finished() {
+                break;
+            }
+        }
+        Err(space.limit().unwrap_or(Limit::States(settings.max_states)))
+    }
+
+    /// Looks for a proof up to context, among at most `bound` states.
+    fn has_proof(&self, bound: usize, settings: &Settings) -> bool {
+        // The observer must be able to do all that a context can, and an unsorted one can go wrong.
+        if !self.interface.is_sorted {
+            return false;
+        }
+        let (settings, mut capacity) = (settings.aside(bound), Observer::FIRST_CAPACITY);
+        loop {
+            let mut space = self.space(capacity, System::reduced, &settings);
+            if !context::proves(&mut space, self.relation, settings.max_work) || observer(&space).has_met_abstraction {
+                return false;
+            }
+            match Observer::capacity_needed(&[observer(&space)]) {
+                Some(needed) => capacity = needed,
+                None => return true,
+            }
         }
     }
 }
 
-fn compare(space: &mut Space<Source>, relation: Relation, settings: &Settings) -> Result<Option<Difference>, Limit> {
-    for bound in settings.bounds() {
-        space.grow(bound);
-        let roots = [space.roots[0], space.roots[1]];
-        if space.graph.is_whole() {
-            return compare::decide(&space.graph, roots, relation, |_| true).map(|(difference, _)| difference);
-        }
-        if let Some(difference) = compare::find_difference(&space.graph, roots, relation) {
-            return Ok(Some(difference));
-        }
-        if space.is_finished() {
-            break;
-        }
+enum Found {
+    Difference(Difference),
+    /// For this observer.
+    NoDifference,
+    /// That no observer sees one.
+    Proof,
+}
+
+impl From<Option<Difference>> for Found {
+    fn from(difference: Option<Difference>) -> Found {
+        difference.map_or(Found::NoDifference, Found::Difference)
     }
-    Err(space.limit().unwrap_or(Limit::States(settings.max_states)))
 }
 
 fn compare_asynchronously(
@@ -91,6 +160,10 @@ impl Arena for Space<'_, Source> {
 
     fn label(&self, id: u32) -> &Label {
         self.graph.label(id)
+    }
+
+    fn is_opaque(&self, state: u32) -> bool {
+        self.system.kind(&self.soup(state)) == Kind::Unexplored
     }
 
     fn is_message(&self, label: u32) -> bool {

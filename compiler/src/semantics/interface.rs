@@ -7,10 +7,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::session::{Session, Symbol};
 use crate::sorts::{Layer, SortId, Sorts};
 use crate::term::walk::{Node, callees, walk};
-use crate::term::{Calculus, Expr, ExprKind, Literal, MAX_INT, Proc, Program, Var};
+use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Literal, MAX_INT, Proc, Program, Var};
 
 /// Sample values of one sort.
 const MAX_SAMPLES: usize = 12;
+/// Samples for a process that computes with strings, besides those that it mentions.
+const TELLING_STRINGS: [&str; 2] = ["", "42"];
 
 #[derive(Clone, Debug)]
 pub enum Sort {
@@ -57,6 +59,12 @@ impl Interface {
         let mut visit = |node: Node<C>| match node {
             Node::Use(name) if name.var.is_world() || declared.contains(&name.var) => _ = used.insert(name.var),
             Node::Expr(Expr { kind: ExprKind::Literal(literal), .. }) => self.note(*literal),
+            Node::Expr(Expr {
+                kind: ExprKind::Binary(BinaryOp::Concat, ..) | ExprKind::Builtin(Builtin::Len | Builtin::Int, _),
+                ..
+            }) => {
+                TELLING_STRINGS.iter().for_each(|text| self.note(Literal::String(session.intern(text))));
+            }
             Node::Expr(Expr { kind: ExprKind::Unary(..) | ExprKind::Builtin(..), .. }) => self.has_data = true,
             _ => {}
         };

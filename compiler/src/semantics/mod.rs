@@ -5,6 +5,7 @@
 
 mod assertion;
 mod compare;
+mod context;
 pub mod expectations;
 pub mod export;
 mod graph;
@@ -33,6 +34,9 @@ use std::rc::Rc;
 
 pub const DEFAULT_MAX_STATES: usize = 5_000_000;
 
+/// States to spend on a search that may be given up.
+const SHORT_SEARCH: usize = 20_000;
+
 /// The exit status after a run-time error.
 pub const ERROR_STATUS: u8 = 70;
 
@@ -51,6 +55,8 @@ pub struct Settings {
     pub output_barbs: bool,
     /// [`verify`] has no verdict unless it has one for an observer on the global channels.
     pub open: bool,
+    /// Past this many states, [`explore`] tries to leave out the confluent steps, from its traces too.
+    pub reduces_after: Option<usize>,
     pub progress: Option<Progress>,
     max_states: usize,
     max_bytes: usize,
@@ -73,6 +79,7 @@ impl Settings {
             late_errors: false,
             output_barbs: false,
             open: false,
+            reduces_after: Some(SHORT_SEARCH),
             progress: None,
             max_states,
             max_bytes: 220 * max_states.max(DEFAULT_MAX_STATES),
@@ -83,6 +90,16 @@ impl Settings {
     /// For one of several searches that are in memory together.
     fn shared(&self, ways: usize) -> Settings {
         Settings { max_bytes: self.max_bytes / ways, max_work: self.max_work / ways + 5_000_000, ..self.clone() }
+    }
+
+    fn shortened(&self) -> Settings {
+        let Settings { max_states, max_work, .. } = Settings::with_max_states(self.max_states.min(SHORT_SEARCH));
+        Settings { max_states, max_work, ..self.clone() }
+    }
+
+    /// For a search on the side of another, which has come to `bound` states.
+    fn aside(&self, bound: usize) -> Settings {
+        Settings { max_states: bound, max_work: 400 * bound, progress: None, ..self.clone() }
     }
 
     /// Growing bounds on states, so that a counterexample near the start is found early.

@@ -47,6 +47,12 @@ pub fn explore<'a, C: Calculus>(
 ) -> Exploration<'a, C> {
     let system = System::running(session, program, settings).eager();
     let mut space = Space::new(system, &[program.main.unwrap_or(Proc::Nil)], settings);
+    if let Some(bound) = settings.reduces_after {
+        space.grow(bound);
+        if !space.is_finished() || space.limit().is_some_and(|limit| limit.grows_with_max_states()) {
+            space = Space::reduced(session, program, settings).unwrap_or(space);
+        }
+    }
     space.grow(usize::MAX);
     let graph = &space.graph;
     let components = graph.components(|_| true);
@@ -64,6 +70,11 @@ pub fn explore<'a, C: Calculus>(
 impl<C: Calculus> Exploration<'_, C> {
     pub fn is_complete(&self) -> bool {
         self.limit.is_none()
+    }
+
+    /// Whether confluent steps were left out of the states and transitions.
+    pub fn is_reduced(&self) -> bool {
+        self.space.system.machine.hurries_all
     }
 
     pub fn states(&self) -> usize {

@@ -13,11 +13,15 @@ use super::machine::value::Direction;
 use super::observer::Exchange;
 use super::states::States;
 use super::system::{Choice, Halt, System};
-use super::{ERROR_STATUS, Limit, Settings};
-use crate::term::{Calculus, Proc};
+use super::{ERROR_STATUS, Limit, SHORT_SEARCH, Settings};
+use crate::session::Session;
+use crate::term::{Calculus, Proc, Program};
 
 /// For one state, whose successors' keys are held all at once.
 const MAX_SHORTCUTS: usize = 256;
+/// The work that any search may do, and what it earns with each state that it finds.
+const FREE_WORK: usize = 20_000_000;
+const WORK_PER_STATE: usize = 4000;
 const STATES_BETWEEN_REPORTS: u32 = 1 << 10;
 
 pub struct Space<'a, C: Calculus> {
@@ -70,6 +74,20 @@ impl<'a, C: Calculus> Space<'a, C> {
         space
     }
 
+    /// The whole of a running `main` without its confluent steps, if a short search finds it.
+    pub fn reduced(session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Option<Self> {
+        if settings.max_states <= SHORT_SEARCH {
+            return None;
+        }
+        let settings = settings.shortened();
+        let system = System::running(session, program, &settings).reduced();
+        let mut space = Space::new(system, &[program.main.unwrap_or(Proc::Nil)], &settings);
+        space.grow(usize::MAX);
+        // An error that comes with an administrative step may have been brought forward by the others.
+        let fails = space.graph.states().any(|state| space.graph.kind(state) == Kind::Failed);
+        (space.graph.is_whole() && (space.system.late_errors || !fails)).then_some(space)
+    }
+
     fn restart(&mut self) {
         (self.graph, self.states, self.messages) = Default::default();
         (self.roots, self.frontier, self.unknown) = (Vec::new(), 0, None);
@@ -120,7 +138,7 @@ impl<'a, C: Calculus> Space<'a, C> {
         }
     }
 
-    /// The edges of any state, out of turn. The system must not be eager.
+    /// The edges of any state, out of turn. No channel may be served, or the search could restart.
     pub fn edges(&mut self, state: u32) -> Option<&[Edge]> {
         if self.graph.kind(state) == Kind::Unexplored && self.stopped.is_none() {
             self.expand(state, &mut Scratch::default()).unwrap_or_else(|halt| self.halt(halt));
@@ -139,9 +157,14 @@ impl<'a, C: Calculus> Space<'a, C> {
         }
         let mut soup = self.soup(state);
         let attempt = self.messages[&label].post(&mut self.system.machine, &mut soup);
+        self.system.absorb_stop(attempt, &mut soup).map_err(|halt| self.halt(halt)).ok()?;
+        self.state_of(&mut soup)
+    }
+
+    /// The state that a soup comes to, if that is within the limits. No channel may be served.
+    pub fn state_of(&mut self, soup: &mut Soup) -> Option<u32> {
         self.system.machine.work += soup.atoms.len();
-        let found = self.system.absorb_stop(attempt, &mut soup).and_then(|()| self.add(&mut soup, None));
-        found.map_err(|halt| self.halt(halt)).ok()
+        self.add(soup, None).map_err(|halt| self.halt(halt)).ok()
     }
 
     pub fn soup(&self, state: u32) -> Soup {
@@ -190,7 +213,9 @@ impl<'a, C: Calculus> Space<'a, C> {
         if machine.store.bytes + self.states.bytes() + self.graph.bytes() > self.settings.max_bytes {
             return Err(Halt::Limit(Limit::Memory));
         }
-        if machine.work > self.settings.max_work {
+        // States that keep growing would use up the whole budget, for minutes, on a few thousand of them.
+        let earned = FREE_WORK + self.settings.max_work / 16 + WORK_PER_STATE * self.graph.state_count();
+        if machine.work > self.settings.max_work.min(earned) {
             return Err(Halt::Limit(Limit::Work));
         }
         Ok(())

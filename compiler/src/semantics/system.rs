@@ -30,7 +30,7 @@ pub struct System<'a, C: Calculus> {
     input: Option<Vec<Value>>,
     pub observer: Option<Observer>,
     pub eager: bool,
-    late_errors: bool,
+    pub late_errors: bool,
 }
 
 impl<'a, C: Calculus> System<'a, C> {
@@ -53,6 +53,14 @@ impl<'a, C: Calculus> System<'a, C> {
         self.eager = !self.machine.points.administrative.is_empty();
         self.machine.presumes_servers = true;
         self
+    }
+
+    /// Takes confluent steps on every private channel without showing them.
+    pub fn reduced(self) -> Self {
+        let mut system = self.eager();
+        system.late_errors |= !system.eager;
+        (system.eager, system.machine.hurries_all) = (true, true);
+        system
     }
 
     pub fn start(&mut self, root: &Proc<'a, C>, soup: &mut Soup) -> Result<(), Halt> {

@@ -16,8 +16,8 @@ use crate::pipeline::Checked;
 use crate::session::Session;
 use crate::term::{Calculus, Proc, Program, Relation, Source, Var};
 
-/// States to spend on an observer whose verdict was not insisted on.
-const OPTIONAL_STATES: usize = 20_000;
+/// States after which it is worth trying without the confluent steps.
+const STATES_BEFORE_REDUCING: usize = 2048;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -61,7 +61,7 @@ pub fn verify<'a, C: Calculus>(
 ) -> Verification {
     let (session, source) = (checked.session, &checked.program);
     let settings = Settings { late_errors: false, ..settings.shared(4) };
-    let closed = Pair::new(session, source, translation, None, &settings).verify(&settings);
+    let closed = verify_running(session, source, translation, &settings);
 
     let is_observed = |var: Var| !var.is_world() && !session.is_administrative(var);
     let mut interface = Interface::new(checked.sorts.is_some());
@@ -72,11 +72,7 @@ pub fn verify<'a, C: Calculus>(
     }
 
     let (source, translation) = (declaring(session, source, &interface), declaring(session, translation, &interface));
-    let modest = Settings::with_max_states(settings.max_states.min(OPTIONAL_STATES));
-    let open_settings = match settings.open {
-        true => settings.clone(),
-        false => Settings { max_states: modest.max_states, max_work: modest.max_work, ..settings.clone() },
-    };
+    let open_settings = if settings.open { settings.clone() } else { settings.shortened() };
     let mut capacity = Observer::FIRST_CAPACITY;
     let open = loop {
         let mut pair = Pair::new(session, &source, &translation, Some((&interface, capacity)), &open_settings);
@@ -94,6 +90,25 @@ pub fn verify<'a, C: Calculus>(
         Verdict::Undecided(limit) if !settings.open => Verification { unobserved: Some(limit), ..closed },
         _ => open,
     }
+}
+
+fn verify_running<'a, C: Calculus>(
+    session: &'a Session,
+    source: &Program<'a, Source>,
+    translation: &Program<'a, C>,
+    settings: &Settings,
+) -> Verification {
+    let mut pair = Pair::new(session, source, translation, None, settings);
+    let early =
+        pair.verify(&Settings { max_states: settings.max_states.min(STATES_BEFORE_REDUCING), ..settings.clone() });
+    if !matches!(early.verdict, Verdict::Undecided(_)) {
+        return early;
+    }
+    // A failure is left to the full search, whose counterexample shows every step.
+    let reduced = Space::reduced(session, source, settings).and_then(|source| {
+        Some(Pair { source, translation: Space::reduced(session, translation, settings)? }.verify(settings))
+    });
+    reduced.filter(Verification::holds).unwrap_or_else(|| pair.verify(settings))
 }
 
 /// The program with every channel of the interface, so that an observer can send it each of them.

@@ -59,6 +59,7 @@ impl Explore {
         let checked = search::load(&session, &self.file)?;
         let mut settings = self.input.give(&checked, self.bound.settings());
         settings.late_errors = checked.sorts.is_none();
+        settings.reduces_after.take_if(|_| self.trace || self.dot || self.aut || self.mermaid);
         match self.encoding {
             Some(encoding) => self.explore(&session, &search::translate(&checked, encoding)?, &settings),
             None => self.explore(&session, &checked.program, &settings),
@@ -110,7 +111,8 @@ impl Explore {
         let (outcomes, so_far) =
             (counted(found.outcomes.len(), "outcome"), if found.is_complete() { "" } else { " so far" });
         let (states, transitions) = (counted(found.states(), "state"), counted(found.transitions(), "transition"));
-        writeln!(out, "{outcomes}{so_far}; {states}, {transitions}")
+        let reduced = if found.is_reduced() { " without the confluent steps" } else { "" };
+        writeln!(out, "{outcomes}{so_far}; {states}, {transitions}{reduced}")
     }
 
     /// The outcomes are written one by one, as there can be very many.
@@ -138,6 +140,9 @@ impl Explore {
             found.states(),
             found.transitions()
         )?;
+        if found.is_reduced() {
+            write!(out, r#","reduced":true"#)?;
+        }
         if let Some(limit) = &found.limit {
             write!(out, r#","limit":{}"#, json!(limit.to_string()))?;
         }

@@ -51,29 +51,47 @@ pub fn play(
     relation: Relation,
     budget: usize,
 ) -> Result<Option<Difference>, Unfinished> {
-    let positions = IndexMap::from_iter([(states, Position::default())]);
-    let mut game =
-        Game { follower: Follower { arena, relation, work: 0 }, positions, challenges: Vec::new(), has_gaps: false };
-    let mut index = 0;
-    while index < game.positions.len() && states[0] != states[1] {
-        game.open(index, budget);
-        if game.positions[0].refuted_by.is_some() {
-            return Ok(Some(
-                game.formula(0, &mut FxHashMap::default()).map_or(Difference::Unexplained, Difference::Formula),
-            ));
-        }
-        if game.follower.work > budget {
-            return Err(Unfinished);
-        }
-        index += 1;
-    }
-    if game.has_gaps { Err(Unfinished) } else { Ok(None) }
+    let game = Game::play(arena, states, relation, budget)?;
+    Ok(game
+        .is_lost()
+        .then(|| game.formula(0, &mut FxHashMap::default()).map_or(Difference::Unexplained, Difference::Formula)))
 }
 
-impl<A: Arena> Game<'_, A> {
+/// Whether the game shows that the states are bisimilar.
+pub fn is_won(arena: &mut impl Arena, states: [u32; 2], relation: Relation, budget: usize) -> bool {
+    Game::play(arena, states, relation, budget).is_ok_and(|game| !game.is_lost())
+}
+
+impl<'r, A: Arena> Game<'r, A> {
+    fn play(arena: &'r mut A, states: [u32; 2], relation: Relation, budget: usize) -> Result<Self, Unfinished> {
+        let positions = IndexMap::from_iter([(arena.reduce(states), Position::default())]);
+        let follower = Follower { arena, relation, work: 0 };
+        let mut game = Game { follower, positions, challenges: Vec::new(), has_gaps: false };
+        let mut index = 0;
+        while index < game.positions.len() {
+            game.open(index, budget);
+            if game.is_lost() {
+                return Ok(game);
+            }
+            if game.follower.work > budget {
+                return Err(Unfinished);
+            }
+            index += 1;
+        }
+        if game.has_gaps { Err(Unfinished) } else { Ok(game) }
+    }
+
+    fn is_lost(&self) -> bool {
+        self.positions[0].refuted_by.is_some()
+    }
+
     /// Puts every challenge to a position.
     fn open(&mut self, position: usize, budget: usize) {
         let states = *self.positions.get_index(position).expect("the position is known").0;
+        if states[0] == states[1] {
+            self.has_gaps |= self.follower.arena.is_opaque(states[0]);
+            return;
+        }
         let first = self.challenges.len();
         for side in Side::BOTH {
             let defender = self.follower.start(states[side.other() as usize]);
@@ -86,7 +104,11 @@ impl<A: Arena> Game<'_, A> {
                 if self.follower.work > budget {
                     return;
                 }
-                for edge in group.iter().filter(|edge| is_certain && !answers.contains(&edge.target)) {
+                for edge in group.iter().filter(|_| is_certain) {
+                    if answers.contains(&edge.target) {
+                        self.has_gaps |= self.follower.arena.is_opaque(edge.target);
+                        continue;
+                    }
                     let (label, target, answers) = (edge.label, edge.target, answers.clone());
                     self.challenges.push(Challenge { position, side, label, target, answers, tried: 0 });
                 }
@@ -122,7 +144,7 @@ impl<A: Arena> Game<'_, A> {
             return;
         }
         while let Some(&answer) = challenge.answers.get(challenge.tried) {
-            let position = self.positions.entry(challenge.states(answer)).or_default();
+            let position = self.positions.entry(self.follower.arena.reduce(challenge.states(answer))).or_default();
             if position.refuted_by.is_none() {
                 return position.answers_to.push(id);
             }

@@ -53,10 +53,22 @@ impl Difference {
 
 /// A transition system that may be unfolded on demand.
 pub trait Arena {
+    /// A defender may miss the answers that take more internal states than this.
+    const MAX_IDLE_STATES: usize = usize::MAX;
+
     /// `None` if they are not known.
     fn edges(&mut self, state: u32) -> Option<&[Edge]>;
 
     fn label(&self, id: u32) -> &Label;
+
+    /// Whether the state stands for any process whose future cannot be computed, so that it need not
+    /// behave as itself.
+    fn is_opaque(&self, state: u32) -> bool;
+
+    /// A pair whose bisimilarity is enough for that of `states`.
+    fn reduce(&mut self, states: [u32; 2]) -> [u32; 2] {
+        states
+    }
 
     /// Whether this is an input that the observer cannot see being taken.
     fn is_message(&self, _label: u32) -> bool {
@@ -76,6 +88,10 @@ impl Arena for &Graph {
 
     fn label(&self, id: u32) -> &Label {
         Graph::label(self, id)
+    }
+
+    fn is_opaque(&self, state: u32) -> bool {
+        self.kind(state) == Kind::Unexplored
     }
 }
 
@@ -100,6 +116,9 @@ impl<A: Arena> Follower<'_, A> {
             (IndexSet::<u32, FxBuildHasher>::from_iter(starts.states), starts.is_certain);
         let mut index = 0;
         while let Some(&state) = states.get_index(index).filter(|_| self.relation == Relation::Weak) {
+            if states.len() >= A::MAX_IDLE_STATES {
+                break;
+            }
             let edges = self.arena.edges(state);
             is_certain &= edges.is_some();
             let taus = edges.unwrap_or_default().iter().take_while(|edge| edge.label == TAU);

@@ -3,6 +3,7 @@
 //! A step on a private `$` channel is confluent if neither party can do anything else, now or after
 //! other steps. That is read off the state, from what every holder of the channel may still do.
 //! The state after a confluent step is weakly bisimilar to the one before, with the same endless runs.
+//! The same holds for any other private channel, whose steps a reduced search takes at once too.
 
 use super::moves::End;
 use super::shape::{Names, Shape, Slot, channel_of};
@@ -154,9 +155,10 @@ impl<C: Calculus> Machine<'_, C> {
             _ => true,
         });
         let (position, offer) = possible.next().filter(|_| possible.next().is_none())?;
-        let (direction, channel @ Value::Private(slot, Privacy::Administrative | Privacy::Served)) = offer.port? else {
+        let (direction, channel @ Value::Private(slot, _)) = offer.port? else { return None };
+        if !self.hurries_all && !channel.is_administrative() {
             return None;
-        };
+        }
         let end = End { atom: index as u32, offer: position as u32 };
         let (name, slot) = (names[slot as usize], shape.facts.slots[slot as usize]);
         let (now, later, replicated) = (slot.now, slot.later, shape.is_replicated());

@@ -10,6 +10,7 @@ mod collect;
 mod eager;
 mod evaluate;
 pub mod moves;
+mod parts;
 pub mod plain;
 pub mod points;
 mod replicate;
@@ -84,6 +85,8 @@ pub struct Machine<'a, C: Calculus> {
     pub samples: FxHashSet<Value>,
     /// Whether to make [`Privacy::Served`] channels.
     pub presumes_servers: bool,
+    /// Whether [`Machine::hurry`] takes confluent steps on every private channel, not only on `$` ones.
+    pub hurries_all: bool,
     /// Roughly, the atoms and calls handled so far.
     pub work: usize,
     max_atoms: usize,
@@ -115,6 +118,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             public: world.into_iter().collect(),
             samples: FxHashSet::default(),
             presumes_servers: false,
+            hurries_all: false,
             work: 0,
         }
     }
