@@ -1,7 +1,7 @@
 //! The stages, joined up.
 
 use crate::codegen::{self, Target};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::encode::{Encoding, Translation, mark};
 use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
@@ -39,10 +39,10 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
         sorts
     });
     errors.sort_by_key(|error| error.span);
-    if !errors.is_empty() {
+    if errors.iter().any(|found| found.severity == Severity::Error) {
         return Err(errors);
     }
-    let warnings = lint::warnings(session, root, &program);
+    let warnings = [errors, lint::warnings(session, root, &program)].concat();
     Ok(Checked { session, root, program, sorts, warnings })
 }
 

@@ -54,12 +54,16 @@ pub struct Header {
 }
 
 impl Header {
-    pub const DETAIL: usize = offset_of!(Header, detail);
     pub const EXTENT: usize = offset_of!(Header, extent);
     pub const INDEX: usize = offset_of!(Header, index);
 
     pub const fn of(kind: Kind, index: u32) -> Header {
         Header { kind, detail: 0, extent: 0, index }
+    }
+
+    /// The start of the header of a process that waits in a queue.
+    pub const fn waiting(arity: u8) -> Header {
+        Header { detail: arity, ..Header::of(Kind::Process, 0) }
     }
 
     /// As a word. Every supported platform is little-endian.

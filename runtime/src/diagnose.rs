@@ -55,14 +55,8 @@ impl Worker {
         self.machine.observations.processes.fetch_add(std::mem::take(&mut self.registers.processes), Ordering::Relaxed);
     }
 
-    /// A step of `process` by `branch`, with a process that took `other`, or with the world.
-    pub fn observe_step(
-        &mut self,
-        process: Object,
-        branch: &Branch,
-        other: Option<&Branch>,
-        sender: (Object, &Branch),
-    ) {
+    /// A step of `process` by `branch`, with another process and its branch, or else alone or with the world.
+    pub fn observe_step(&mut self, process: Object, branch: &Branch, other: Option<(Object, &Branch)>) {
         self.observe_processes();
         let channel = subject(process, branch).map(|(_, channel)| channel);
         if channel.is_some_and(|channel| channel.index() == NONE) {
@@ -75,8 +69,10 @@ impl Worker {
         let line = match channel {
             None => format!("trace: tau at {}", self.place(Some(branch))),
             Some(channel) => {
-                let (process, output) = sender;
-                let input = if branch.action == Action::Input { Some(branch) } else { other };
+                let ((process, output), input) = match other {
+                    Some(sender) if branch.action == Action::Input => (sender, Some(branch)),
+                    _ => ((process, branch), other.map(|(_, input)| input)),
+                };
                 let message = (0..output.arity).map(|index| self.describe(process.slot(output.message_slot + index)));
                 let (name, message) = (self.program.text(channel.index()), Vec::from_iter(message).join(", "));
                 format!("trace: {name}({message}) from {} to {}", self.place(Some(output)), self.place(input))

@@ -119,9 +119,10 @@ impl Object {
         unsafe { (*self.header()).index }
     }
 
-    pub fn set_detail(self, detail: u8) {
+    /// Of a process. It writes the kind too, as compiled code reads both at once, which a narrower write would stall.
+    pub fn set_arity(self, arity: u8) {
         // SAFETY: every object starts with a header, and this worker may write it.
-        unsafe { (*self.header()).detail = detail }
+        unsafe { self.header().cast::<u16>().write(Header::waiting(arity).bits() as u16) }
     }
 
     pub fn set_index(self, index: u32) {

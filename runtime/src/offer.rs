@@ -11,22 +11,20 @@ use crate::worker::Worker;
 /// One time in this many, a sum with a `tau` waits for a turn first. Otherwise two such sums would
 /// never be there for each other.
 const PATIENT_TAU: usize = 8;
+/// One time in this many, an offer tries a gate that it visits before its home.
+const RANDOM_GATE: u64 = 4;
 
 /// Whether the process of an offer is still waiting.
 pub fn is_open(offer: Object) -> bool {
     offer.get(field::CLAIM).object().claim().peek().is_some()
 }
 
-pub enum Partner {
-    /// A process with a single prefix, already at the site where it goes on.
-    Plain(Object),
-    /// A process that has been claimed for this branch.
-    Chosen(Object, &'static Branch),
-    /// The outside world, on the channel of this number.
-    World(u32),
-    /// The branch is a `tau`.
-    Nobody,
-}
+/// The node that was taken from a queue: a process with a lone prefix, already at the site where it
+/// goes on; the outside world; or an offer, with the process that was claimed in its [`CLAIMED`] field.
+/// It is one word, so that it stays in a register. A `tau` has no partner.
+type Partner = Option<Object>;
+
+const CLAIMED: usize = field::NEXT;
 
 /// A process whose site lists branches, and whose slots hold their channels and messages.
 pub struct Offering<'w> {
@@ -63,22 +61,20 @@ impl Worker {
 
     #[inline]
     fn communicate(&mut self, process: Object, branch: &'static Branch, partner: Partner) {
+        let chosen = partner
+            .filter(|node| node.kind() == Kind::Offer)
+            .map(|offer| (offer.get(CLAIMED).object(), self.branch_of(offer)));
         if self.observed {
-            let other = if let Partner::Chosen(_, other) = partner { Some(other) } else { None };
-            let sender = match partner {
-                Partner::Chosen(sender, other) if branch.action == Action::Input => (sender, other),
-                _ => (process, branch),
-            };
-            self.observe_step(process, branch, other, sender);
+            self.observe_step(process, branch, chosen);
         }
-        match partner {
-            Partner::Nobody => {}
-            Partner::World(channel) => self.tell_world(channel, process, branch),
-            Partner::Plain(other) => self.transfer(process, branch, other, other.detail().into(), 0),
-            Partner::Chosen(other, chosen) => {
+        match (partner, chosen) {
+            (None, _) => {}
+            (_, Some((other, chosen))) => {
                 other.set_index(chosen.resume);
                 self.transfer(process, branch, other, chosen.arity, chosen.message_slot);
             }
+            (Some(world), _) if world.kind() == Kind::World => self.tell_world(world.index(), process, branch),
+            (Some(other), _) => self.transfer(process, branch, other, other.detail().into(), 0),
         }
         process.set_index(branch.resume);
         self.push(process);
@@ -110,37 +106,37 @@ impl Worker {
         self.object(Header::of(Kind::Offer, branch), [Value::ZERO, claim, origin])
     }
 
-    /// Claims the process of an offer, for the offer's branch.
+    fn branch_of(&self, offer: Object) -> &'static Branch {
+        &self.program.branches[offer.index() as usize]
+    }
+
+    /// The process of an offer, unless it has taken another branch.
     #[inline]
-    pub fn take_offer(&self, offer: Object) -> Option<(Object, &'static Branch)> {
-        let process = offer.get(field::CLAIM).object().claim().take(self.sharing)?;
-        Some((Value(process).object(), &self.program.branches[offer.index() as usize]))
+    fn claim(&self, offer: Object) -> Option<Value> {
+        offer.get(field::CLAIM).object().claim().take(self.sharing).map(Value)
     }
 
     /// Lets a sum take the `tau` that it had put off, unless a partner came meanwhile.
     pub fn take_late_tau(&mut self, offer: Object) {
-        if let Some((process, branch)) = self.take_offer(offer) {
-            self.communicate(process, branch, Partner::Nobody);
+        if let Some(process) = self.claim(offer) {
+            self.communicate(process.object(), self.branch_of(offer), None);
         }
     }
 
     /// Takes the partner that has waited longest, and drops the closed offers before it.
-    #[inline]
-    fn take_from(&self, queue: Queue) -> Option<Partner> {
+    #[inline(always)]
+    fn take_from(&self, queue: Queue) -> Option<Object> {
         loop {
             let node = queue.pop()?;
             match node.kind() {
-                Kind::Process => return Some(Partner::Plain(node)),
-                Kind::World => {
-                    queue.push(node);
-                    return Some(Partner::World(node.index()));
-                }
+                Kind::Process => {}
+                Kind::World => queue.push(node),
                 _ => {
-                    if let Some((process, branch)) = self.take_offer(node) {
-                        return Some(Partner::Chosen(process, branch));
-                    }
+                    let Some(process) = self.claim(node) else { continue };
+                    node.set(CLAIMED, process);
                 }
             }
+            return Some(node);
         }
     }
 }
@@ -158,7 +154,7 @@ impl Offering<'_> {
     }
 
     #[inline]
-    fn partner_for(&mut self, direction: Direction, channel: Object) -> Option<Partner> {
+    fn partner_for(&mut self, direction: Direction, channel: Object) -> Option<Object> {
         let nearest = self.worker.gate_at(self.wall, channel);
         if nearest.stops() == port::BOTH {
             self.worker.take_from(nearest.queue(direction.opposite()))
@@ -168,15 +164,19 @@ impl Offering<'_> {
     }
 
     #[inline(never)]
-    fn partner_through(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Partner> {
+    fn partner_through(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Object> {
         let home = nearest.home(direction, channel);
         self.worker.wake_gate(home, direction, channel);
-        // Starting at a random gate keeps the waiters at one from hiding those at another.
+        // Starting at a random gate now and then keeps the waiters at one from hiding those at another.
         let dice = self.worker.random.u64(..);
-        let home_first = (dice & 1 == 0).then_some(home);
-        let skipped = nearest.visits(direction, channel).skip((dice >> 1).trailing_zeros() as usize).take(1);
-        let mut gates = home_first.into_iter().chain(skipped).chain(nearest.visits(direction, channel)).chain([home]);
-        gates.find_map(|gate| self.worker.take_from(gate.queue(direction.opposite())))
+        let take = |gate: Gate| self.worker.take_from(gate.queue(direction.opposite()));
+        if dice.is_multiple_of(RANDOM_GATE)
+            && let Some(partner) =
+                take(nearest.visits(direction, channel).nth(dice.leading_zeros() as usize).unwrap_or(home))
+        {
+            return Some(partner);
+        }
+        take(home).or_else(|| nearest.visits(direction, channel).find_map(take))
     }
 
     /// A lone prefix between two-sided gates waits in the queue itself, where compiled code can take it.
@@ -188,7 +188,7 @@ impl Offering<'_> {
         let plain = gate.stops() == port::BOTH && branch.arity as usize <= MAX_PLAIN_ARITY && !self.worker.observed;
         if plain {
             self.process.set_index(branch.resume);
-            self.process.set_detail(branch.arity as u8);
+            self.process.set_arity(branch.arity as u8);
             gate.queue(direction).push(self.process);
         }
         plain
@@ -205,9 +205,9 @@ impl Chooser for Offering<'_> {
         let (before, after) = self.branches.split_at(if count == 1 { 0 } else { self.worker.random.usize(..count) });
         for branch in after.iter().chain(before) {
             let partner = match subject(self.process, branch) {
-                Some((direction, channel)) => self.partner_for(direction, channel),
+                Some((direction, channel)) => self.partner_for(direction, channel).map(Some),
                 None if self.process.slot(branch.channel_slot) == Value::ZERO => None,
-                None => (count == 1 || self.worker.random.usize(..PATIENT_TAU) != 0).then_some(Partner::Nobody),
+                None => (count == 1 || self.worker.random.usize(..PATIENT_TAU) != 0).then_some(None),
             };
             if let Some(partner) = partner {
                 return Some((branch, partner));

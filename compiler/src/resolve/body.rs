@@ -2,7 +2,7 @@
 
 use super::mistakes::{unbound, unguarded_summand, wrong_count};
 use super::scope::{Binder, Meaning, Scope, Signature};
-use crate::diagnostic::{self, Diagnostic};
+use crate::diagnostic::{self, Diagnostic, Severity};
 use crate::session::{Session, deep};
 use crate::source::{Dialect, Span};
 use crate::syntax::ast::{self, Ident, PrefixKind, ProcKind};
@@ -148,7 +148,12 @@ impl<'a> Resolver<'a> {
         match meaning {
             Some(Meaning::Def(def)) if def.arity == args.len() => return Proc::Call(def.id, args, span),
             Some(Meaning::Def(def)) => {
-                self.errors.push(wrong_count(name, def.arity, args.len(), span).related(def.span, "defined here"))
+                let mistake = wrong_count(name, def.arity, args.len(), span).related(def.span, "defined here");
+                if self.dialect == Dialect::FirstOrder {
+                    self.errors.push(Diagnostic { severity: Severity::Warning, ..mistake });
+                    return self.mismatched_call(def.arity, args, span);
+                }
+                self.errors.push(mistake);
             }
             Some(Meaning::Var(var)) => {
                 self.require_higher_order(callee.span, "apply a variable");
@@ -161,6 +166,18 @@ impl<'a> Resolver<'a> {
             None => {}
         }
         Proc::Apply((), self.stand_in(callee.span), args)
+    }
+
+    /// Without sorts, a wrong arity is an error only if the call is reached. So the arguments go to
+    /// the parameters as a message, which fails as any message of the wrong length does.
+    fn mismatched_call(&self, arity: usize, args: &'a [Expr<'a, Source>], span: Span) -> Proc<'a, Source> {
+        let (build, call) = (Builder(self.session), self.session.fresh("$call"));
+        let params = self.session.slice((0..arity).map(|_| self.session.fresh("_")));
+        let sides = [Action::Output(call.into(), args), Action::Input(call.into(), params)];
+        build.restrict(
+            [call],
+            build.par(sides.map(|action| build.sum([Branch { guard: None, action, span, then: Proc::Nil }]))),
+        )
     }
 
     fn channel(&mut self, ident: Ident) -> Name {

@@ -51,6 +51,7 @@ fn wrong_first_order_programs() {
         ("exit!(\"1\")", "exit", "expected an integer"),
         ("readln!(1, 2)", "readln", "expected a channel"),
         ("print!(\"a\", \"b\")", "print", "a message of length 2 met an input of length 1"),
+        ("Pair(1) def Pair(_x, _y) = 0", "Pair", "a message of length 1 met an input of length 2"),
         ("exit!(1 + true)", "true", "expected an integer"),
         ("[print < 1] 0", "print", "expected an integer"),
         ("[1] 0", "1", "expected a boolean"),

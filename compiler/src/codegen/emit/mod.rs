@@ -107,11 +107,11 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Whether `branch` should be ready for a partner that waits in a sum. Without sorts it would
-    /// have to check that partner's arity, so it leaves that to the runtime.
-    fn may_meet_a_sum(&self, branch: &Branch) -> bool {
+    /// Whether `branch` should be ready for a partner that waits in a sum, or behind a one-way wall.
+    /// Without sorts it would have to check that partner's arity, so it leaves that to the runtime.
+    fn may_meet_an_offer(&self, branch: &Branch) -> bool {
         let partner = if branch.action == Action::Output { Action::Input } else { Action::Output };
-        !self.flow.checks_kinds && self.sum_branches.contains(&(partner, branch.arity))
+        !self.flow.checks_kinds && (self.flow.has_one_way_walls || self.sum_branches.contains(&(partner, branch.arity)))
     }
 
     /// The site of a block, and its function, which will be written later.

@@ -100,8 +100,8 @@ impl Body<'_, '_> {
         let (site, _) = self.plan.entry(branch.then);
         let slots = self.slots_at(branch.then, attempt.message.to_vec(), &path);
         let process = self.save(Some(site), &slots, &mut path);
-        let arity = self.code.word(branch.arity as u64);
-        self.code.ins().istore8(TRUSTED, arity, process, Header::DETAIL as i32);
+        let kind_and_arity = self.code.word(Header::waiting(branch.arity as u8).bits());
+        self.code.ins().istore16(TRUSTED, kind_and_arity, process, 0);
         self.skip_if_disabled(&attempt, waiting);
         self.enqueue(attempt.queues, branch.action, process);
         self.code.jump(waiting, &[]);
@@ -143,12 +143,11 @@ impl Body<'_, '_> {
         let last = self.code.enter(attempt.meeting)[0];
         let node = self.code.load(last, NEXT);
         let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, node, 0);
-        let plain = Header { detail: branch.arity as u8, ..Header::of(Kind::Process, 0) };
-        let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, plain.bits());
+        let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::waiting(branch.arity as u8).bits());
 
         // It takes the partner, and the address that its message's slots are counted from.
         let taken = self.code.block(2);
-        let other = if self.plan.may_meet_a_sum(branch) { self.code.block(0) } else { runtime };
+        let other = if self.plan.may_meet_an_offer(branch) { self.code.block(0) } else { runtime };
         self.code.leave_if(is_other, other, &[]);
         self.dequeue_partner(queues, branch.action, node, last);
         self.code.jump(taken, &[node, node]);

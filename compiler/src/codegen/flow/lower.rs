@@ -8,7 +8,7 @@ use super::{
 };
 use crate::session::{Session, Symbol, deep};
 use crate::term::walk::Node;
-use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal, Name, Proc, Program, Var};
+use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal, Name, Polarity, Proc, Program, Var};
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
@@ -220,6 +220,7 @@ impl<'a> Lowering<'a> {
             Proc::Sum(branches) => self.step(|this| this.sum(branches, place, None)),
             Proc::Wall(wall, body) => self.step(|this| {
                 this.weigh_list(wall.ports.len());
+                this.flow.has_one_way_walls |= wall.ports.iter().any(|(_, polarity)| *polarity != Polarity::Both);
                 let ports =
                     this.session.slice(wall.ports.iter().map(|&(channel, polarity)| (this.name(channel), polarity)));
                 let value = Value { kind: ValueKind::Wall(place.wall, wall.kind, ports), span: wall.span };

@@ -67,6 +67,7 @@ pub struct Flow<'a> {
     /// The global channels, the world's first.
     pub globals: Vec<Var>,
     pub has_walls: bool,
+    pub has_one_way_walls: bool,
     /// Whether a value may be of the wrong kind.
     pub checks_kinds: bool,
     /// The total size of the blocks that a hot function may inline.
