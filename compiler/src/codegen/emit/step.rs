@@ -13,6 +13,10 @@ use super::value::Held;
 use super::{Layout, Plan, Symbol};
 use crate::codegen::flow::{BlockId, Local, Role, ScopeId, Step};
 
+/// The total size of the blocks that a function which is not hot may inline.
+const COLD_ALLOWANCE: usize = 32;
+const MAX_GUESSES: usize = 3;
+
 /// One function being written.
 pub struct Body<'a, 'f> {
     pub code: Code<'f>,
@@ -92,7 +96,7 @@ impl<'a, 'f> Body<'a, 'f> {
             woken: None,
             trail: Vec::new(),
         };
-        let allowance = if hot { flow.inline_allowance } else { 0 };
+        let allowance = if hot { flow.inline_allowance } else { COLD_ALLOWANCE };
         let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), on_fault: None, allowance, bytes: 0 };
         body.inline(block, (0..flow[block].params.len()).map(Held::Slot).collect(), path);
         body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
@@ -136,21 +140,52 @@ impl<'a, 'f> Body<'a, 'f> {
                 self.goto(block, args, path);
             }
             Step::Jump(record, args) => {
-                let mut slots = self.evaluate_all(args, &mut path);
-                slots.push(self.evaluate(record, &mut path));
-                let record = self.materialise(slots[slots.len() - 1]);
-                let site = self.code.ins().uload32(TRUSTED, record, Header::INDEX as i32 - tag::OBJECT as i32);
-                let process = self.save(None, &slots, &mut path);
-                self.code.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
-                self.run(process, None, path);
+                let (args, record) = (self.evaluate_all(args, &mut path), self.evaluate(record, &mut path));
+                self.jump(record, args, path);
             }
             Step::Offer(offer) => self.offer(offer, path),
         }
     }
 
+    /// If the program has only a few code records with so many parameters, tests for each and inlines it.
+    fn jump(&mut self, record: Held, mut args: Vec<Held>, mut path: Path) {
+        let flow = self.plan.flow;
+        let address = self.materialise(record);
+        let site = self.code.ins().uload32(TRUSTED, address, Header::INDEX as i32 - tag::OBJECT as i32);
+        let candidates = flow.codes_by_arity.get(&args.len()).filter(|all| self.hot && all.len() <= MAX_GUESSES);
+        for &block in candidates.into_iter().flatten() {
+            if path.trail.iter().any(|(entered, _)| *entered == block) || !self.afford(block) {
+                continue;
+            }
+            let (guessed, other) = (self.code.block(0), self.code.block(0));
+            let is_guessed = self.code.compare(site, IntCC::Equal, self.plan.entry(block).0.into());
+            self.code.branch(is_guessed, guessed, other);
+            self.code.enter(guessed);
+            let mut inside = path.clone();
+            let captured = (field::VALUES..).map(|word| Held::Stored(address, offset(word, tag::OBJECT)));
+            inside.locals.extend(flow[block].kept.iter().copied().zip(captured));
+            self.inline(block, args.clone(), inside);
+            self.code.enter(other);
+        }
+        args.push(record);
+        let process = self.save(None, &args, &mut path);
+        self.code.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
+        self.run(process, None, path);
+    }
+
+    /// Whether to inline `block`, which is then charged to the allowance. Outside hot code that pays
+    /// only if it saves compiling a function.
+    fn afford(&mut self, block: BlockId) -> bool {
+        let block = &self.plan.flow[block];
+        let affordable = block.size < self.allowance && (self.hot || (block.callers == 1 && !block.hot));
+        if affordable {
+            self.allowance -= block.size + 1;
+        }
+        affordable
+    }
+
     pub fn goto(&mut self, block: BlockId, args: Vec<Held>, mut path: Path) {
-        let target = &self.plan.flow[block];
-        if matches!(target.body, Step::Done) {
+        if matches!(self.plan.flow[block].body, Step::Done) {
             return self.stop(path);
         }
         match path.trail.iter().find(|(entered, _)| *entered == block) {
@@ -165,10 +200,7 @@ impl<'a, 'f> Body<'a, 'f> {
                 self.code.jump(header, &values);
                 self.code.enter(exhausted);
             }
-            None if target.size < self.allowance => {
-                self.allowance -= target.size + 1;
-                return self.inline(block, args, path);
-            }
+            None if self.afford(block) => return self.inline(block, args, path),
             _ => {}
         }
         let (site, function) = self.plan.entry(block);

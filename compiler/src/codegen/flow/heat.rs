@@ -7,21 +7,22 @@ use super::mentions::Mention;
 use super::{BlockId, Flow, Role};
 
 /// The total size of the blocks that get the full treatment. It caps that part of the compile time.
-const HOT_ALLOWANCE: usize = 6000;
+const HOT_ALLOWANCE: usize = 4000;
 /// Inlining multiplies the hot code, so a program with much of that inlines less.
 const MAX_INLINED: usize = 48;
-const MAX_INLINED_IN_ALL: usize = 1500 * MAX_INLINED;
+const MAX_INLINED_IN_ALL: usize = 1000 * MAX_INLINED;
 
 type Graph = DiGraph<(), ()>;
 
 pub fn rate(flow: &mut Flow) {
     // One more node stands between every jump and every code record.
     let any_code = flow.blocks.len() as u32;
-    let (mut leads_to, mut runs_into) = (Vec::new(), Vec::new());
+    let (mut leads_to, mut runs_into, mut called) = (Vec::new(), Vec::new(), Vec::new());
     for block in flow.block_ids() {
         flow.mentions(block, &mut |mention| match mention {
             Mention::GoesTo(next, is_last) => {
                 leads_to.push((block.0, next.0));
+                called.push(next);
                 runs_into.extend(is_last.then_some((block.0, next.0)));
             }
             Mention::Resumes(next) => leads_to.push((block.0, next.0)),
@@ -30,6 +31,7 @@ pub fn rate(flow: &mut Flow) {
         });
         leads_to.extend((flow[block].role == Role::Code).then_some((any_code, block.0)));
     }
+    called.into_iter().for_each(|block| flow[block].callers += 1);
     for node in loops(&Graph::from_edges(runs_into)).into_iter().flatten() {
         flow[BlockId(node.index() as u32)].spins = true;
     }

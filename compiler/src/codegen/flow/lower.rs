@@ -112,6 +112,7 @@ impl<'a> Lowering<'a> {
             size: 0,
             hot: false,
             spins: false,
+            callers: 0,
         });
         BlockId(self.flow.blocks.len() as u32 - 1)
     }
@@ -272,6 +273,8 @@ impl<'a> Lowering<'a> {
             Proc::Serve(_, pointer, code, scope) => {
                 let block = this.open_scope(Role::Code, Some(this.current));
                 this.fill(block, |this| this.code(code, this.flow.has_walls, this.codes_take_token));
+                let arity = this.flow[block].params.len();
+                this.flow.codes_by_arity.entry(arity).or_default().push(block);
                 this.bind_var(pointer, ValueKind::Code(block).into(), &|this| inner(this, scope))
             }
             _ => inner(this, proc),

@@ -9,11 +9,13 @@ mod lower;
 mod mentions;
 mod replicate;
 
+use hopi_runtime::abi::Action;
+use rustc_hash::FxHashMap;
+
 use crate::codegen::Target;
 use crate::session::{Session, Symbol};
 use crate::source::Span;
 use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, Var, WallKind};
-use hopi_runtime::abi::Action;
 
 /// `instrumented` code counts its processes, and takes even a lone `tau` through the runtime.
 pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
@@ -66,6 +68,8 @@ pub struct Flow<'a> {
     pub locals: Vec<LocalInfo>,
     /// The global channels, the world's first.
     pub globals: Vec<Var>,
+    /// The blocks of [`Role::Code`], by their number of parameters.
+    pub codes_by_arity: FxHashMap<usize, Vec<BlockId>>,
     pub has_walls: bool,
     pub has_one_way_walls: bool,
     /// Whether a value may be of the wrong kind.
@@ -99,6 +103,8 @@ pub struct Block<'a> {
     pub hot: bool,
     /// Whether it can come back to itself without an offer.
     pub spins: bool,
+    /// How many [`Step::Goto`]s lead to it.
+    pub callers: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
