@@ -166,12 +166,14 @@ pub const NONE: u32 = u32::MAX;
 pub mod site {
     /// Pushes the process back and returns to the runtime.
     pub const LEAVE: u32 = 0;
-    /// Goes on with the next process.
-    pub const DONE: u32 = 1;
     /// The world's answer `line!(text)`: its slots are the text and the channel.
-    pub const LINE: u32 = 2;
+    pub const LINE: u32 = 1;
     /// The world's answer `end!()`: its slot is the channel.
-    pub const END_OF_INPUT: u32 = 3;
+    pub const END_OF_INPUT: u32 = 2;
+    /// From here to [`LAST_DONE`]: a process that has nothing left to do, with 0, 1, … slots for its
+    /// last message. It need not be run.
+    pub const DONE: u32 = 3;
+    pub const LAST_DONE: u32 = DONE + 8;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

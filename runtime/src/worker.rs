@@ -109,9 +109,12 @@ impl Worker {
         self.registers.fuel = fuel::bytes(bytes);
     }
 
-    /// Makes a process the next to run in this time slice.
+    /// Makes a process that has taken a step the next to run in this time slice.
     #[inline]
     pub fn push(&mut self, process: Object) {
+        if process.index() <= site::LAST_DONE {
+            return;
+        }
         // SAFETY: each push costs a word of fuel, and the stack has room for a slice's fuel and a step more.
         unsafe { self.registers.stack.write(process.address()) };
         self.registers.stack = self.registers.stack.wrapping_add(1);

@@ -35,15 +35,22 @@ impl<'a> Tables<'a> {
             offsets: FxHashMap::default(),
         };
         tables.add_site(0, Symbol::Leave);
-        tables.add_site(0, Symbol::Done);
-        // The answer with a line waits at the site after these four, which has a slot for the line.
-        for (arity, resume) in [(1, abi::site::END_OF_INPUT + 1), (0, abi::site::DONE)] {
+        for arity in [1, 0] {
+            let resume = abi::site::DONE + arity;
             let branch =
                 Branch { action: Action::Output, arity, channel_slot: arity, message_slot: 0, resume, location: NONE };
             tables.add_offer(arity as usize + 1, NONE, false, vec![branch]);
         }
-        tables.add_site(1, Symbol::Done);
+        for site in abi::site::DONE..=abi::site::LAST_DONE {
+            tables.add_site((site - abi::site::DONE) as usize, Symbol::Done);
+        }
         tables
+    }
+
+    /// The site of a process that ends.
+    pub fn done_site(&mut self, slots: usize) -> u32 {
+        let shared = abi::site::DONE + slots as u32;
+        if shared <= abi::site::LAST_DONE { shared } else { self.add_site(slots, Symbol::Done) }
     }
 
     pub fn add_site(&mut self, slots: usize, code: Symbol) -> u32 {

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, BlockArg, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
-use hopi_runtime::abi::{Call, Header, Registers, Site, WORD};
+use hopi_runtime::abi::{Call, Header, Registers, Site, WORD, site};
 use rustc_hash::FxHashMap;
 
 use super::Symbol;
@@ -129,6 +129,18 @@ impl<'f> Code<'f> {
     pub fn push(&mut self, process: Value) {
         let top = self.advance(offset_of!(Registers, stack), WORD);
         self.store(top, 0, process);
+    }
+
+    /// The same, unless it has nothing left to do. A loop that takes many asynchronous messages
+    /// would otherwise fill the stack with their finished senders.
+    pub fn push_unless_done(&mut self, process: Value) {
+        let site = self.ins().uload32(TRUSTED, process, Header::INDEX as i32);
+        let (is_done, next) =
+            (self.compare(site, IntCC::UnsignedLessThanOrEqual, site::LAST_DONE.into()), self.block(0));
+        self.leave_if(is_done, next, &[]);
+        self.push(process);
+        self.jump(next, &[]);
+        self.enter(next);
     }
 
     pub fn pop(&mut self) -> Value {

@@ -119,14 +119,17 @@ impl<'a> Plan<'a> {
         if let Some(entry) = self.entries[block.0 as usize] {
             return entry;
         }
-        let mut function = Symbol::Done;
-        if !matches!(self.flow[block].body, Step::Done) {
-            function = Symbol::Block(self.block_functions);
+        let Layout { first_kept, kept } = self.layout(block);
+        let slots = first_kept + kept.len();
+        let entry = if matches!(self.flow[block].body, Step::Done) {
+            (self.tables.done_site(slots), Symbol::Done)
+        } else {
+            let function = Symbol::Block(self.block_functions);
             self.block_functions += 1;
             self.unwritten.push_back((function, Some(block)));
-        }
-        let Layout { first_kept, kept } = self.layout(block);
-        *self.entries[block.0 as usize].insert((self.tables.add_site(first_kept + kept.len(), function), function))
+            (self.tables.add_site(slots, function), function)
+        };
+        *self.entries[block.0 as usize].insert(entry)
     }
 }
 

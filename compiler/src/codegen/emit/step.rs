@@ -44,8 +44,9 @@ pub struct Path {
     pub tank: Tank,
     /// A variable that the last test has shown to be a multiple of two to this power.
     pub multiple: Option<(Local, u32)>,
-    /// A partner that is to run next. If this process stops soon, it is never pushed.
-    woken: Option<ir::Value>,
+    /// The process to run next, and whether it is a partner rather than a child. If this one stops
+    /// soon, it is never pushed.
+    woken: Option<(ir::Value, bool)>,
     /// The blocks entered, each with its loop header if it has one.
     trail: Vec<(BlockId, Option<ir::Block>)>,
 }
@@ -249,21 +250,16 @@ impl<'a, 'f> Body<'a, 'f> {
         self.code.advance(offset_of!(Registers, heap), words * WORD)
     }
 
-    fn push(&mut self, process: ir::Value, path: &mut Path) {
+    fn push_woken(&mut self, path: &mut Path) {
+        let Some((process, is_partner)) = path.woken.take() else { return };
         self.bytes += WORD;
         path.tank.burn(fuel::PUSH);
-        self.code.push(process);
-    }
-
-    fn push_woken(&mut self, path: &mut Path) {
-        if let Some(woken) = path.woken.take() {
-            self.push(woken, path);
-        }
+        if is_partner { self.code.push_unless_done(process) } else { self.code.push(process) }
     }
 
     pub fn wake(&mut self, partner: ir::Value, path: &mut Path) {
         self.push_woken(path);
-        path.woken = Some(partner);
+        path.woken = Some((partner, true));
     }
 
     /// The path's process has ended, or waits.
@@ -275,7 +271,7 @@ impl<'a, 'f> Body<'a, 'f> {
         }
         let fuel = self.fuel(&mut path);
         match path.woken {
-            Some(next) => self.code.dispatch(next, fuel),
+            Some((next, _)) => self.code.dispatch(next, fuel),
             // Each function has its own indirect jump, which the processor predicts separately.
             None if self.hot => {
                 let next = self.code.pop();
@@ -288,7 +284,8 @@ impl<'a, 'f> Body<'a, 'f> {
     /// The path's process has been saved as `process`, and can go on: at `function`, if that is known.
     pub fn run(&mut self, process: ir::Value, function: Option<Symbol>, mut path: Path) {
         if path.resume_parent.is_some() {
-            self.wake(process, &mut path);
+            self.push_woken(&mut path);
+            path.woken = Some((process, false));
             return self.stop(path);
         }
         self.push_woken(&mut path);

@@ -1,6 +1,6 @@
 //! The same work in hopi, Go and Haskell.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::measure::{Bench, Cost, Job, heading, source};
@@ -103,4 +103,12 @@ pub fn two_threads(bench: &Bench) {
         let (gain, lead) = (times(speed_up(one, two)), times(speed_up(go, two)));
         println!("| {} | {} | {} | {} | {gain} | {lead} |", workload.name, cell(one), cell(two), cell(go));
     }
+
+    // Two cores of a shared machine are seldom worth twice one. This is the most that threads could gain.
+    let crunch = &WORKLOADS[WORKLOADS.len() - 1];
+    let mut pair = Job::new(Path::new("sh"), "-c", format!("{0}\n{0}", crunch.expected));
+    pair.command.arg(format!("\"$0\" {0} & \"$0\" {0}; wait", crunch.size)).arg(bench.build(crunch.name));
+    let [one, two, pair] = bench.measure([crunch.hopi(bench), crunch.hopi(bench).threads(2), pair]);
+    let (gain, ceiling) = (one.seconds / two.seconds, 2.0 * one.seconds / pair.seconds);
+    println!("\nControl: crunch gains {gain:.2}× from two threads, and {ceiling:.2}× from two separate processes.");
 }
