@@ -2,7 +2,7 @@
 
 use hopi::diagnostic::render;
 
-use crate::{diagnose, open};
+use super::{diagnose, open};
 
 fn check(name: &str, sources: &[&str]) {
     let report = |source: &&str| {

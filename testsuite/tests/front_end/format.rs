@@ -7,8 +7,8 @@ use fastrand::Rng;
 use hopi::Stage;
 use hopi_testsuite::{Scratch, run_with_input};
 
-use crate::formatted;
-use crate::random_source::random_source;
+use super::formatted;
+use super::random_source::random_source;
 
 /// Formatting keeps the tree and the `//@` lines, and a second time changes nothing.
 pub fn check_properties(source: &str) {

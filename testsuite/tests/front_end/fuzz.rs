@@ -14,9 +14,9 @@ use hopi::syntax::lexer::tokens;
 use hopi::{pipeline, syntax, term};
 use hopi_testsuite::files_under;
 
-use crate::format::check_properties;
-use crate::random_source::random_source;
-use crate::{diagnose, open, summaries};
+use super::format::check_properties;
+use super::random_source::random_source;
+use super::{diagnose, open, summaries};
 
 const FRAGMENTS: &str = "( ) { } [ ] \" \\ /* */ // //@ #! \n \r \t \0 \u{1b} \u{A0} \u{FEFF} \u{2028} \u{301} 🙂 通 ν λ “ $v _ \
     \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only";

@@ -2,7 +2,7 @@
 
 use hopi::Stage;
 
-use crate::{accept, check_errors, check_errors_in};
+use super::{accept, check_errors, check_errors_in};
 
 fn tree(source: &str) -> String {
     hopi::emit("test.hopi", source, Stage::Ast).unwrap_or_else(|error| panic!("{error}"))

@@ -5,7 +5,7 @@ use hopi::diagnostic::render;
 use hopi::source::Dialect;
 use hopi::syntax::nesting_limit;
 
-use crate::{diagnose, formatted, open};
+use super::{diagnose, formatted, open};
 
 const MANY: usize = 10_000;
 

@@ -3,7 +3,7 @@
 use hopi::Stage;
 use hopi_testsuite::{Scratch, run, run_with_input};
 
-use crate::{diagnose, open};
+use super::{diagnose, open};
 
 const PROGRAM: &str = "// é\nchan c\nmain = c!(1) /* 🙂\n*/ | c?(n).print!(\"ü\u{A0}\" ++ show(n))\n";
 

@@ -1,6 +1,6 @@
 //! What each name refers to. Sorts tell two binders of one name apart.
 
-use crate::{accept, check_errors};
+use super::{accept, check_errors};
 
 #[test]
 fn items_come_in_any_order() {

@@ -2,7 +2,7 @@
 
 use hopi::Stage;
 
-use crate::{accept, check_errors};
+use super::{accept, check_errors};
 
 /// `expected` is the first line of `emit sorts` that is about `F`.
 #[track_caller]
@@ -111,8 +111,8 @@ fn sorts_that_grow_along_a_chain_are_checked_to_the_end() {
     let links = String::from_iter((0..3000).map(|n| format!("def D{n}(c) = c?(d).D{}(d)\n", n + 1)));
     let program = |last| format!("{links} def D3000(_) = 0 main = new a. (D0(a) | a?(b).b?(c).{last})");
     accept(&program("c?(d)"));
-    let (session, root) = crate::open("test.hopi", program("c?()"));
+    let (session, root) = super::open("test.hopi", program("c?()"));
     assert!(
-        crate::diagnose(&session, root).is_err_and(|errors| errors[0].title.starts_with("`c` is used as `chan()`"))
+        super::diagnose(&session, root).is_err_and(|errors| errors[0].title.starts_with("`c` is used as `chan()`"))
     );
 }

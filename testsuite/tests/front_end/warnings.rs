@@ -2,7 +2,7 @@
 
 use hopi_testsuite::Scratch;
 
-use crate::{diagnose, open, summaries};
+use super::{diagnose, open, summaries};
 
 #[track_caller]
 fn check(source: &str, expected: &[&str]) {

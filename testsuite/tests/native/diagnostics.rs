@@ -1,6 +1,6 @@
 //! `--stuck`, `--trace` and `--stats`.
 
-use crate::run_source;
+use super::run_source;
 
 /// Standard error, from the first line that starts with `start`. Warnings may come before it.
 fn report(source: &str, settings: &[&str], start: &str) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! Run-time errors: each flushes the output, names its place, and ends with status 70.
 
-use crate::run_file;
+use super::run_file;
 
 /// `faulty` comes after a print, on line 2. The error is where `at` first stands in it.
 fn check(file: &str, flags: &[&str], (faulty, at, message): (&str, &str, &str)) {

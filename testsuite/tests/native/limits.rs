@@ -3,7 +3,7 @@
 use hopi_testsuite::Scratch;
 use hopi_testsuite::shapes::SHAPES;
 
-use crate::{benchmark_with, run_source, scaled};
+use super::{benchmark_with, run_source, scaled};
 
 #[test]
 fn large_programs_run_at_both_levels_and_from_their_translation() {

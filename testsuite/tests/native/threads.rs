@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{benchmark_with, run_source, scaled};
+use super::{benchmark_with, run_source, scaled};
 
 const SHARED: [[&str; 2]; 3] = [
     ["HOPI_THREADS=2", "HOPI_SHARE=always"],

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use crate::run_source;
+use super::run_source;
 
 /// The text of a wall, and whether it stops outputs and inputs on `c`.
 type Kind = (&'static str, bool, bool);

@@ -1,18 +1,15 @@
 //! Properties of generated programs. `HOPI_PROGRAMS=COUNT` or `HOPI_PROGRAMS=COUNT@FIRST_SEED` picks the
 //! programs; `docs/properties.md` has the command for a long run.
 
-mod properties {
-    pub mod faults;
-    pub mod judge;
-    pub mod round_trip;
-}
+mod faults;
+mod judge;
+mod round_trip;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use hopi_testsuite::generate::program;
-use properties::judge::{self, Explored, Failure};
-use properties::round_trip;
+use judge::{Explored, Failure};
 
 /// This many programs share a pair of executables.
 const BUNDLE_SIZE: usize = 50;

@@ -11,7 +11,7 @@ fn emit(encoding: &str, source: &str) -> Ran {
 }
 
 fn snapshot(name: &str, source: &str, output: &str) {
-    insta::with_settings!({ snapshot_path => "../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
+    insta::with_settings!({ snapshot_path => "../../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, format!("{}\n\n----\n\n{output}", source.trim_end()));
     });
 }

@@ -44,7 +44,7 @@ fn long_terms() -> Vec<String> {
 fn terms_are_in_the_papers_notation() {
     let cases = [("constructs", CONSTRUCTS, "ast"), ("escapes", ESCAPES, "ast"), ("translation", MOBILE, "pi")];
     for (name, source, stage) in cases {
-        insta::with_settings!({ snapshot_path => "../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::with_settings!({ snapshot_path => "../../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(format!("latex_{name}"), format!("{source}\n----\n\n{}", latex(source, &[stage])));
         });
     }

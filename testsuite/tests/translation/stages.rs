@@ -25,7 +25,7 @@ fn every_stage_of_every_program() {
         let name = path.rsplit('/').next().unwrap();
         for (stage_name, stage) in STAGES {
             let output = hopi::emit(&format!("{name}.hopi"), &source, stage).unwrap();
-            insta::with_settings!({ snapshot_path => "../../snapshots/stages", prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::with_settings!({ snapshot_path => "../../../snapshots/stages", prepend_module_to_snapshot => false, omit_expression => true }, {
                 insta::assert_snapshot!(format!("{name}.{stage_name}"), format!("{}\n\n----\n\n{output}", source.trim_end()));
             });
         }
