@@ -88,6 +88,13 @@ pub fn check<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
     Ok(checked)
 }
 
+/// As [`check`], for a program that must have a `main`.
+pub fn check_main<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
+    let checked = check(session, path)?;
+    checked.require_main().map_err(|errors| report::reject(session, &errors))?;
+    Ok(checked)
+}
+
 /// `path` itself or, for a folder, the sources under it that are not hidden.
 pub fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
     if is_standard_input(path) || !path.is_dir() {

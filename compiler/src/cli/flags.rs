@@ -1,8 +1,15 @@
 //! Flags that several commands take.
 
+use std::path::Path;
+
 use clap::Args;
+use hopi::codegen::Target;
 use hopi::encode::Encoding;
 use hopi::pipeline::Options;
+use hopi::session::Session;
+
+use super::files;
+use super::report::{self, Outcome};
 
 #[derive(Args)]
 pub struct CompileFlags {
@@ -17,5 +24,13 @@ pub struct CompileFlags {
 impl CompileFlags {
     pub fn options(&self) -> Options {
         Options { literal: self.level == 0, encoding: self.encoding }
+    }
+
+    /// Reads a program and translates it for the back end. It shows the errors or the warnings.
+    pub fn target<'a>(&self, session: &'a Session, file: &Path) -> Outcome<Target<'a>> {
+        let checked = files::check_main(session, file)?;
+        let (target, warnings) = checked.target(self.options()).map_err(|errors| report::reject(session, &errors))?;
+        report::show(session, &warnings);
+        Ok(target)
     }
 }

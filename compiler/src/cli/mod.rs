@@ -1,17 +1,26 @@
-//! The command line: one module for each command.
+//! The command line: one module for each command, beside `files`, `flags`, `link`, `report` and `searching`,
+//! which they share.
 
-mod analysis;
+mod build;
+mod check;
+mod completions;
+mod emit;
+mod explore;
 mod files;
 mod flags;
-mod inspect;
+mod fmt;
 mod link;
-mod native;
+mod lsp;
 mod report;
-mod tools;
+mod run;
+mod searching;
+mod step;
+mod test;
+mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "Examples:
   echo 'main = print!(\"hello\")' > hello.hopi
@@ -36,17 +45,31 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Compile a program to native code in memory, and run it
-    Run(native::Run),
+    Run(run::Run),
     /// Write a standalone executable
-    Build(native::Build),
+    Build(build::Build),
     /// Parse a program and infer its sorts
-    Check(inspect::Check),
+    Check(check::Check),
     /// Print one stage of the compilation
-    Emit(inspect::Emit),
-    #[command(flatten)]
-    Analysis(analysis::Command),
-    #[command(flatten)]
-    Tools(tools::Command),
+    Emit(emit::Emit),
+    /// List every way that a program can end
+    Explore(explore::Explore),
+    /// Run a program one chosen step at a time
+    Step(step::Step),
+    /// Check that the translation of `main` behaves as `main` does
+    Verify(verify::Verify),
+    /// Check the asserts and //@ lines of files
+    Test(test::Test),
+    /// Lay out source files in the standard style
+    Fmt(fmt::Fmt),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Accepted because some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a shell's completion script
+    Completions(completions::Completions),
 }
 
 pub fn main() -> ExitCode {
@@ -56,8 +79,13 @@ pub fn main() -> ExitCode {
         Command::Build(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Emit(command) => command.run(),
-        Command::Analysis(command) => command.run(),
-        Command::Tools(command) => command.run(),
+        Command::Explore(command) => command.run(),
+        Command::Step(command) => command.run(),
+        Command::Verify(command) => command.run(),
+        Command::Test(command) => command.run(),
+        Command::Fmt(command) => command.run(),
+        Command::Lsp { .. } => lsp::serve(),
+        Command::Completions(command) => command.run(Cli::command()),
     };
     outcome.map_or_else(|status| ExitCode::from(status as u8), |()| ExitCode::SUCCESS)
 }

@@ -11,9 +11,9 @@ use hopi::session::Session;
 use hopi::term::{Calculus, Program};
 use serde_json::{Value, json};
 
-use super::search::{self, Bound, Input};
-use crate::cli::files;
-use crate::cli::report::{self, Failure, Outcome};
+use super::files;
+use super::report::{self, Failure, Outcome};
+use super::searching::{self, Bound, Input};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -56,12 +56,12 @@ pub struct Explore {
 impl Explore {
     pub fn run(self) -> Outcome {
         let session = Session::default();
-        let checked = search::load(&session, &self.file)?;
+        let checked = files::check_main(&session, &self.file)?;
         let mut settings = self.input.give(&checked, self.bound.settings());
         settings.late_errors = checked.sorts.is_none();
         settings.reduces_after.take_if(|_| self.trace || self.dot || self.aut || self.mermaid);
         match self.encoding {
-            Some(encoding) => self.explore(&session, &search::translate(&checked, encoding)?, &settings),
+            Some(encoding) => self.explore(&session, &searching::translate(&checked, encoding)?, &settings),
             None => self.explore(&session, &checked.program, &settings),
         }
     }
@@ -85,7 +85,7 @@ impl Explore {
             }
         }
         let Some(limit) = &found.limit else { return Ok(()) };
-        report::note(&format!("incomplete: {}\n", search::explain(limit)));
+        report::note(&format!("incomplete: {}\n", searching::explain(limit)));
         Err(Failure::Undecided)
     }
 
@@ -99,13 +99,13 @@ impl Explore {
             let error = found.error(index).map(|error| format!("  (error: {error})")).unwrap_or_default();
             writeln!(out, "{}{error}", expectations::describe(&found.outcomes[index], 0))?;
             if self.trace {
-                write!(out, "{}", search::list_steps(session, &found.trace(index), 1))?;
+                write!(out, "{}", searching::list_steps(session, &found.trace(index), 1))?;
             }
         }
         if found.endless == Some(true) {
             writeln!(out, "can run for ever")?;
             if let Some((steps, cycle)) = self.trace.then(|| found.endless_trace()).flatten() {
-                write!(out, "{}", search::list_endless_run(session, &steps, &cycle))?;
+                write!(out, "{}", searching::list_endless_run(session, &steps, &cycle))?;
             }
         }
         let (outcomes, so_far) =

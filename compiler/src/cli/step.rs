@@ -8,9 +8,9 @@ use hopi::semantics::{ERROR_STATUS, Label, Settings, Standing, Stepper};
 use hopi::session::Session;
 use hopi::term::Source;
 
-use super::search::{self, Input};
-use crate::cli::files;
-use crate::cli::report::{self, Failure, Outcome};
+use super::files;
+use super::report::{self, Failure, Outcome};
+use super::searching::{self, Input};
 
 const COMMANDS: &str = "Commands, one a line:
   NUMBER       take that move; an empty line takes the only one
@@ -33,7 +33,7 @@ impl Step {
             return Err(report::usage("`step` reads its commands from standard input, so the program must be a file"));
         }
         let session = Session::default();
-        let checked = search::load(&session, &self.file)?;
+        let checked = files::check_main(&session, &self.file)?;
         let settings = self.input.give(&checked, Settings::default());
         let mut stepper = Stepper::new(&session, &checked.program, &settings).map_err(|limit| {
             report::note(&format!("cannot start: {limit}\n"));
@@ -49,7 +49,7 @@ impl Step {
                 line.map_err(|error| report::usage(format!("cannot read a command: {}", files::reason(&error))))?;
             let reply = match String::from_utf8_lossy(&line).trim() {
                 "q" | "quit" => return Ok(()),
-                "t" | "trace" => search::list_steps(&session, stepper.history(), 1),
+                "t" | "trace" => searching::list_steps(&session, stepper.history(), 1),
                 "u" | "undo" => match stepper.undo() {
                     Some(step) => format!("undid {}\n{}", step.action, menu(&session, &stepper)),
                     None => "there is nothing to undo\n".to_owned(),

@@ -9,8 +9,9 @@ use hopi::semantics::{self, Verdict, Verification};
 use hopi::session::Session;
 use hopi::term::{Calculus, Program};
 
-use super::search::{self, Bound, Input};
-use crate::cli::report::{self, Failure, Outcome};
+use super::files;
+use super::report::{self, Failure, Outcome};
+use super::searching::{self, Bound, Input};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -40,12 +41,12 @@ pub struct Verify {
 impl Verify {
     pub fn run(self) -> Outcome {
         let session = Session::default();
-        let mut checked = search::load(&session, &self.file)?;
+        let mut checked = files::check_main(&session, &self.file)?;
         if let Some(other) = &self.against {
-            let translation = search::load(&session, other)?;
+            let translation = files::check_main(&session, other)?;
             return self.check(&mut checked, &translation.program, &session.file(translation.root).name);
         }
-        let translation = search::translate(&checked, self.encoding)?;
+        let translation = searching::translate(&checked, self.encoding)?;
         let encoding = self.encoding.to_possible_value().expect("every encoding has a name");
         let literal = self.check(&mut checked, &translation, &format!("the {} translation", encoding.get_name()));
         if self.encoding != Encoding::Tree || checked.sorts.is_none() {
@@ -78,17 +79,17 @@ impl Verify {
                 (claim + &note.unwrap_or_default(), Ok(()))
             }
             Verdict::Differs { difference, steps } => {
-                let (reason, steps) = (difference.describe(["main", name]), search::list_steps(session, &steps, 1));
+                let (reason, steps) = (difference.describe(["main", name]), searching::list_steps(session, &steps, 1));
                 (format!("FAILED: {name} is not weakly bisimilar to main\n  {reason}\n{steps}"), Err(Failure::Rejected))
             }
             Verdict::Endless { bisimilar, steps, cycle } => {
                 let claim = if bisimilar { "is weakly bisimilar to main, but can" } else { "can" };
-                let run = search::list_endless_run(session, &steps, &cycle);
+                let run = searching::list_endless_run(session, &steps, &cycle);
                 (format!("FAILED: {name} {claim} run for ever where main cannot\n{run}"), Err(Failure::Rejected))
             }
             Verdict::Undecided(limit) => {
                 let found = format!("no difference in {other} states against {own}");
-                (format!("no verdict on {name}: {}\n  {found}\n", search::explain(&limit)), Err(Failure::Undecided))
+                (format!("no verdict on {name}: {}\n  {found}\n", searching::explain(&limit)), Err(Failure::Undecided))
             }
         };
         report::print(&text).and(outcome)

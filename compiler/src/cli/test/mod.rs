@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::search::Bound;
+use super::searching::Bound;
 use crate::cli::files;
 use crate::cli::report::Outcome;
 use tally::Tally;

@@ -7,10 +7,14 @@ use hopi::format::format;
 use hopi::session::Session;
 use hopi::source::Dialect;
 
-use crate::cli::files;
-use crate::cli::report::{self, Failure, Outcome};
+use super::files;
+use super::report::{self, Failure, Outcome};
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  hopi fmt main.hopi       rewrite one file
+  hopi fmt --check .       list the files under this folder that would change
+  hopi fmt - < main.hopi   print the result")]
 pub struct Fmt {
     /// Files, folders to search for .hopi and .pi files, or - for standard input and output
     #[arg(required = true)]

@@ -1,6 +1,5 @@
 //! What the analyses share: their flags, a progress line, and the words for a trace and a limit.
 
-use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -13,8 +12,7 @@ use hopi::session::Session;
 use hopi::term::{Pi, Program};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish};
 
-use crate::cli::files;
-use crate::cli::report::{self, Outcome};
+use super::report::{self, Outcome};
 
 /// A search that ends sooner shows no progress.
 const QUIET: Duration = Duration::from_millis(500);
@@ -57,13 +55,6 @@ impl Input {
         settings.stdin = self.stdin.clone().unwrap_or(expectations.stdin);
         settings
     }
-}
-
-/// A program that has a `main`.
-pub fn load<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
-    let checked = files::check(session, path)?;
-    checked.require_main().map_err(|errors| report::reject(session, &errors))?;
-    Ok(checked)
 }
 
 pub fn translate<'a>(checked: &Checked<'a>, encoding: Encoding) -> Outcome<Program<'a, Pi>> {

@@ -1,4 +1,4 @@
-//! `hopi check` and `hopi emit`.
+//! `hopi emit`.
 
 use std::path::PathBuf;
 
@@ -9,18 +9,6 @@ use hopi::{Stage, pipeline};
 use super::files;
 use super::flags::CompileFlags;
 use super::report::{self, Outcome};
-
-#[derive(Args)]
-pub struct Check {
-    /// A .hopi or .pi file
-    file: PathBuf,
-}
-
-impl Check {
-    pub fn run(self) -> Outcome {
-        files::check(&Session::default(), &self.file).map(drop)
-    }
-}
 
 #[derive(Args)]
 pub struct Emit {

@@ -15,7 +15,7 @@ use hopi::term::{Assert, Source};
 use super::Test;
 use super::native::{MODES, Run};
 use super::tally::{Finding, Tally};
-use crate::cli::analysis::search;
+use crate::cli::searching;
 use crate::cli::{files, report};
 
 /// Of the outcomes that are unexpected, or missing.
@@ -115,7 +115,7 @@ impl<'a> FileTests<'_, 'a> {
             (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
             (Decision::Undecided(limit), _) => {
                 let warning = render(Diagnostic::warning(assert.span, "this assertion has no verdict"));
-                Finding::Undecided(warning + &search::explain(&limit) + "\n")
+                Finding::Undecided(warning + &searching::explain(&limit) + "\n")
             }
         }
     }
@@ -126,7 +126,7 @@ impl<'a> FileTests<'_, 'a> {
 
     fn unfinished(found: &Exploration<Source>) -> Option<Finding> {
         let hint = "to check the native runs alone, add the line `//@ run-only`";
-        found.limit.as_ref().map(|limit| Finding::Undecided(format!("{}\n{hint}\n", search::explain(limit))))
+        found.limit.as_ref().map(|limit| Finding::Undecided(format!("{}\n{hint}\n", searching::explain(limit))))
     }
 
     fn exploration(&self) -> Finding {
@@ -135,7 +135,7 @@ impl<'a> FileTests<'_, 'a> {
         let unexpected = (0..found.outcomes.len()).filter(|&index| !self.expected.allow(&found.outcomes[index]));
         for index in Vec::from_iter(unexpected.take(MAX_SHOWN)) {
             details += &format!("possible, but not listed: {}\n", shortened(&found.outcomes[index]));
-            details += &search::list_steps(self.checked.session, &found.trace(index), 1);
+            details += &searching::list_steps(self.checked.session, &found.trace(index), 1);
             details.extend(found.error(index).map(|error| format!("  error: {error}\n")));
         }
         if found.is_complete() {
