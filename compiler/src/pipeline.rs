@@ -1,14 +1,17 @@
 //! The stages, joined up.
 
+use std::cell::OnceCell;
+
 use crate::codegen::{self, Target};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::encode::{Encoding, Translation, mark};
 use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
 use crate::session::Session;
-use crate::sorts::{self, Sorts};
+use crate::sorts::{self, Sorting, Sorts};
 use crate::source::{Dialect, FileId, SourceFile, Span};
-use crate::term::{self, Fused, Program, Source};
+use crate::term::walk::callees;
+use crate::term::{self, Fused, Proc, Program, Source, Var};
 use crate::{Stage, latex, lint, syntax};
 
 /// A program without errors.
@@ -19,6 +22,7 @@ pub struct Checked<'a> {
     /// A `.pi` file has none.
     pub sorts: Option<Sorts<'a>>,
     pub warnings: Vec<Diagnostic>,
+    sorting: OnceCell<Sorting>,
 }
 
 /// How a program is translated and compiled.
@@ -43,7 +47,7 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
         return Err(errors);
     }
     let warnings = [errors, lint::warnings(session, root, &program)].concat();
-    Ok(Checked { session, root, program, sorts, warnings })
+    Ok(Checked { session, root, program, sorts, warnings, sorting: OnceCell::new() })
 }
 
 pub struct Emitted {
@@ -107,6 +111,19 @@ impl<'a> Checked<'a> {
     /// The translation, written out.
     pub fn translate(&self, encoding: Encoding) -> Result<Translation<'a>, Vec<Diagnostic>> {
         encoding.translate(self.session, &self.program)
+    }
+
+    /// The sorts that `main` and the assertions give the global channels. A definition that none of them
+    /// calls has no say, so that it cannot change a verdict.
+    pub fn sorting(&self) -> Option<&Sorting> {
+        let infer = || {
+            let mut used = self.program.clone();
+            let reached = used.reachable(used.roots().flat_map(callees));
+            used.defs.iter_mut().zip(reached).filter(|(_, reached)| !reached).for_each(|(def, _)| def.body = Proc::Nil);
+            let channels = Var::WORLD.map(|(var, _)| var).into_iter().chain(used.channels.iter().copied());
+            sorts::infer(self.session, &used).0.sorting(self.session, channels)
+        };
+        self.sorts.is_some().then(|| self.sorting.get_or_init(infer))
     }
 
     /// The tree translation, fused.

@@ -1,8 +1,11 @@
 //! Decides `assert P ~ Q` and `assert P ~~ Q`: early bisimilarity, for an observer on the global channels.
 
+use std::rc::Rc;
+
 use super::compare::{self, Arena, Difference, game};
 use super::graph::{Edge, Kind, Label};
-use super::interface::Interface;
+use super::instances::find_under_any_instance;
+use super::interface::{Interface, Mentions};
 use super::observer::Observer;
 use super::space::Space;
 use super::system::System;
@@ -24,16 +27,20 @@ pub(super) fn abstraction_crosses() -> Limit {
 }
 
 /// Compares the sides of one of the program's assertions.
-pub fn decide<'a>(checked: &mut Checked<'a>, assert: &Assert<'a, Source>, settings: &Settings) -> Decision {
+pub fn decide<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: &Settings) -> Decision {
     let (session, program, sides) = (checked.session, &checked.program, [assert.left, assert.right]);
     let mut names = Names::new(session, program);
     if print_proc(session, &mut names, &assert.left) == print_proc(session, &mut names, &assert.right) {
         return Decision::Bisimilar;
     }
-    let mut interface = Interface::new(checked.sorts.is_some());
-    interface.include(session, program, &sides, checked.sorts.as_mut(), |_| true);
+    let mut mentions = Mentions::default();
+    mentions.include(session, program, &sides);
     let settings = Settings { late_errors: true, ..settings.shared(3) };
-    Claim { session, program, sides, relation: assert.relation, interface }.decide(&settings)
+    let found =
+        find_under_any_instance(Interface::new(mentions, checked.sorting()), &settings, |interface, settings| {
+            Claim { session, program, sides, relation: assert.relation, interface }.find_difference(settings)
+        });
+    found.map_or_else(Decision::Undecided, |found| found.map_or(Decision::Bisimilar, Decision::Different))
 }
 
 struct Claim<'c, 'a> {
@@ -41,7 +48,7 @@ struct Claim<'c, 'a> {
     program: &'c Program<'a, Source>,
     sides: [Proc<'a, Source>; 2],
     relation: Relation,
-    interface: Interface,
+    interface: &'c Rc<Interface>,
 }
 
 fn observer<'s>(space: &'s Space<Source>) -> &'s Observer {
@@ -60,12 +67,12 @@ impl<'a> Claim<'_, 'a> {
         if self.relation == Relation::Weak && !settings.output_barbs {
             system = hide(system);
         }
-        let observer = Observer::new(&mut system.machine, &self.program.channels, &self.interface, capacity, true);
+        let observer = Observer::new(&mut system.machine, &self.program.channels, self.interface, capacity, true);
         system.observer = Some(observer);
         Space::new(system, &self.sides, settings)
     }
 
-    fn decide(&self, settings: &Settings) -> Decision {
+    fn find_difference(&self, settings: &Settings) -> Result<Option<Difference>, Limit> {
         let mut capacity = Observer::FIRST_CAPACITY;
         loop {
             let mut space = self.space(capacity, System::eager, settings);
@@ -76,16 +83,16 @@ impl<'a> Claim<'_, 'a> {
             // More registers can show a difference even where some states will stay unknown.
             let needed = Observer::capacity_needed(&[observer(&space)]);
             match (found, needed) {
-                (Ok(Found::Difference(difference)), _) => return Decision::Different(difference),
+                (Ok(Found::Difference(difference)), _) => return Ok(Some(difference)),
                 (Ok(Found::NoDifference), Some(needed)) => capacity = needed,
                 (Err(Limit::Unbounded(_)), Some(needed)) if capacity == Observer::FIRST_CAPACITY => capacity = needed,
-                (Err(limit), _) => return Decision::Undecided(limit),
+                (Err(limit), _) => return Err(limit),
                 (Ok(Found::NoDifference), None)
                     if observer(&space).has_met_abstraction && !self.has_proof(SHORT_SEARCH, settings) =>
                 {
-                    return Decision::Undecided(abstraction_crosses());
+                    return Err(abstraction_crosses());
                 }
-                (Ok(Found::NoDifference | Found::Proof), _) => return Decision::Bisimilar,
+                (Ok(Found::NoDifference | Found::Proof), _) => return Ok(None),
             }
         }
     }

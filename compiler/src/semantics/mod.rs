@@ -9,6 +9,7 @@ mod context;
 pub mod expectations;
 pub mod export;
 mod graph;
+mod instances;
 mod interface;
 mod machine;
 mod observer;

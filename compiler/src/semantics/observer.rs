@@ -6,16 +6,19 @@
 //! private to the process. That is a real observer, so every difference that it sees is real. It
 //! sees them all if it never fills up, or if it always has registers that neither process holds.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::Limit;
-use super::interface::{ANY, Interface, Sort};
+use super::interface::Interface;
 use super::machine::moves::End;
 use super::machine::shape::{Form, Tally, Values};
 use super::machine::soup::{ROOT, Soup};
 use super::machine::value::{Direction, Privacy, Register, Value};
 use super::machine::{Attempt, Machine, Stop};
 use super::trace::show;
+use crate::sorts::{Sort, UNSORTED};
 use crate::term::{Calculus, Var};
 
 /// Exchanges for one offer.
@@ -54,7 +57,7 @@ pub struct Exchange {
 }
 
 pub struct Observer {
-    interface: Interface,
+    interface: Rc<Interface>,
     /// Registers for each sort.
     capacity: u32,
     /// A translation has pointers where its source has abstractions, so those cannot be compared.
@@ -75,16 +78,17 @@ impl Observer {
     pub fn new<C: Calculus>(
         machine: &mut Machine<C>,
         channels: &[Var],
-        interface: &Interface,
+        interface: &Rc<Interface>,
         capacity: u32,
         takes_abstractions: bool,
     ) -> Observer {
         let all = Var::WORLD.iter().map(|(var, _)| var).chain(channels);
-        let sorted = all.filter_map(|&var| Some((var, *interface.globals.get(machine.session.name(var))?)));
+        let sorts = FxHashMap::from_iter(interface.sorting.channels());
+        let sorted = all.filter_map(|&var| Some((var, *sorts.get(machine.session.name(var))?)));
         let globals = FxHashMap::from_iter(sorted);
         machine.public.extend(globals.keys());
         Observer {
-            interface: interface.clone(),
+            interface: Rc::clone(interface),
             capacity,
             takes_abstractions,
             globals,
@@ -130,9 +134,9 @@ impl Observer {
             _ => return Ok(Vec::new()),
         };
         let (arity, payload) = (machine.offer(soup, end).arity, machine.payload(soup, end));
-        let sorts = Vec::from_iter((0..arity as usize).map(|position| self.interface.carried(sort, position)));
-        let abstractions = Vec::from_iter(sorts.iter().filter_map(|&sort| match self.interface.sorts[sort as usize] {
-            Sort::Abstraction(arity) => Some(arity),
+        let sorts = Vec::from_iter((0..arity as usize).map(|position| self.interface.sorting.carried(sort, position)));
+        let abstractions = Vec::from_iter(sorts.iter().filter_map(|&sort| match &self.interface.sorting[sort] {
+            Sort::Abstraction(params) => Some(params.len()),
             _ => None,
         }));
         self.has_met_abstraction |= !abstractions.is_empty();
@@ -185,32 +189,26 @@ impl Observer {
         earlier: &[Item],
         mentioned: &[Value],
     ) -> Vec<Item> {
-        if let Sort::Abstraction(_) = self.interface.sorts[sort as usize] {
-            return self.vacancies(machine, soup, ANY, earlier, mentioned).map(Item::Probe).collect();
+        if let Sort::Abstraction(_) = self.interface.sorting[sort] {
+            return self.vacancies(machine, soup, UNSORTED, earlier, mentioned).map(Item::Probe).collect();
         }
         let mut items = Vec::from_iter(self.constants(machine, sort).iter().copied().map(Item::Value));
-        if let Sort::Bool = self.interface.sorts[sort as usize] {
+        if let Sort::Bool = self.interface.sorting[sort] {
             return items;
         }
-        for other in (0..self.interface.sorts.len() as u32).filter(|&other| self.may_share_names(sort, other)) {
-            let filled = 0..filled(machine, soup, other, earlier);
-            items.extend(filled.map(|index| Item::Value(Value::Known(Register { sort: other, index }))));
-        }
+        self.interface.note_sent(sort);
+        let filled = 0..filled(machine, soup, sort, earlier);
+        items.extend(filled.map(|index| Item::Value(Value::Known(Register { sort, index }))));
         items.extend(self.vacancies(machine, soup, sort, earlier, mentioned).map(Item::Fresh));
         items
     }
 
-    fn may_share_names(&self, sort: u32, other: u32) -> bool {
-        let is_channel = |sort: u32| matches!(self.interface.sorts[sort as usize], Sort::Any | Sort::Channel(_));
-        sort == other || (is_channel(sort) && is_channel(other) && self.interface.agree(sort, other))
-    }
-
     fn constants<C: Calculus>(&mut self, machine: &mut Machine<C>, sort: u32) -> &[Value] {
         if !self.constants.contains_key(&sort) {
-            let globals = self.globals.iter().filter(|&(_, &other)| self.may_share_names(sort, other));
+            let globals = self.globals.iter().filter(|&(_, &other)| other == sort);
             let mut values = Vec::from_iter(globals.map(|(&var, _)| machine.global(var)));
             values.sort_unstable();
-            for literal in self.interface.samples(sort) {
+            for literal in self.interface.samples(&self.interface.sorting[sort]) {
                 let datum = machine.literal(literal);
                 machine.samples.insert(datum);
                 values.push(datum);

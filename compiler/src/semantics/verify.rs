@@ -1,12 +1,15 @@
 //! Checks a translation against its source: the two `main`s are weakly bisimilar, and the translation
 //! runs for ever unseen only where the source can.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::assertion::abstraction_crosses;
 use super::compare::{self, Difference, Side};
 use super::graph::{Edge, Graph, Label, TAU};
-use super::interface::Interface;
+use super::instances::find_under_any_instance;
+use super::interface::{Interface, Mentions};
 use super::observer::Observer;
 use super::space::Space;
 use super::system::System;
@@ -55,7 +58,7 @@ impl Verification {
 /// Compares the `main` of `checked` with that of `translation`: first as they run, and then for an
 /// observer on their global channels, which correspond by spelling.
 pub fn verify<'a, C: Calculus>(
-    checked: &mut Checked<'a>,
+    checked: &Checked<'a>,
     translation: &Program<'a, C>,
     settings: &Settings,
 ) -> Verification {
@@ -63,32 +66,54 @@ pub fn verify<'a, C: Calculus>(
     let settings = Settings { late_errors: false, ..settings.shared(4) };
     let closed = verify_running(session, source, translation, &settings);
 
-    let is_observed = |var: Var| !var.is_world() && !session.is_administrative(var);
-    let mut interface = Interface::new(checked.sorts.is_some());
-    interface.include(session, source, source.main.as_slice(), checked.sorts.as_mut(), is_observed);
-    interface.include(session, translation, translation.main.as_slice(), None, is_observed);
-    if !closed.holds() || interface.globals.is_empty() {
+    let mut mentions = Mentions::default();
+    mentions.include(session, source, source.main.as_slice());
+    mentions.include(session, translation, translation.main.as_slice());
+    mentions.hide_administrative_channels();
+    if !closed.holds() || mentions.channels().all(|name| Var::WORLD.iter().any(|&(_, world)| world == name)) {
         return closed;
     }
 
-    let (source, translation) = (declaring(session, source, &interface), declaring(session, translation, &interface));
+    let (source, translation) = (declaring(session, source, &mentions), declaring(session, translation, &mentions));
     let open_settings = if settings.open { settings.clone() } else { settings.shortened() };
+    let mut states = closed.states;
+    let interface = Interface::new(mentions, checked.sorting());
+    let fault = find_under_any_instance(interface, &open_settings, |interface, settings| {
+        let open = verify_observed(session, &source, &translation, interface, settings);
+        states = open.states;
+        match open.verdict {
+            Verdict::Holds => Ok(None),
+            Verdict::Undecided(limit) => Err(limit),
+            fault => Ok(Some(fault)),
+        }
+    });
+    let verdict = match fault {
+        Err(limit) if !settings.open => return Verification { unobserved: Some(limit), ..closed },
+        Err(limit) => Verdict::Undecided(limit),
+        Ok(fault) => fault.unwrap_or(Verdict::Holds),
+    };
+    Verification { verdict, states, unobserved: None }
+}
+
+fn verify_observed<'a, C: Calculus>(
+    session: &'a Session,
+    source: &Program<'a, Source>,
+    translation: &Program<'a, C>,
+    interface: &Rc<Interface>,
+    settings: &Settings,
+) -> Verification {
     let mut capacity = Observer::FIRST_CAPACITY;
-    let open = loop {
-        let mut pair = Pair::new(session, &source, &translation, Some((&interface, capacity)), &open_settings);
-        let open = pair.verify(&open_settings);
+    loop {
+        let mut pair = Pair::new(session, source, translation, Some((interface, capacity)), settings);
+        let open = pair.verify(settings);
         let observers = Vec::from_iter(pair.source.system.observer.iter().chain(&pair.translation.system.observer));
         match Observer::capacity_needed(&observers) {
             Some(needed) if open.holds() => capacity = needed,
             _ if open.holds() && observers.iter().any(|observer| observer.has_met_abstraction) => {
-                break Verification { verdict: Verdict::Undecided(abstraction_crosses()), ..open };
+                return Verification { verdict: Verdict::Undecided(abstraction_crosses()), ..open };
             }
-            _ => break open,
+            _ => return open,
         }
-    };
-    match open.verdict {
-        Verdict::Undecided(limit) if !settings.open => Verification { unobserved: Some(limit), ..closed },
-        _ => open,
     }
 }
 
@@ -111,10 +136,11 @@ fn verify_running<'a, C: Calculus>(
     reduced.filter(Verification::holds).unwrap_or_else(|| pair.verify(settings))
 }
 
-/// The program with every channel of the interface, so that an observer can send it each of them.
-fn declaring<'a, C: Calculus>(session: &Session, program: &Program<'a, C>, interface: &Interface) -> Program<'a, C> {
-    let declared = FxHashSet::from_iter(program.channels.iter().map(|&var| session.name(var)));
-    let missing = interface.globals.keys().filter(|name| !declared.contains(name.as_str()));
+/// The program with every channel that is mentioned, so that an observer can send it each of them.
+fn declaring<'a, C: Calculus>(session: &Session, program: &Program<'a, C>, mentions: &Mentions) -> Program<'a, C> {
+    let own = Var::WORLD.iter().map(|(var, _)| var).chain(&program.channels);
+    let declared = FxHashSet::from_iter(own.map(|&var| session.name(var)));
+    let missing = mentions.channels().filter(|name| !declared.contains(name));
     let channels = program.channels.iter().copied().chain(missing.map(|name| session.fresh(name)));
     Program { channels: channels.collect(), ..program.clone() }
 }
@@ -127,7 +153,7 @@ struct Pair<'a, C: Calculus> {
 fn space<'a, C: Calculus>(
     session: &'a Session,
     program: &Program<'a, C>,
-    observer: Option<(&Interface, u32)>,
+    observer: Option<(&Rc<Interface>, u32)>,
     settings: &Settings,
 ) -> Space<'a, C> {
     let mut system = System::running(session, program, settings).eager();
@@ -151,7 +177,7 @@ impl<'a, C: Calculus> Pair<'a, C> {
         session: &'a Session,
         source: &Program<'a, Source>,
         translation: &Program<'a, C>,
-        observer: Option<(&Interface, u32)>,
+        observer: Option<(&Rc<Interface>, u32)>,
         settings: &Settings,
     ) -> Self {
         Pair {

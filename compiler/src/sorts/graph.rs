@@ -20,7 +20,7 @@ pub enum Head {
 
 /// What an unknown sort may still become. A later class lies within each earlier one, except
 /// that no channel is showable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Class {
     Any,
     /// Compared with `==`: not an abstraction.
@@ -166,6 +166,13 @@ impl<'a> Graph<'a> {
             Err(_) => self.table.rollback_to(snapshot),
         }
         result
+    }
+
+    pub fn can_unify(&mut self, one: Sort, other: Sort) -> bool {
+        let snapshot = self.table.snapshot();
+        let result = self.merge(one, other);
+        self.table.rollback_to(snapshot);
+        result.is_ok()
     }
 
     fn merge(&mut self, expected: Sort, found: Sort) -> Result<(), Clash> {

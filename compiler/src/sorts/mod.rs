@@ -6,8 +6,11 @@ mod graph;
 mod infer;
 mod order;
 mod show;
+mod sorting;
 
+pub use graph::Class;
 pub use infer::infer;
+pub use sorting::{Sort, SortNumber, Sorting, UNSORTED};
 
 use rustc_hash::FxHashMap;
 
@@ -15,14 +18,14 @@ use crate::session::Session;
 use crate::source::Span;
 use crate::term::walk::walk;
 use crate::term::{DefId, Proc, Program, Source, Var};
-use graph::{Graph, Head, Shape, Sort};
+use graph::{Graph, Head, Shape};
 use show::Shower;
 
 /// The sort of every variable and definition of a program.
 pub struct Sorts<'a> {
     graph: Graph<'a>,
-    vars: FxHashMap<Var, Sort>,
-    defs: Vec<Sort>,
+    vars: FxHashMap<Var, graph::Sort>,
+    defs: Vec<graph::Sort>,
 }
 
 /// The outermost layer of a sort.
@@ -38,7 +41,7 @@ pub enum Layer {
 
 /// Two are equal when inference made them one sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SortId(Sort);
+pub struct SortId(graph::Sort);
 
 impl Sorts<'_> {
     pub fn of_var(&mut self, var: Var) -> Option<SortId> {

@@ -109,7 +109,7 @@ impl<'a> FileTests<'_, 'a> {
         let fails = |reason: String| {
             Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason + "\n")
         };
-        match (semantics::decide(&mut self.checked, assert, &settings), assert.negated) {
+        match (semantics::decide(&self.checked, assert, &settings), assert.negated) {
             (Decision::Bisimilar, false) | (Decision::Different(_), true) => Finding::Passed,
             (Decision::Bisimilar, true) => fails("the two sides are bisimilar".to_owned()),
             (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
