@@ -5,16 +5,27 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::graph::{Kind, Label};
+use super::graph::{Edge, Kind, Label, TAU};
 use super::{Event, Exploration, Party};
 use crate::session::Session;
 use crate::source::Span;
 use crate::term::Calculus;
 
+/// Graphviz and Mermaid refuse very long texts, and a picture has no room for one.
+const MAX_DRAWN_CHARACTERS: usize = 1000;
+
+fn abridged(text: &str) -> String {
+    match text.char_indices().nth(MAX_DRAWN_CHARACTERS) {
+        Some((cut, _)) => format!("{}… ({} characters in all)", &text[..cut], text.chars().count()),
+        None => text.to_owned(),
+    }
+}
+
 /// The transition system for Graphviz. An end is a double circle, and an unexplored state is dashed.
 pub fn dot<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> io::Result<()> {
     let graph = &exploration.space.graph;
-    let escape = |label: &Label| label.to_string().replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
+    let escape =
+        |label: &Label| abridged(&label.to_string()).replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
     let labels = Vec::from_iter(graph.labels.iter().map(escape));
     writeln!(out, "digraph hopi {{\n  node [shape=circle];\n  start [shape=point];\n  start -> 0;")?;
     for state in graph.states() {
@@ -31,14 +42,17 @@ pub fn dot<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> i
     writeln!(out, "}}")
 }
 
-/// The transition system in the Aldebaran format. That has no way to put `"` in a label, so strings
-/// stand in single quotes, and a quote inside one is written by its number.
+/// The transition system in the Aldebaran format.
+///
+/// That has no way to put `"` in a label, mCRL2 reads `(`, `)` and `|` there as syntax, and CADP takes only ASCII.
+/// So strings stand in single quotes, and such a character in one is written by its number. The format cannot
+/// mark a state either, so one that only looks like an end gets an edge to itself.
 pub fn aut<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> io::Result<()> {
     let graph = &exploration.space.graph;
     let string = |text: &str| {
-        let plain = |character: char| !character.is_control() && !"\"'\\\u{2028}\u{2029}".contains(character);
+        let is_plain = |character: char| matches!(character, ' '..='~') && !"\"'\\()|".contains(character);
         String::from_iter(
-            text.chars().map(|one| if plain(one) { one.into() } else { one.escape_unicode().to_string() }),
+            text.chars().map(|one| if is_plain(one) { one.into() } else { one.escape_unicode().to_string() }),
         )
     };
     let labels = Vec::from_iter(graph.labels.iter().map(|label| match label {
@@ -46,10 +60,17 @@ pub fn aut<C: Calculus>(exploration: &Exploration<C>, out: &mut impl Write) -> i
         Label::Eprint(text) => format!("eprint!('{}')", string(text)),
         _ => label.to_string(),
     }));
-    writeln!(out, "des (0, {}, {})", graph.edge_count(), graph.state_count())?;
+    let mark = |state: u32| match graph.kind(state) {
+        Kind::Unexplored => Some("unexplored"),
+        Kind::Spinning if !graph.edges(state).contains(&Edge { label: TAU, target: state }) => Some("tau"),
+        _ => None,
+    };
+    let edge_count = graph.edge_count() + graph.states().filter_map(mark).count();
+    writeln!(out, "des (0, {edge_count}, {})", graph.state_count())?;
     for state in graph.states() {
-        for edge in graph.edges(state) {
-            writeln!(out, "({state}, \"{}\", {})", labels[edge.label as usize], edge.target)?;
+        let edges = graph.edges(state).iter().map(|edge| (labels[edge.label as usize].as_str(), edge.target));
+        for (label, target) in edges.chain(mark(state).map(|label| (label, state))) {
+            writeln!(out, "({state}, \"{label}\", {target})")?;
         }
     }
     Ok(())
@@ -96,5 +117,8 @@ fn title(session: &Session, party: &Party) -> String {
 /// Whatever Mermaid or HTML could take for syntax becomes an entity code.
 fn mermaid_text(text: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || " !?(),._-…".contains(character);
-    text.chars().map(|one| if is_plain(one) { one.to_string() } else { format!("#{};", u32::from(one)) }).collect()
+    abridged(text)
+        .chars()
+        .map(|one| if is_plain(one) { one.to_string() } else { format!("#{};", u32::from(one)) })
+        .collect()
 }

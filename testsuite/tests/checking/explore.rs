@@ -326,7 +326,7 @@ fn strings_stay_text_in_every_format() {
     let output = |flag: &str| explore(text, &[flag]).expect_status(0).stdout;
     let dot = r#"  0 -> 1 [label="print!(\"\\\"];\\\\N &amp;lt; <b>#1;%% 'é\\nend\")"];"#;
     assert!(output("--dot").lines().any(|line| line == dot), "{}", output("--dot"));
-    let aut = r#"(0, "print!('\u{22}];\u{5c}N &lt; <b>#1;%% \u{27}é\u{a}end')", 1)"#;
+    let aut = r#"(0, "print!('\u{22}];\u{5c}N &lt; <b>#1;%% \u{27}\u{e9}\u{a}end')", 1)"#;
     assert_eq!(output("--aut"), format!("des (0, 1, 2)\n{aut}\n"));
     let arrow =
         "  p0->>p1: print!(#34;#92;#34;#93;#59;#92;#92;N #38;lt#59; #60;b#62;#35;1#59;#37;#37; #39;é#92;nend#34;)";
