@@ -4,6 +4,7 @@
 mod faults;
 mod judge;
 mod round_trip;
+mod verdicts;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
