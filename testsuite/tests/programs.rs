@@ -17,19 +17,13 @@ fn programs_meet_their_expectations() {
 
 #[test]
 fn examples_meet_their_expectations() {
-    if repository().join("examples").is_dir() {
-        check_folder("examples");
-    }
+    check_folder("examples");
 }
 
 #[test]
 fn translations_are_verified() {
-    for path in VERIFIED.iter().flat_map(|folder| files_under(&format!("testsuite/programs/{folder}"), "hopi")) {
-        let text = std::fs::read_to_string(&path).unwrap();
-        if text.contains("//@ prints") && !text.contains("//@ run-only") {
-            let ran = run(hopi(["verify"]).arg(&path));
-            let verdicts = ran.lines().iter().filter(|line| line.starts_with("ok: ")).count();
-            assert_eq!((ran.status, verdicts), (Some(0), 2), "{}:\n{}{}", path.display(), ran.stdout, ran.stderr);
-        }
-    }
+    let folders = VERIFIED.map(|folder| format!("testsuite/programs/{folder}"));
+    let ran = run(hopi(["verify"]).args(folders).current_dir(repository())).expect_status(0);
+    let verdicts = ran.lines().iter().filter(|line| line.starts_with("ok: ")).count();
+    assert!(verdicts >= 50 && ran.stdout.contains(&format!("\n{} verified; 0 failed", verdicts / 2)), "{}", ran.stdout);
 }

@@ -47,14 +47,10 @@ impl Build {
 /// Whether `output` is a file of this program under any name, or is named like any other source.
 fn is_source(output: &Path, root: &Path, session: &Session) -> bool {
     let real = output.canonicalize().ok();
-    let has_source_extension = |path: &Path| {
-        path.extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("hopi") || extension.eq_ignore_ascii_case("pi"))
-    };
     let mut sources = session.file_names().into_iter().map(PathBuf::from).chain([root.to_owned()]);
-    has_source_extension(output)
+    files::has_source_extension(output)
         || real.is_some_and(|real| {
-            has_source_extension(&real)
+            files::has_source_extension(&real)
                 || sources.any(|source| source.canonicalize().is_ok_and(|source| source == real))
         })
 }

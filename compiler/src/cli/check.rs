@@ -6,16 +6,18 @@ use clap::Args;
 use hopi::session::Session;
 
 use super::files;
-use super::report::Outcome;
+use super::report::{self, Outcome};
 
 #[derive(Args)]
 pub struct Check {
-    /// A .hopi or .pi file
-    file: PathBuf,
+    /// Files, folders to search for .hopi and .pi files, or - for standard input
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
 }
 
 impl Check {
     pub fn run(self) -> Outcome {
-        files::check(&Session::default(), &self.file).map(drop)
+        let sources = files::all_sources(&self.paths).into_iter();
+        report::gravest(sources.map(|path| files::check(&Session::default(), &path?).map(drop)))
     }
 }

@@ -25,7 +25,8 @@ use super::searching::{self, Bound, Input};
 The status is 3 if a limit cut the search short.")]
 pub struct Explore {
     /// A .hopi or .pi file, or - for standard input
-    file: PathBuf,
+    #[arg(value_name = "FILE")]
+    words: Vec<PathBuf>,
     /// Show a shortest run for each outcome, and an endless run if there is one
     #[arg(long, conflicts_with_all = ["dot", "aut"])]
     trace: bool,
@@ -54,10 +55,10 @@ pub struct Explore {
 }
 
 impl Explore {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         let session = Session::default();
-        let checked = files::check_main(&session, &self.file)?;
-        let mut settings = self.input.give(&checked, self.bound.settings());
+        let checked = files::check_main(&session, &self.input.take_source(&self.words)?)?;
+        let mut settings = self.bound.settings(self.input.of(&checked));
         settings.late_errors = checked.sorts.is_none();
         settings.reduces_after.take_if(|_| self.trace || self.dot || self.aut || self.mermaid);
         match self.encoding {

@@ -27,7 +27,7 @@ impl Loader for Disk {
         if fs::metadata(&full).is_ok_and(|metadata| !metadata.is_file()) {
             return Err("it is not a regular file".to_owned());
         }
-        let bytes = File::open(&full).and_then(read).map_err(|error| reason(&error))?;
+        let bytes = read_file(&full).map_err(|error| reason(&error))?;
         Ok(Import { name: full.to_string_lossy().into_owned(), bytes })
     }
 
@@ -44,6 +44,10 @@ pub fn imported_path(importer: &str, path: &str) -> PathBuf {
         full.set_extension("hopi");
     }
     full
+}
+
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    File::open(path).and_then(read)
 }
 
 /// Stops just past the limit, so that an endless file is refused too.
@@ -66,7 +70,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 pub fn source(path: &Path) -> Outcome<SourceFile> {
     let (name, bytes) = match is_standard_input(path) {
         true => (STANDARD_INPUT.into(), read(io::stdin())),
-        false => (path.to_string_lossy(), File::open(path).and_then(read)),
+        false => (path.to_string_lossy(), read_file(path)),
     };
     let bytes = bytes.map_err(|error| report::usage(format!("cannot read `{name}`: {}", reason(&error))))?;
     let mut source = SourceFile::new(&name, &bytes);
@@ -95,16 +99,31 @@ pub fn check_main<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>>
     Ok(checked)
 }
 
+pub fn has_source_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["hopi", "pi"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+pub fn no_sources(folder: &Path) -> String {
+    format!("`{}` holds no .hopi or .pi file", folder.display())
+}
+
+/// The sources that `paths` name. A folder without any is a slip, since nothing would be checked.
+pub fn all_sources(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
+    let under = |path: &PathBuf| match sources(path) {
+        found if found.is_empty() => vec![Err(report::usage(no_sources(path)))],
+        found => found,
+    };
+    paths.iter().flat_map(under).collect()
+}
+
 /// `path` itself or, for a folder, the sources under it that are not hidden.
 pub fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
     if is_standard_input(path) || !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
     let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
-    let is_source = |path: &PathBuf| {
-        let extension = path.extension().unwrap_or_default();
-        ["hopi", "pi"].iter().any(|known| extension.eq_ignore_ascii_case(known)) && path.is_file()
-    };
+    let is_source = |path: &PathBuf| has_source_extension(path) && path.is_file();
     let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
     let paths = entries.map(|entry| entry.map(DirEntry::into_path).map_err(report::usage));
     paths.filter(|path| path.as_ref().map_or(true, is_source)).collect()

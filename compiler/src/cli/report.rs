@@ -19,6 +19,16 @@ pub enum Failure {
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
+/// Goes through all of `outcomes`, and gives the gravest.
+pub fn gravest(outcomes: impl IntoIterator<Item = Outcome>) -> Outcome {
+    let gravity = |failure: &Failure| match failure {
+        Failure::Undecided => 0,
+        Failure::Rejected => 1,
+        Failure::Usage => 2,
+    };
+    outcomes.into_iter().filter_map(Result::err).max_by_key(gravity).map_or(Ok(()), Err)
+}
+
 /// Writes to standard error, in colour where that is wanted. Nothing can be done if it fails.
 pub fn note(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
@@ -36,6 +46,10 @@ pub fn reject(session: &Session, errors: &[Diagnostic]) -> Failure {
 pub fn usage(message: impl Display) -> Failure {
     note(&format!("\x1b[1;91merror\x1b[0m: {message}\n"));
     Failure::Usage
+}
+
+pub fn warn(message: impl Display) {
+    note(&format!("\x1b[1;33mwarning\x1b[0m: {message}\n"));
 }
 
 /// Writes to standard output. A reader that has gone away is no error.

@@ -1,17 +1,21 @@
 //! What the analyses share: their flags, a progress line, and the words for a trace and a limit.
 
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
 
 use clap::Args;
+use hopi::diagnostic::Severity;
 use hopi::encode::Encoding;
 use hopi::pipeline::Checked;
 use hopi::semantics::expectations::Expectations;
-use hopi::semantics::{DEFAULT_MAX_STATES, Event, Limit, Settings};
+use hopi::semantics::{DEFAULT_MAX_STATES, Event, Given, Limit, Settings};
 use hopi::session::Session;
-use hopi::term::{Pi, Program};
+use hopi::term::walk::Node;
+use hopi::term::{Builtin, Expr, ExprKind, Pi, Program, Source};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish};
 
+use super::files;
 use super::report::{self, Outcome};
 
 /// A search that ends sooner shows no progress.
@@ -27,9 +31,10 @@ pub struct Bound {
 
 impl Bound {
     /// On a terminal, a progress line shows until the settings and the search are dropped.
-    pub fn settings(&self) -> Settings {
+    pub fn settings(&self, given: Given) -> Settings {
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         let mut settings = Settings::with_max_states(self.max_states as usize);
+        settings.given = given;
         settings.progress = Some(Rc::new(move |states| match states {
             Some(states) if bar.elapsed() > QUIET => bar.set_message(format!("{} states", HumanCount(states as u64))),
             None if bar.elapsed() > QUIET => bar.finish_and_clear(),
@@ -45,16 +50,55 @@ pub struct Input {
     #[arg(long, value_name = "TEXT")]
     stdin: Option<String>,
     /// The program's arguments [default: the file's `//@ args` line]
+    #[arg(last = true)]
     args: Vec<String>,
 }
 
 impl Input {
-    pub fn give(&self, checked: &Checked, mut settings: Settings) -> Settings {
-        let (expectations, _) = Expectations::parse(checked.root, &checked.session.file(checked.root).text);
-        settings.args = if self.args.is_empty() { expectations.args } else { self.args.clone() };
-        settings.stdin = self.stdin.clone().unwrap_or(expectations.stdin);
-        settings
+    /// Picks the sources out of the words before `--`: the first, and each that is named like a source or is a
+    /// folder. The others are arguments too. If there are no such words, the first after `--` is the source.
+    pub fn take_sources(&mut self, words: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
+        let Some((first, rest)) = words.split_first() else {
+            let first = (!self.args.is_empty()).then(|| vec![self.args.remove(0).into()]);
+            return first.ok_or_else(|| report::usage("name a .hopi or .pi file; `--help` has examples"));
+        };
+        let (sources, args): (Vec<_>, Vec<_>) =
+            rest.iter().partition(|word| files::has_source_extension(word) || word.is_dir());
+        self.args.splice(0..0, args.iter().map(|arg| arg.to_string_lossy().into_owned()));
+        Ok([first].into_iter().chain(sources).cloned().collect())
     }
+
+    /// As [`Input::take_sources`], for a command that takes one file.
+    pub fn take_source(&mut self, words: &[PathBuf]) -> Outcome<PathBuf> {
+        match &self.take_sources(words)?[..] {
+            [_, second, ..] => Err(report::usage(format!(
+                "this command takes one file; if `{}` is the program's argument, put it after `--`",
+                second.display()
+            ))),
+            sources => Ok(sources[0].clone()),
+        }
+    }
+
+    /// The program's input, which the file's `//@` lines complete. It warns of what would go unnoticed.
+    pub fn of(&self, checked: &Checked) -> Given {
+        let source = checked.session.file(checked.root);
+        let (expected, mut slips) = Expectations::parse(checked.root, &source.text);
+        slips.iter_mut().for_each(|slip| slip.severity = Severity::Warning);
+        report::show(checked.session, &slips);
+        if let Some(first) = self.args.first().filter(|_| !reads_arguments(&checked.program)) {
+            report::warn(format!("`{first}` is taken as an argument, but `{}` reads none", source.name));
+        }
+        let args = if self.args.is_empty() { expected.given.args } else { self.args.clone() };
+        Given { args, stdin: self.stdin.clone().unwrap_or(expected.given.stdin) }
+    }
+}
+
+fn reads_arguments(program: &Program<Source>) -> bool {
+    let mut reads = false;
+    program.walk(&mut |node| {
+        reads |= matches!(node, Node::Expr(Expr { kind: ExprKind::Builtin(Builtin::Arg | Builtin::Argc, _), .. }));
+    });
+    reads
 }
 
 pub fn translate<'a>(checked: &Checked<'a>, encoding: Encoding) -> Outcome<Program<'a, Pi>> {

@@ -22,19 +22,22 @@ const COMMANDS: &str = "Commands, one a line:
 #[command(after_help = COMMANDS)]
 pub struct Step {
     /// A .hopi or .pi file
-    file: PathBuf,
+    #[arg(value_name = "FILE")]
+    words: Vec<PathBuf>,
     #[command(flatten)]
     input: Input,
 }
 
 impl Step {
-    pub fn run(self) -> Outcome {
-        if files::is_standard_input(&self.file) {
+    pub fn run(mut self) -> Outcome {
+        let file = self.input.take_source(&self.words)?;
+        if files::is_standard_input(&file) {
             return Err(report::usage("`step` reads its commands from standard input, so the program must be a file"));
         }
         let session = Session::default();
-        let checked = files::check_main(&session, &self.file)?;
-        let settings = self.input.give(&checked, Settings::default());
+        let checked = files::check_main(&session, &file)?;
+        let mut settings = Settings::default();
+        settings.given = self.input.of(&checked);
         let mut stepper = Stepper::new(&session, &checked.program, &settings).map_err(|limit| {
             report::note(&format!("cannot start: {limit}\n"));
             Failure::Undecided

@@ -1,12 +1,14 @@
 //! `hopi verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use hopi::encode::Encoding;
-use hopi::pipeline::Checked;
-use hopi::semantics::{self, Verdict, Verification};
+use hopi::pipeline::{self, Checked};
+use hopi::semantics::expectations::Expectations;
+use hopi::semantics::{self, Given, Verdict, Verification};
 use hopi::session::Session;
+use hopi::source::SourceFile;
 use hopi::term::{Calculus, Program};
 
 use super::files;
@@ -16,13 +18,15 @@ use super::searching::{self, Bound, Input};
 #[derive(Args)]
 #[command(after_help = "Examples:
   hopi verify sandbox.hopi                       the translation, and the optimised term
+  hopi verify examples/ ring.hopi -- 3           several programs, each given the argument 3
   hopi verify --encoding trigger sandbox.hopi    another translation
   hopi verify sandbox.hopi --against mine.pi     a translation of your own
 
 The status is 1 if a translation is wrong, and 3 if there is no verdict within the limits.")]
 pub struct Verify {
-    /// A .hopi or .pi file, or - for standard input
-    file: PathBuf,
+    /// Files, folders to search for .hopi and .pi files, or - for standard input
+    #[arg(value_name = "PATH")]
+    words: Vec<PathBuf>,
     /// The translation to check
     #[arg(long, value_name = "NAME", value_enum, default_value_t)]
     encoding: Encoding,
@@ -39,29 +43,65 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(self) -> Outcome {
-        let session = Session::default();
-        let mut checked = files::check_main(&session, &self.file)?;
-        if let Some(other) = &self.against {
-            let translation = files::check_main(&session, other)?;
-            return self.check(&mut checked, &translation.program, &session.file(translation.root).name);
+    pub fn run(mut self) -> Outcome {
+        let paths = self.input.take_sources(&self.words)?;
+        if let [file] = &paths[..]
+            && !file.is_dir()
+        {
+            return self.verify_file(file);
         }
-        let translation = searching::translate(&checked, self.encoding)?;
-        let encoding = self.encoding.to_possible_value().expect("every encoding has a name");
-        let literal = self.check(&mut checked, &translation, &format!("the {} translation", encoding.get_name()));
-        if self.encoding != Encoding::Tree || checked.sorts.is_none() {
-            return literal;
+        if self.against.is_some() {
+            return Err(report::usage("`--against` names the translation of one file"));
         }
-        let optimised = checked.optimised();
-        match self.check(&mut checked, &optimised, "the optimised term") {
-            Err(Failure::Rejected) => Err(Failure::Rejected),
-            fused => literal.and(fused),
+        let (mut outcomes, mut skipped) = (Vec::new(), 0);
+        for source in files::all_sources(&paths) {
+            let excuse = source.as_ref().ok().filter(|file| !paths.contains(file)).and_then(|file| excuse(file));
+            if let Ok(file) = &source {
+                let note = excuse.map(|excuse| format!(" skipped, as {excuse}")).unwrap_or_default();
+                report::print(&format!("{}:{note}\n", file.display()))?;
+            }
+            match excuse {
+                Some(_) => skipped += 1,
+                None => outcomes.push(source.and_then(|file| self.verify_file(&file))),
+            }
+        }
+        let count = |wanted: Outcome| outcomes.iter().filter(|&&outcome| outcome == wanted).count();
+        let (verified, undecided) = (count(Ok(())), count(Err(Failure::Undecided)));
+        let failed = outcomes.len() - verified - undecided;
+        report::print(&format!("{verified} verified; {failed} failed; {undecided} undecided; {skipped} skipped\n"))?;
+        if outcomes.is_empty() {
+            Err(report::usage("there is no program to verify"))
+        } else {
+            report::gravest(outcomes)
         }
     }
 
-    fn check<'a, C: Calculus>(&self, checked: &mut Checked<'a>, translation: &Program<'a, C>, name: &str) -> Outcome {
+    fn verify_file(&self, file: &Path) -> Outcome {
+        let session = Session::default();
+        let checked = files::check_main(&session, file)?;
+        let given = self.input.of(&checked);
+        if let Some(other) = &self.against {
+            let translation = files::check_main(&session, other)?;
+            return self.check(&checked, &given, &translation.program, &session.file(translation.root).name);
+        }
+        let translation = searching::translate(&checked, self.encoding)?;
+        let encoding = self.encoding.to_possible_value().expect("every encoding has a name");
+        let literal = self.check(&checked, &given, &translation, &format!("the {} translation", encoding.get_name()));
+        if self.encoding != Encoding::Tree || checked.sorts.is_none() {
+            return literal;
+        }
+        report::gravest([literal, self.check(&checked, &given, &checked.optimised(), "the optimised term")])
+    }
+
+    fn check<'a, C: Calculus>(
+        &self,
+        checked: &Checked<'a>,
+        given: &Given,
+        translation: &Program<'a, C>,
+        name: &str,
+    ) -> Outcome {
         let session = checked.session;
-        let mut settings = self.input.give(checked, self.bound.settings());
+        let mut settings = self.bound.settings(given.clone());
         settings.open = self.open;
         let Verification { verdict, states: [own, other], unobserved } =
             semantics::verify(checked, translation, &settings);
@@ -93,5 +133,19 @@ impl Verify {
             }
         };
         report::print(&text).and(outcome)
+    }
+}
+
+/// Why a file that was found in a folder is not a program to verify.
+fn excuse(file: &Path) -> Option<&'static str> {
+    let session = Session::default();
+    let root = session.add_file(SourceFile::new(&file.to_string_lossy(), &files::read_file(file).ok()?));
+    let (expected, _) = Expectations::parse(root, &session.file(root).text);
+    if expected.rejected.is_some() {
+        Some("it is marked `rejected`")
+    } else if expected.run_only {
+        Some("it is marked `run-only`")
+    } else {
+        pipeline::check(&session, root, &files::Disk).ok()?.program.main.is_none().then_some("it has no `main`")
     }
 }

@@ -44,11 +44,17 @@ pub const ERROR_STATUS: u8 = 70;
 /// Called now and then with the number of states found, and with `None` when an exploration is over.
 pub type Progress = Rc<dyn Fn(Option<usize>)>;
 
+/// What a program is given.
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    pub args: Vec<String>,
+    pub stdin: String,
+}
+
 /// What a program is given, and how far to search.
 #[derive(Clone)]
 pub struct Settings {
-    pub args: Vec<String>,
-    pub stdin: String,
+    pub given: Given,
     /// Other steps may come before an administrative step that ends in a run-time error, as they can
     /// in a `.pi` file. Without this, a translation fails exactly when its source does.
     pub late_errors: bool,
@@ -75,8 +81,7 @@ impl Settings {
     pub fn with_max_states(max_states: usize) -> Settings {
         let max_states = max_states.clamp(1, u32::MAX as usize / 4);
         Settings {
-            args: Vec::new(),
-            stdin: String::new(),
+            given: Given::default(),
             late_errors: false,
             output_barbs: false,
             open: false,

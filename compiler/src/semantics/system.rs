@@ -43,7 +43,7 @@ impl<'a, C: Calculus> System<'a, C> {
     /// `main` beside the outside world.
     pub fn running(session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Self {
         let mut system = System::new(session, program, program.main.as_slice(), settings);
-        let lines = settings.stdin.split_terminator('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
+        let lines = settings.given.stdin.split_terminator('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
         system.input = Some(lines.map(|line| system.machine.store.string(line)).collect());
         system
     }

@@ -61,14 +61,14 @@ fn verdicts_follow_the_definition() {
 
         let session = Session::default();
         let root = session.add_file(SourceFile::new("p.hopi", text.as_bytes()));
-        let mut checked = pipeline::check(&session, root, &NoFiles).unwrap();
+        let checked = pipeline::check(&session, root, &NoFiles).unwrap();
         for (index, (assert, holds)) in checked.program.asserts.clone().iter().zip(expected).enumerate() {
             bisimilar += usize::from(holds);
             // With no inputs, output barbs see the same, and they are decided by the game.
             for output_barbs in [false, true] {
                 let mut settings = Settings::default();
                 settings.output_barbs = output_barbs;
-                match semantics::decide(&mut checked, assert, &settings) {
+                match semantics::decide(&checked, assert, &settings) {
                     Decision::Bisimilar if holds => {}
                     Decision::Different(Difference::Trace(..) | Difference::Formula(_)) if !holds => {}
                     other => panic!("assertion {index} gives {other:?}\n{text}"),

@@ -44,10 +44,10 @@ fn a_tree_of_independent_calls_is_verified() {
 
 fn decide(text: &str, output_barbs: bool) -> Decision {
     let session = Session::default();
-    let mut checked = check(&session, &format!("chan a, b, c, d, x\n{text}"));
+    let checked = check(&session, &format!("chan a, b, c, d, x\n{text}"));
     let (assert, mut settings) = (checked.program.asserts[0], Settings::with_max_states(300));
     settings.output_barbs = output_barbs;
-    semantics::decide(&mut checked, &assert, &settings)
+    semantics::decide(&checked, &assert, &settings)
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `hopi test`: its verdicts, its report and `--bless`.
 
-use hopi_testsuite::{Ran, Scratch};
+use hopi_testsuite::{Ran, Scratch, run, run_with_input};
 
 fn test(text: &str, flags: &[&str]) -> Ran {
     Scratch::with("p.hopi", text).hopi(&[&["test", "p.hopi", "--max-states", "300"], flags].concat())
@@ -77,6 +77,51 @@ fn expectations_list_exactly_the_runs() {
 fn a_run_that_does_not_end_is_stopped() {
     let ran = test("//@ run-only\n//@ prints []\nmain = !tau", &["--timeout", "1"]).expect_status(1);
     assert!(ran.stdout.contains("does not end in 1 s"), "{}", ran.stdout);
+}
+
+#[test]
+fn a_run_only_file_without_prints_is_run() {
+    check("//@ run-only\nmain = print!(\"anything\")", 0, "p.hopi run ... ok");
+    check("//@ run-only\nmain = exit!(1 / 0)", 1, "gives what is not listed: prints [] status 70");
+    check("//@ run-only\nchan a\nassert a!() ~ a!()", 1, "no `main`");
+    let piped = run_with_input(&mut Scratch::default().command(&["test", "-"]), b"//@ run-only\nmain = exit!(1)");
+    assert!(piped.expect_status(3).stdout.contains("save it in a file"));
+}
+
+#[test]
+fn an_expectation_without_effect_gets_a_warning() {
+    let warnings = |text: &str| test(&format!("//@ prints []\n{text}"), &["--no-run"]).expect_status(0).stderr;
+    let after_code = warnings("main = 0 //@ status 3");
+    assert!(after_code.contains("is ignored") && after_code.contains("p.hopi:2:10"), "{after_code}");
+    assert!(warnings("/* a */ //@ status 3\nmain = 0").contains("is ignored"));
+    assert!(warnings("//@ status 3\n//@ status 0\nmain = 0").contains("this `status` line has no effect"));
+    assert_eq!(warnings("main = [\"a //@ b\" = \"\"] 0 // not //@ status 3\n  //@ status 0"), "");
+}
+
+#[test]
+fn threads_apply_to_the_runs_without_a_seed() {
+    let on_two_threads = |text: &str| {
+        let scratch = Scratch::with("p.hopi", text);
+        run(scratch.command(&["test", "p.hopi"]).env("HOPI_THREADS", "2"))
+    };
+    on_two_threads("//@ prints [\"a\"]\nmain = print!(\"a\")").expect_status(0);
+    let wrong = on_two_threads("//@ run-only\n//@ prints []\nmain = print!(\"a\")").expect_status(1);
+    assert!(wrong.stdout.contains("`HOPI_THREADS=2 hopi run -O1 p.hopi`"), "{}", wrong.stdout);
+}
+
+/// Fused, each application is one call. Taken literally, the nested ones send a tree of thousands of nodes.
+#[test]
+fn a_slow_mode_gives_no_verdict_and_a_file_sets_its_own_limit() {
+    let padding = "| [false] tau ".repeat(1000);
+    let text = format!(
+        "//@ run-only\n//@ timeout 3\n//@ prints []
+         def Loop(n, X) = [n > 0] (X | Loop(n - 1, X))
+         main = Loop(1000000, {{ 0 {padding} }})"
+    );
+    let scratch = Scratch::with("p.hopi", text);
+    let ran = run(scratch.command(&["test", "p.hopi"]).env_remove("HOPI_GC_STRESS")).expect_status(3);
+    assert!(ran.stdout.contains("-O0 p.hopi` does not end in 3 s"), "{}", ran.stdout);
+    check("//@ timeout 0\nmain = 0", 1, "a number of seconds");
 }
 
 #[test]

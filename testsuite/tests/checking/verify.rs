@@ -109,3 +109,54 @@ fn a_limit_gives_no_verdict_but_keeps_a_counterexample() {
     let slow = r#"def W(n) = if n == 0 then print!("a") else tau.W(n - 1) main = W(400)"#;
     check_against(r#"main = print!("a")"#, slow, 3, "no verdict");
 }
+
+#[test]
+fn a_channel_of_open_sort_is_used_at_one_sort() {
+    assert!(!verify("chan c, d\nmain = c?(x).x!({ 0 }) | d?(_)", &[]).expect_status(0).stdout.contains("FAILED"));
+    check_against(r"chan c, z main = c?(x).(x!(1)) \ z", "chan c main = c?(x).x!(1)", 1, "c?(z) . z!(1)");
+    check_against(r#"chan c main = c?(x).(x!("a")) \ print"#, r#"chan c main = c?(x).x!("a")"#, 1, "c?(print)");
+}
+
+fn suite() -> Scratch {
+    let scratch = Scratch::with("plain.hopi", "main = print!(\"a\")");
+    scratch.write("walled.hopi", r#"main = new c, z. (c!({ z!() }) | c?(X).(X | z?().print!("in")) \ z)"#);
+    scratch.write("more/echo.pi", "main = print!(arg(0))");
+    scratch.write("more/library.hopi", "def Idle() = 0");
+    scratch.write("more/wrong.hopi", "//@ rejected 2\nmain = nobody!()");
+    scratch.write("empty/notes.txt", "");
+    scratch
+}
+
+#[test]
+fn every_source_before_the_dashes_is_verified() {
+    let scratch = suite();
+    let ran = scratch.hopi(&["verify", "--encoding", "trigger", "plain.hopi", "walled.hopi"]).expect_status(1);
+    assert!(
+        ran.stdout.contains("walled.hopi:\nFAILED")
+            && ran.stdout.ends_with("1 verified; 1 failed; 0 undecided; 0 skipped\n")
+    );
+    let ran = scratch.hopi(&["verify", "more", "--", "walled.hopi"]).expect_status(0);
+    assert!(ran.stdout.ends_with("1 verified; 0 failed; 0 undecided; 2 skipped\n"), "{}", ran.stdout);
+    for slip in [&["plain.hopi", "missing.hopi"][..], &["empty"], &["more", "--against", "plain.hopi"], &[]] {
+        scratch.hopi(&[&["verify"], slip].concat()).expect_status(2);
+    }
+    scratch.hopi(&["verify", "plain.hopi", "more/library.hopi"]).expect_status(1);
+    assert!(scratch.hopi(&["verify", "plain.hopi", "mroe"]).stderr.contains("`mroe` is taken as an argument"));
+}
+
+#[test]
+fn other_words_are_still_arguments() {
+    let scratch = suite();
+    for words in [&["more/echo.pi", "7"][..], &["more/echo.pi", "--", "7"], &["--", "more/echo.pi", "7"]] {
+        assert_eq!(scratch.hopi(&[&["explore"], words].concat()).expect_status(0).lines()[0], r#"prints ["7"]"#);
+    }
+    assert!(scratch.hopi(&["explore", "plain.hopi", "walled.hopi"]).expect_status(2).stderr.contains("after `--`"));
+}
+
+#[test]
+fn check_takes_files_and_folders() {
+    let scratch = suite();
+    scratch.hopi(&["check", "plain.hopi", "walled.hopi"]).expect_status(0);
+    assert!(scratch.hopi(&["check", "plain.hopi", "more"]).expect_status(1).stderr.contains("wrong.hopi:2:8"));
+    scratch.hopi(&["check", "empty"]).expect_status(2);
+}

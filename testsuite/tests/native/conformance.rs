@@ -41,8 +41,8 @@ fn check(build: impl Fn(&Path, &Scratch)) {
         for environment in ENVIRONMENTS {
             let mut command = Command::new(scratch.path("program"));
             let ran = run_with_input(
-                command.args(&expected.args).envs(environment.iter().copied()),
-                expected.stdin.as_bytes(),
+                command.args(&expected.given.args).envs(environment.iter().copied()),
+                expected.given.stdin.as_bytes(),
             );
             let outcome =
                 Outcome { prints: ran.stdout.lines().map(str::to_owned).collect(), status: ran.status.unwrap() as u8 };

@@ -1,10 +1,11 @@
 //! The tests of one file.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Duration;
 
-use hopi::diagnostic::{self, Diagnostic};
+use hopi::diagnostic::{self, Diagnostic, Severity};
 use hopi::pipeline::{self, Checked};
 use hopi::semantics::expectations::{self, Expectations, describe};
 use hopi::semantics::{self, Decision, Exploration, Outcome, Settings};
@@ -18,6 +19,8 @@ use super::tally::{Finding, Tally};
 use crate::cli::searching;
 use crate::cli::{files, report};
 
+/// In seconds.
+const DEFAULT_TIMEOUT: u32 = 20;
 /// Of the outcomes that are unexpected, or missing.
 const MAX_SHOWN: usize = 5;
 const MAX_SHOWN_CHARACTERS: usize = 2000;
@@ -26,7 +29,9 @@ pub fn test(options: &Test, path: &Path, tally: &mut Tally) -> report::Outcome {
     let session = Session::default();
     let root = files::open(&session, path)?;
     let source = session.file(root);
-    let (expected, mut errors) = Expectations::parse(root, &source.text);
+    let (expected, slips) = Expectations::parse(root, &source.text);
+    let (mut errors, warnings): (Vec<_>, _) = slips.into_iter().partition(|slip| slip.severity == Severity::Error);
+    report::show(&session, &warnings);
     let checked = pipeline::check(&session, root, &files::Disk);
     if let (Some(line), true) = (expected.rejected, errors.is_empty()) {
         tally.run(format!("{} rejected", source.name), || rejection(&session, root, line, checked.err()));
@@ -74,21 +79,25 @@ struct FileTests<'t, 'a> {
 }
 
 impl<'a> FileTests<'_, 'a> {
-    fn run(mut self, tally: &mut Tally) {
+    fn run(self, tally: &mut Tally) {
         let source = self.checked.session.file(self.checked.root);
         let (name, asserts) = (&source.name, self.checked.program.asserts.clone());
         for assert in &asserts {
             tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || self.assertion(assert));
         }
+        let (explores, runs) = (!self.expected.run_only, !self.options.no_run);
         if self.options.bless && self.checked.program.main.is_some() {
             tally.run(format!("{name} bless"), || self.bless().unwrap_or_else(|finding| finding));
-        } else if self.expected.constrain_runs() {
-            if !self.expected.run_only {
+        } else if self.expected.constrain_runs() && (explores || runs) {
+            if explores {
                 tally.run(format!("{name} explore"), || self.exploration());
             }
-            // Standard input cannot be read a second time.
-            if !self.options.no_run && !files::is_standard_input(self.path) {
+            if runs && !files::is_standard_input(self.path) {
                 tally.run(format!("{name} run"), || self.native_runs());
+            } else if !explores {
+                let reason =
+                    "a program on standard input cannot be read again for its native runs; save it in a file\n";
+                tally.run(format!("{name} run"), || Finding::Undecided(reason.to_owned()));
             }
         } else if asserts.is_empty() {
             tally.run(format!("{name} check"), || Finding::Passed);
@@ -96,14 +105,13 @@ impl<'a> FileTests<'_, 'a> {
     }
 
     fn settings(&self) -> Settings {
-        let mut settings = self.options.bound.settings();
-        (settings.args, settings.stdin) = (self.expected.args.clone(), self.expected.stdin.clone());
+        let mut settings = self.options.bound.settings(self.expected.given.clone());
         settings.output_barbs = self.options.output_barbs || self.expected.output_barbs;
         settings.late_errors = self.checked.sorts.is_none();
         settings
     }
 
-    fn assertion(&mut self, assert: &Assert<'a, Source>) -> Finding {
+    fn assertion(&self, assert: &Assert<'a, Source>) -> Finding {
         let (session, settings) = (self.checked.session, self.settings());
         let render = |diagnostic: Diagnostic| diagnostic::render(session, &[diagnostic], true);
         let fails = |reason: String| {
@@ -150,25 +158,35 @@ impl<'a> FileTests<'_, 'a> {
 
     /// Each run with its command line, as it is needed.
     fn runs(&self) -> impl Iterator<Item = Result<(String, Run), Finding>> {
-        MODES.iter().map(|mode| {
-            let command = mode.command_line(self.path, &self.expected.args);
-            match mode.run(self.path, &self.expected, Duration::from_secs(self.options.timeout.into())) {
-                Ok(run) => Ok((command, run)),
+        let seconds = self.options.timeout.max(self.expected.timeout).map_or(DEFAULT_TIMEOUT, NonZeroU32::get);
+        MODES.iter().map(move |mode| {
+            let command = mode.command_line(self.path, &self.expected.given.args);
+            let slow =
+                format!("`{command}` does not end in {seconds} s; `--timeout` or a `//@ timeout` line allows more\n");
+            match mode.run(self.path, &self.expected.given, Duration::from_secs(seconds.into())) {
+                Ok(Some(run)) => Ok((command, run)),
+                // A right program can be many times slower in the other modes.
+                Ok(None) if mode.is_fastest() => Err(Finding::Failed(slow)),
+                Ok(None) => Err(Finding::Undecided(slow)),
                 Err(reason) => Err(Finding::Failed(format!("`{command}` {reason}\n"))),
             }
         })
     }
 
     fn native_runs(&self) -> Finding {
-        let mut failures = self.runs().filter_map(|run| match run {
-            Ok((_, run)) if self.expected.allow_natively(&run.outcome) => None,
-            Ok((command, Run { outcome, complaint })) => Some(Finding::Failed(format!(
-                "`{command}` gives what is not listed: {}\n{complaint}",
-                shortened(&outcome)
-            ))),
-            Err(finding) => Some(finding),
-        });
-        failures.next().unwrap_or(Finding::Passed)
+        let mut doubt = None;
+        for run in self.runs() {
+            match run {
+                Ok((_, run)) if self.expected.allow_natively(&run.outcome) => {}
+                Ok((command, Run { outcome, complaint })) => {
+                    let outcome = shortened(&outcome);
+                    return Finding::Failed(format!("`{command}` gives what is not listed: {outcome}\n{complaint}"));
+                }
+                Err(undecided @ Finding::Undecided(_)) => _ = doubt.get_or_insert(undecided),
+                Err(failed) => return failed,
+            }
+        }
+        doubt.unwrap_or(Finding::Passed)
     }
 
     /// Every outcome; or, for a program that is not explored, what the native runs give.

@@ -4,13 +4,14 @@ mod file;
 mod native;
 mod tally;
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::searching::Bound;
 use crate::cli::files;
-use crate::cli::report::Outcome;
+use crate::cli::report::{self, Outcome};
 use tally::Tally;
 
 #[derive(Args)]
@@ -36,16 +37,23 @@ pub struct Test {
     /// Leave out the native runs
     #[arg(long)]
     no_run: bool,
-    /// The time limit of one native run
-    #[arg(long, value_name = "SECONDS", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
-    timeout: u32,
+    /// The time limit of one native run, unless its file asks for more [default: 20]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<NonZeroU32>,
     #[command(flatten)]
     bound: Bound,
 }
 
 impl Test {
     pub fn run(self) -> Outcome {
-        let paths: Vec<_> = self.paths.iter().flat_map(|path| files::sources(path)).collect::<Outcome<_>>()?;
+        let mut paths = Vec::new();
+        for path in &self.paths {
+            let sources: Vec<_> = files::sources(path).into_iter().collect::<Outcome<_>>()?;
+            if sources.is_empty() {
+                report::warn(files::no_sources(path));
+            }
+            paths.extend(sources);
+        }
         let mut tally = Tally::start(paths.len(), self.filter.clone());
         for path in &paths {
             file::test(&self, path, &mut tally)?;

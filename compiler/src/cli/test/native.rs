@@ -6,8 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 use std::{env, thread};
 
-use hopi::semantics::Outcome;
-use hopi::semantics::expectations::Expectations;
+use hopi::semantics::{Given, Outcome};
 use wait_timeout::ChildExt;
 
 use crate::cli::files;
@@ -36,25 +35,36 @@ pub struct Run {
 }
 
 impl Mode {
-    /// The command that repeats the run.
-    pub fn command_line(&self, path: &Path, args: &[String]) -> String {
-        let seed = self.seed.map(|seed| format!("HOPI_SEED={seed} ")).unwrap_or_default();
-        let args = if args.is_empty() { String::new() } else { format!(" -- {}", args.join(" ")) };
-        format!("{seed}hopi run {} {}{args}", self.level, path.display())
+    pub fn is_fastest(&self) -> bool {
+        self.level == "-O1" && self.seed.is_none()
     }
 
-    /// The error says why the run has no outcome.
-    pub fn run(&self, path: &Path, given: &Expectations, limit: Duration) -> Result<Run, String> {
+    /// The variables that decide its schedule, with their values. A seeded run needs one thread.
+    fn environment(&self) -> [(&'static str, Option<String>); 2] {
+        let threads =
+            env::var("HOPI_THREADS").ok().map(|count| if self.seed.is_some() { "1".to_owned() } else { count });
+        [("HOPI_SEED", self.seed.map(str::to_owned)), ("HOPI_THREADS", threads)]
+    }
+
+    /// The command that repeats the run.
+    pub fn command_line(&self, path: &Path, args: &[String]) -> String {
+        let settings = self.environment().into_iter().filter_map(|(name, value)| Some(format!("{name}={} ", value?)));
+        let args = if args.is_empty() { String::new() } else { format!(" -- {}", args.join(" ")) };
+        format!("{}hopi run {} {}{args}", String::from_iter(settings), self.level, path.display())
+    }
+
+    /// `None` if it does not end within the limit. The error says why else the run has no outcome.
+    pub fn run(&self, path: &Path, given: &Given, limit: Duration) -> Result<Option<Run>, String> {
         self.spawn(path, given, limit).unwrap_or_else(|error| Err(format!("cannot start: {}", files::reason(&error))))
     }
 
-    fn spawn(&self, path: &Path, given: &Expectations, limit: Duration) -> io::Result<Result<Run, String>> {
+    fn spawn(&self, path: &Path, given: &Given, limit: Duration) -> io::Result<Result<Option<Run>, String>> {
         let mut input = tempfile::tempfile()?;
         input.write_all(given.stdin.as_bytes())?;
         input.rewind()?;
         let mut command = Command::new(env::current_exe()?);
         command.args(["run", self.level, "--"]).arg(path).args(&given.args).env_remove("HOPI_SEED");
-        command.envs(self.seed.map(|seed| ("HOPI_SEED", seed)));
+        command.envs(self.environment().into_iter().filter_map(|(name, value)| Some((name, value?))));
         let mut child = command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
         thread::scope(|scope| {
@@ -71,11 +81,11 @@ impl Mode {
                 _ if stdout.len().max(stderr.len()) >= MAX_OUTPUT_BYTES => {
                     Err(format!("writes more than {} MiB", MAX_OUTPUT_BYTES >> 20))
                 }
-                None => Err(format!("does not end in {} s; `--timeout` allows more", limit.as_secs())),
+                None => Ok(None),
                 Some((status, None)) => Err(format!("is ended by a {status}")),
                 Some((_, Some(code))) => {
                     let prints = stdout.split_terminator('\n').map(str::to_owned).collect();
-                    Ok(Run { outcome: Outcome { prints, status: code as u8 }, complaint })
+                    Ok(Some(Run { outcome: Outcome { prints, status: code as u8 }, complaint }))
                 }
             })
         })

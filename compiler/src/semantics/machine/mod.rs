@@ -109,7 +109,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             max_atoms: SPARE_ATOMS + 2 * points.count(),
             max_bytes: settings.max_bytes,
             points,
-            args: settings.args.iter().map(|arg| store.string(arg)).collect(),
+            args: settings.given.args.iter().map(|arg| store.string(arg)).collect(),
             store,
             frame,
             calls: Vec::new(),
