@@ -11,6 +11,8 @@
 
 // The hidden modules serve the `hopi` binary and the test suite. They change without notice.
 #[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
 pub mod codegen;
 #[doc(hidden)]
 pub mod diagnostic;
@@ -21,8 +23,6 @@ pub mod format;
 #[doc(hidden)]
 pub mod ide;
 #[doc(hidden)]
-pub mod latex;
-#[doc(hidden)]
 pub mod library;
 #[doc(hidden)]
 pub mod lint;
@@ -31,7 +31,11 @@ pub mod optimise;
 #[doc(hidden)]
 pub mod pipeline;
 #[doc(hidden)]
+pub mod render;
+#[doc(hidden)]
 pub mod resolve;
+#[doc(hidden)]
+pub mod search;
 #[doc(hidden)]
 pub mod semantics;
 #[doc(hidden)]
@@ -45,23 +49,7 @@ pub mod syntax;
 #[doc(hidden)]
 pub mod term;
 
-/// A stage of the compiler that has a text form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Stage {
-    /// The syntax tree
-    Ast,
-    /// The inferred sorts
-    Sorts,
-    /// The first-order translation, a valid .pi file
-    Pi,
-    /// The translation after the optimiser
-    Opt,
-    /// Cranelift IR
-    Clif,
-    /// Machine code for this platform
-    Asm,
-}
+pub use pipeline::Stage;
 
 /// What is wrong with a source. It displays as the command line shows it, without colour.
 #[derive(Clone, Debug)]

@@ -9,10 +9,28 @@ use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
 use crate::session::Session;
 use crate::sorts::{self, Sorting, Sorts};
-use crate::source::{Dialect, FileId, SourceFile, Span};
+use crate::source::{Dialect, FileId, Span};
 use crate::term::walk::callees;
 use crate::term::{self, Fused, Proc, Program, Source, Var};
-use crate::{Stage, latex, lint, syntax};
+use crate::{lint, syntax};
+
+/// A stage of the compiler that has a text form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The syntax tree
+    Ast,
+    /// The inferred sorts
+    Sorts,
+    /// The first-order translation, a valid .pi file
+    Pi,
+    /// The translation after the optimiser
+    Opt,
+    /// Cranelift IR
+    Clif,
+    /// Machine code for this platform
+    Asm,
+}
 
 /// A program without errors.
 pub struct Checked<'a> {
@@ -87,24 +105,6 @@ pub fn emit(
         (_, Target::Fused(program)) => term::print(session, program),
     };
     Ok(Emitted { text, warnings: [checked.warnings, warnings].concat() })
-}
-
-/// The source or its translation, as a LaTeX document.
-pub fn typeset(
-    session: &Session,
-    root: FileId,
-    loader: &dyn Loader,
-    translation: Option<Encoding>,
-) -> Result<Emitted, Vec<Diagnostic>> {
-    let (mut shown, mut warnings) = (root, Vec::new());
-    // A translation is typeset from its text, so that it has the names and parentheses of `emit pi`.
-    if let Some(encoding) = translation {
-        let emitted = emit(session, root, loader, Stage::Pi, Options { encoding, ..Options::default() })?;
-        shown = session.add_file(SourceFile::new("translation.pi", emitted.text.as_bytes()));
-        warnings = emitted.warnings;
-    }
-    let (file, errors) = syntax::parse(session, shown);
-    if errors.is_empty() { Ok(Emitted { text: latex::typeset(session, &file), warnings }) } else { Err(errors) }
 }
 
 impl<'a> Checked<'a> {

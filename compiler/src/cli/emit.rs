@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use hopi::render::latex;
 use hopi::session::Session;
 use hopi::{Stage, pipeline};
 
@@ -38,8 +39,8 @@ impl Emit {
         let options = self.flags.options();
         let emitted = match (self.format, self.stage) {
             (Format::Text, stage) => pipeline::emit(&session, root, &files::Disk, stage, options),
-            (Format::Latex, Stage::Ast) => pipeline::typeset(&session, root, &files::Disk, None),
-            (Format::Latex, Stage::Pi) => pipeline::typeset(&session, root, &files::Disk, Some(options.encoding)),
+            (Format::Latex, Stage::Ast) => latex::typeset(&session, root, &files::Disk, None),
+            (Format::Latex, Stage::Pi) => latex::typeset(&session, root, &files::Disk, Some(options.encoding)),
             (Format::Latex, _) => {
                 return Err(report::usage(
                     "`--format latex` is for `emit ast`, the source, and `emit pi`, its translation",

@@ -4,9 +4,11 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
+use hopi::check::{self, Exploration, expectations};
 use hopi::diagnostic::counted;
 use hopi::encode::Encoding;
-use hopi::semantics::{self, Event, Exploration, Party, Settings, expectations, export};
+use hopi::render::{aut, dot, mermaid};
+use hopi::search::{Event, Party, Settings};
 use hopi::session::Session;
 use hopi::term::{Calculus, Program};
 use serde_json::{Value, json};
@@ -68,14 +70,14 @@ impl Explore {
     }
 
     fn explore<'a, C: Calculus>(&self, session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Outcome {
-        let mut found = semantics::explore(session, program, settings);
+        let mut found = check::explore(session, program, settings);
         if self.mermaid {
             report::print(&self.diagram(session, &mut found)?)?;
         } else {
             let mut out = BufWriter::new(io::stdout().lock());
             let written = match self {
-                Explore { dot: true, .. } => export::dot(&found, &mut out),
-                Explore { aut: true, .. } => export::aut(&found, &mut out),
+                Explore { dot: true, .. } => dot::write(found.graph(), &mut out),
+                Explore { aut: true, .. } => aut::write(found.graph(), &mut out),
                 Explore { json: true, .. } => self.write_json(session, &mut found, &mut out),
                 _ => self.write_text(session, &mut found, &mut out),
             };
@@ -160,11 +162,11 @@ impl Explore {
             let ending = found
                 .error(index)
                 .map_or(format!("ends with status {}", outcome.status), |error| format!("error: {error}"));
-            return Ok(export::mermaid(session, &found.trace(index), &[], &ending));
+            return Ok(mermaid::diagram(session, &found.trace(index), &[], &ending));
         }
         match found.endless_trace() {
             Some((steps, cycle)) if self.outcome.is_none() => {
-                Ok(export::mermaid(session, &steps, &cycle, "never ends"))
+                Ok(mermaid::diagram(session, &steps, &cycle, "never ends"))
             }
             _ if !found.is_complete() => Ok(String::new()),
             _ => Err(report::usage(format!("the program has only {}", counted(found.outcomes.len(), "outcome")))),

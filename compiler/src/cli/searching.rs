@@ -5,11 +5,12 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use clap::Args;
+use hopi::check::expectations::Expectations;
 use hopi::diagnostic::Severity;
 use hopi::encode::Encoding;
 use hopi::pipeline::Checked;
-use hopi::semantics::expectations::Expectations;
-use hopi::semantics::{DEFAULT_MAX_STATES, Event, Given, Limit, Settings};
+use hopi::search::{DEFAULT_MAX_STATES, Event, Given, Settings};
+use hopi::semantics::Limit;
 use hopi::session::Session;
 use hopi::term::walk::Node;
 use hopi::term::{Builtin, Expr, ExprKind, Pi, Program, Source};

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
-use hopi::semantics::{ERROR_STATUS, Label, Settings, Standing, Stepper};
+use hopi::search::graph::Label;
+use hopi::search::{ERROR_STATUS, Settings, Standing, Stepper};
 use hopi::session::Session;
 use hopi::term::Source;
 

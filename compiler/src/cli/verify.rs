@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use hopi::check::expectations::Expectations;
+use hopi::check::{self, Verdict, Verification};
 use hopi::encode::Encoding;
 use hopi::pipeline::{self, Checked};
-use hopi::semantics::expectations::Expectations;
-use hopi::semantics::{self, Given, Verdict, Verification};
+use hopi::search::Given;
 use hopi::session::Session;
 use hopi::source::SourceFile;
 use hopi::term::{Calculus, Program};
@@ -103,8 +104,7 @@ impl Verify {
         let session = checked.session;
         let mut settings = self.bound.settings(given.clone());
         settings.open = self.open;
-        let Verification { verdict, states: [own, other], unobserved } =
-            semantics::verify(checked, translation, &settings);
+        let Verification { verdict, states: [own, other], unobserved } = check::verify(checked, translation, &settings);
         drop(settings);
         let (text, outcome) = match verdict {
             Verdict::Holds => {

@@ -1,8 +1,9 @@
 //! Assertions about random transition systems, against the definition of bisimilarity.
 
+use hopi::check::{self, Decision, Difference};
 use hopi::pipeline;
 use hopi::resolve::NoFiles;
-use hopi::semantics::{self, Decision, Difference, Settings};
+use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::SourceFile;
 
@@ -68,7 +69,7 @@ fn verdicts_follow_the_definition() {
             for output_barbs in [false, true] {
                 let mut settings = Settings::default();
                 settings.output_barbs = output_barbs;
-                match semantics::decide(&checked, assert, &settings) {
+                match check::decide(&checked, assert, &settings) {
                     Decision::Bisimilar if holds => {}
                     Decision::Different(Difference::Trace(..) | Difference::Formula(_)) if !holds => {}
                     other => panic!("assertion {index} gives {other:?}\n{text}"),

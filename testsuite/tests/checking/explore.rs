@@ -1,8 +1,10 @@
 //! `hopi explore`: the reference semantics, the size of its state spaces, its limits and its formats.
 
+use hopi::check::{self, Exploration};
 use hopi::pipeline;
 use hopi::resolve::NoFiles;
-use hopi::semantics::{self, Exploration, Limit, Settings};
+use hopi::search::Settings;
+use hopi::semantics::Limit;
 use hopi::session::Session;
 use hopi::source::SourceFile;
 use hopi::term::Source;
@@ -15,7 +17,7 @@ fn explored<R>(name: &str, text: &str, look: impl FnOnce(Exploration<Source>) ->
     let checked = pipeline::check(&session, root, &NoFiles).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
     let mut settings = Settings::with_max_states(2000);
     settings.late_errors = true;
-    look(semantics::explore(&session, &checked.program, &settings))
+    look(check::explore(&session, &checked.program, &settings))
 }
 
 /// Each outcome as its lines and then its status, joined by spaces.

@@ -1,8 +1,9 @@
 //! Leaving out confluent steps, and cancelling common parts, change no answer.
 
+use hopi::check::{self, Decision};
 use hopi::pipeline::{self, Checked};
 use hopi::resolve::NoFiles;
-use hopi::semantics::{self, Decision, Settings};
+use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::SourceFile;
 use hopi_testsuite::Scratch;
@@ -18,13 +19,13 @@ fn a_reduced_search_finds_the_same_outcomes() {
     for seed in 0..count.unwrap_or(100) {
         let (session, text) = (Session::default(), program(seed).to_string());
         let checked = check(&session, &text);
-        let full = semantics::explore(&session, &checked.program, &Settings::with_max_states(500));
+        let full = check::explore(&session, &checked.program, &Settings::with_max_states(500));
         if !full.is_complete() {
             continue;
         }
         let mut settings = Settings::default();
         settings.reduces_after = Some(0);
-        let reduced = semantics::explore(&session, &checked.program, &settings);
+        let reduced = check::explore(&session, &checked.program, &settings);
         assert_eq!((&reduced.outcomes, reduced.endless), (&full.outcomes, full.endless), "seed {seed}:\n{text}");
         smaller += usize::from(reduced.states() < full.states());
     }
@@ -47,7 +48,7 @@ fn decide(text: &str, output_barbs: bool) -> Decision {
     let checked = check(&session, &format!("chan a, b, c, d, x\n{text}"));
     let (assert, mut settings) = (checked.program.asserts[0], Settings::with_max_states(300));
     settings.output_barbs = output_barbs;
-    semantics::decide(&checked, &assert, &settings)
+    check::decide(&checked, &assert, &settings)
 }
 
 #[test]

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use hopi::semantics::Outcome;
-use hopi::semantics::expectations::Expectations;
+use hopi::check::Outcome;
+use hopi::check::expectations::Expectations;
 use hopi::source::FileId;
 use hopi_testsuite::{Scratch, files_under, hopi, run, run_with_input};
 

@@ -5,10 +5,11 @@ use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Duration;
 
+use hopi::check::expectations::{self, Expectations, describe};
+use hopi::check::{self, Decision, Exploration, Outcome};
 use hopi::diagnostic::{self, Diagnostic, Severity};
 use hopi::pipeline::{self, Checked};
-use hopi::semantics::expectations::{self, Expectations, describe};
-use hopi::semantics::{self, Decision, Exploration, Outcome, Settings};
+use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::FileId;
 use hopi::term::{Assert, Source};
@@ -117,7 +118,7 @@ impl<'a> FileTests<'_, 'a> {
         let fails = |reason: String| {
             Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason + "\n")
         };
-        match (semantics::decide(&self.checked, assert, &settings), assert.negated) {
+        match (check::decide(&self.checked, assert, &settings), assert.negated) {
             (Decision::Bisimilar, false) | (Decision::Different(_), true) => Finding::Passed,
             (Decision::Bisimilar, true) => fails("the two sides are bisimilar".to_owned()),
             (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
@@ -129,7 +130,7 @@ impl<'a> FileTests<'_, 'a> {
     }
 
     fn explore(&self) -> Exploration<'a, Source> {
-        semantics::explore(self.checked.session, &self.checked.program, &self.settings())
+        check::explore(self.checked.session, &self.checked.program, &self.settings())
     }
 
     fn unfinished(found: &Exploration<Source>) -> Option<Finding> {

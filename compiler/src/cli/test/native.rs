@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 use std::{env, thread};
 
-use hopi::semantics::{Given, Outcome};
+use hopi::check::Outcome;
+use hopi::search::Given;
 use wait_timeout::ChildExt;
 
 use crate::cli::files;

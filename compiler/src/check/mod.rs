@@ -1,0 +1,15 @@
+//! The questions that can be put about a program, each answered from a search.
+//!
+//! Entry points: [`explore`], [`decide`] and [`verify`]. A wrong answer is the worst fault, so each says when it has none.
+
+mod assertion;
+mod compare;
+pub mod expectations;
+mod outcomes;
+mod up_to_context;
+mod verify;
+
+pub use assertion::{Decision, decide};
+pub use compare::{Difference, Side};
+pub use outcomes::{Exploration, Outcome, explore};
+pub use verify::{Verdict, Verification, verify};

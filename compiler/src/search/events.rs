@@ -1,0 +1,98 @@
+//! Steps, told in the names and places of the source.
+
+use rustc_hash::FxHashSet;
+
+use super::graph::show;
+use super::successors::Choice;
+use crate::semantics::{Direction, Machine, Move, OfferRef, Soup};
+use crate::session::Session;
+use crate::source::Span;
+use crate::term::{Action, Calculus, ExprKind};
+
+/// A sequential process, at one of its prefixes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Party {
+    /// The same through a whole trace.
+    pub actor: u32,
+    /// The definition that it is in, or `main`.
+    pub role: String,
+    pub span: Span,
+}
+
+/// One step. A party that is `None` is outside the program, and a `tau` has one process as both.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Event {
+    /// Such as `reply!(42, k)`. Channels are spelled as the sender spells them.
+    pub action: String,
+    pub from: Option<Party>,
+    pub to: Option<Party>,
+}
+
+impl Event {
+    /// Such as `reply!(42)  Server 3:7 -> main 9:5`.
+    pub fn describe(&self, session: &Session) -> String {
+        let party = |party: &Option<Party>| match party {
+            None => "outside".to_owned(),
+            Some(Party { role, span: Span::NOWHERE, .. }) => role.clone(),
+            Some(Party { role, span, .. }) => {
+                let (line, column) = session.file(span.file).position(span.start);
+                format!("{role} {line}:{column}")
+            }
+        };
+        match self.action.as_str() {
+            "tau" => format!("tau  {}", party(&self.from)),
+            action => format!("{action}  {} -> {}", party(&self.from), party(&self.to)),
+        }
+    }
+}
+
+pub(super) fn event<C: Calculus>(machine: &Machine<C>, soup: &Soup, choice: &Choice) -> Event {
+    let party = |offer: OfferRef| {
+        let (point, branch) = machine.summand(soup, offer)?;
+        let role = machine.points[point].owner.map_or("main", |name| machine.session.text(name)).to_owned();
+        Some(Party { actor: soup.atoms[offer.atom as usize].actor, role, span: branch.span })
+    };
+    let [first, second] = choice.step.parties();
+    let (from, to) = match choice.step {
+        Move::Tau(_) | Move::Meet(..) => (party(first), party(second)),
+        Move::Open(_, Direction::Output, _) => (party(first), None),
+        Move::Open(_, Direction::Input, _) => (None, party(first)),
+    };
+    let action = match &choice.exchange {
+        Some(exchange) => exchange.label.clone(),
+        None => action(machine, soup, first, second),
+    };
+    Event { action, from, to }
+}
+
+fn action<C: Calculus>(machine: &Machine<C>, soup: &Soup, sender: OfferRef, receiver: OfferRef) -> String {
+    let offer = machine.offer(soup, sender);
+    let Some((_, channel)) = offer.port else { return "tau".to_owned() };
+    let summand = machine.summand(soup, sender).or_else(|| machine.summand(soup, receiver));
+    let (name, spellings): (_, Vec<_>) = match summand.map(|(_, branch)| branch.action) {
+        Some(Action::Output(channel, args)) => {
+            let vars = args.iter().map(|arg| if let ExprKind::Var(var) = arg.kind { Some(var) } else { None });
+            (Some(channel.var), vars.collect())
+        }
+        Some(Action::Input(channel, params)) => (Some(channel.var), params.iter().copied().map(Some).collect()),
+        _ => (None, Vec::new()),
+    };
+    let word = |value, var: Option<_>| show(machine, value, var.map_or("", |var| machine.session.name(var)));
+    let values = offer.payload.iter().enumerate().map(|(at, &value)| word(value, spellings.get(at).copied().flatten()));
+    format!("{}!({})", word(channel, name), Vec::from_iter(values).join(", "))
+}
+
+/// Gives a number of its own to each process that has just forked from another. Of the parts of
+/// `P | Q`, the last goes on as the original, as the loop does in `reply!() | Loop()`.
+pub(super) fn name_actors<C: Calculus>(machine: &Machine<C>, soup: &mut Soup, count: &mut u32) {
+    let mut taken = FxHashSet::default();
+    for replicated in [true, false] {
+        for atom in soup.atoms.iter_mut().rev() {
+            let shape = machine.store.shape(atom.shape);
+            if shape.is_process() && shape.is_replicated() == replicated && !taken.insert(atom.actor) {
+                *count += 1;
+                atom.actor = *count;
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Labelled transition systems, possibly known only in part.
+
+mod label;
+mod paths;
+
+pub use label::{Label, show};
+pub use paths::Path;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::semantics::ENTRY_BYTES;
+
+/// The number of [`Label::Tau`] in every graph.
+pub const TAU: u32 = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Edge {
+    pub label: u32,
+    pub target: u32,
+}
+
+impl Edge {
+    pub fn is_tau(self) -> bool {
+        self.label == TAU
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Its edges are not known.
+    Unexplored,
+    Ordinary,
+    /// A process in it is in an endless loop of calls.
+    Spinning,
+    Exited(u8),
+    Failed,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    start: usize,
+    len: u32,
+    kind: Kind,
+}
+
+#[derive(Clone)]
+pub struct Graph {
+    pub labels: IndexSet<Label, FxBuildHasher>,
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    label_bytes: usize,
+}
+
+impl Default for Graph {
+    fn default() -> Graph {
+        Graph { labels: IndexSet::from_iter([Label::Tau]), nodes: Vec::new(), edges: Vec::new(), label_bytes: 0 }
+    }
+}
+
+impl Graph {
+    pub fn states(&self) -> std::ops::Range<u32> {
+        0..self.nodes.len() as u32
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.nodes) + size_of_val(&*self.edges) + self.label_bytes
+    }
+
+    pub fn kind(&self, state: u32) -> Kind {
+        self.nodes[state as usize].kind
+    }
+
+    /// In order of their labels.
+    #[inline]
+    pub fn edges(&self, state: u32) -> &[Edge] {
+        let Node { start, len, .. } = self.nodes[state as usize];
+        &self.edges[start..][..len as usize]
+    }
+
+    pub fn label(&self, id: u32) -> &Label {
+        &self.labels[id as usize]
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.nodes.iter().all(|node| node.kind != Kind::Unexplored)
+    }
+
+    pub fn add_label(&mut self, label: Label) -> u32 {
+        let bytes = match &label {
+            Label::Tau => return TAU,
+            Label::Print(text) | Label::Eprint(text) | Label::Observed(text) => text.len(),
+            Label::Exit(_) | Label::Error => 0,
+        };
+        let (id, is_new) = self.labels.insert_full(label);
+        self.label_bytes += usize::from(is_new) * (2 * ENTRY_BYTES + bytes);
+        id as u32
+    }
+
+    pub fn add_state(&mut self) -> u32 {
+        self.nodes.push(Node { start: 0, len: 0, kind: Kind::Unexplored });
+        self.nodes.len() as u32 - 1
+    }
+
+    /// This empties `edges`.
+    pub fn define(&mut self, state: u32, kind: Kind, edges: &mut Vec<Edge>) {
+        edges.sort_unstable();
+        edges.dedup();
+        self.nodes[state as usize] = Node { start: self.edges.len(), len: edges.len() as u32, kind };
+        self.edges.append(edges);
+    }
+
+    /// Both graphs side by side. The states of `other` come after this one's.
+    pub fn beside(&self, other: &Graph) -> Graph {
+        let mut both = self.clone();
+        let labels = Vec::from_iter(other.labels.iter().map(|label| both.add_label(label.clone())));
+        let (offset, mut edges) = (self.states().end, Vec::new());
+        for state in other.states() {
+            let moved = |edge: &Edge| Edge { label: labels[edge.label as usize], target: edge.target + offset };
+            edges.extend(other.edges(state).iter().map(moved));
+            let copy = both.add_state();
+            both.define(copy, other.kind(state), &mut edges);
+        }
+        both
+    }
+
+    /// The edges turned round, in no order, and without the table of labels.
+    pub fn reversed(&self) -> Graph {
+        let mut nodes = vec![Node { start: 0, len: 0, kind: Kind::Ordinary }; self.nodes.len()];
+        self.edges.iter().for_each(|edge| nodes[edge.target as usize].start += 1);
+        nodes.iter_mut().fold(0, |total, node| total + std::mem::replace(&mut node.start, total));
+        let mut edges = self.edges.clone();
+        for state in self.states() {
+            for edge in self.edges(state) {
+                let node = &mut nodes[edge.target as usize];
+                edges[node.start + node.len as usize] = Edge { target: state, ..*edge };
+                node.len += 1;
+            }
+        }
+        Graph { nodes, edges, ..Graph::default() }
+    }
+}

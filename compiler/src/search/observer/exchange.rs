@@ -1,0 +1,110 @@
+//! One message between a process and its observer, and what it does to a state.
+
+use crate::semantics::{
+    Attempt, Counter, Direction, Form, Machine, OfferRef, Privacy, ROOT, Register, Soup, Stop, Value, Values,
+};
+use crate::term::Calculus;
+
+/// One value of a message.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Item {
+    Value(Value),
+    /// A name that is new to one side.
+    Fresh(Register),
+    /// An abstraction from the observer, which signals on a new channel.
+    Probe(Register),
+}
+
+impl Item {
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Item::Fresh(register) | Item::Probe(register) | Item::Value(Value::Known(register)) => Some(register),
+            Item::Value(_) => None,
+        }
+    }
+
+    /// The register that it puts a new name in.
+    pub fn fills(self) -> Option<Register> {
+        self.register().filter(|_| !matches!(self, Item::Value(_)))
+    }
+}
+
+#[derive(Clone)]
+pub struct Exchange {
+    pub direction: Direction,
+    pub(super) channel: Value,
+    pub(super) items: Vec<Item>,
+    /// How many copies the observer runs of the abstractions that it receives.
+    pub(super) runs: usize,
+    pub label: String,
+}
+
+impl Exchange {
+    /// Adds to `next` what follows when `offer` takes part in this.
+    pub fn perform<C: Calculus>(
+        &self,
+        machine: &mut Machine<C>,
+        soup: &Soup,
+        offer: OfferRef,
+        next: &mut Soup,
+    ) -> Attempt {
+        if self.direction == Direction::Input {
+            let (values, names) = self.make_values(machine, next)?;
+            machine.resume(soup, offer, &values, next)?;
+            return remember(machine, next, &names);
+        }
+        let payload = machine.payload(soup, offer);
+        let names =
+            Vec::from_iter(self.items.iter().zip(&payload).filter_map(|(item, &name)| Some((item.fills()?, name))));
+        if names.iter().any(|(_, name)| name.is_administrative()) {
+            return Err(Box::new(Stop::Arbitrary("an administrative channel is sent on a global channel")));
+        }
+        machine.resume(soup, offer, &[], next)?;
+        for &closure in payload.iter().filter(|value| matches!(value, Value::Closure(..))) {
+            (0..self.runs).try_for_each(|_| machine.apply(next, closure, &[]))?;
+        }
+        remember(machine, next, &names)
+    }
+
+    /// Leaves the observer's message in the soup, for whoever may take it later.
+    pub fn post<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup) -> Attempt {
+        let (mut values, names) = self.make_values(machine, soup)?;
+        values.insert(0, self.channel);
+        machine.add(soup, Form::Message, &mut values, ROOT)?;
+        remember(machine, soup, &names)
+    }
+
+    /// The observer's message, with a private name for each new one, and the registers of those.
+    fn make_values<C: Calculus>(
+        &self,
+        machine: &mut Machine<C>,
+        soup: &mut Soup,
+    ) -> Attempt<(Values, Vec<(Register, Value)>)> {
+        let filled = self.items.iter().filter_map(|item| item.fills());
+        let names =
+            Vec::from_iter(filled.map(|register| (register, Value::Private(soup.fresh_name(), Privacy::Foreign))));
+        let mut values = Values::new();
+        for &item in &self.items {
+            let name = names.iter().find(|(register, _)| item.register() == Some(*register));
+            values.push(match (item, name) {
+                (Item::Probe(_), Some(&(_, name))) => machine.closure(Form::Probe, &mut [name])?,
+                (_, Some(&(_, name))) => name,
+                (Item::Value(value), None) => value,
+                (_, None) => unreachable!("each new name was made"),
+            });
+        }
+        Ok((values, names))
+    }
+}
+
+/// Puts each private name in its register, and forgets the name that was there.
+fn remember<C: Calculus>(machine: &mut Machine<C>, soup: &mut Soup, names: &[(Register, Value)]) -> Attempt {
+    for &(register, name) in names {
+        let forgotten = Value::Private(soup.fresh_name(), Privacy::Foreign);
+        machine.substitute(soup, Value::Known(register), forgotten)?;
+        machine.substitute(soup, name, Value::Known(register))?;
+        let counter = Counter::Registers(register.sort);
+        machine.set_counter(soup, counter, machine.counter(soup, counter).max(register.index + 1));
+    }
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! What an observer knows of processes beforehand: their global channels, the sorts of those, and the
+//! data that are worth sending.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::session::{Session, Symbol};
+use crate::sorts::{Class, Sort, SortNumber, Sorting};
+use crate::term::walk::{Node, callees, walk};
+use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Literal, MAX_INT, Proc, Program};
+
+/// Sample values of one sort.
+const MAX_SAMPLES: usize = 12;
+/// Samples for a process that computes with strings, besides those that it mentions.
+const TELLING_STRINGS: [&str; 2] = ["", "42"];
+
+/// The global channels and the data that some processes mention.
+#[derive(Clone, Default)]
+pub struct Mentions {
+    /// By spelling, without the `$` channels that are hidden.
+    channels: IndexSet<String, FxBuildHasher>,
+    has_data: bool,
+    integers: IndexSet<i64, FxBuildHasher>,
+    strings: IndexSet<Symbol, FxBuildHasher>,
+}
+
+impl Mentions {
+    /// Adds what `roots` can reach.
+    pub fn include<C: Calculus>(&mut self, session: &Session, program: &Program<C>, roots: &[Proc<C>]) {
+        let declared = FxHashSet::from_iter(program.channels.iter().copied());
+        let mut visit = |node: Node<C>| match node {
+            Node::Use(name) if name.var.is_world() || declared.contains(&name.var) => {
+                self.channels.insert(session.name(name.var).to_owned());
+            }
+            Node::Expr(Expr { kind: ExprKind::Literal(literal), .. }) => self.note(*literal),
+            Node::Expr(Expr {
+                kind: ExprKind::Binary(BinaryOp::Concat, ..) | ExprKind::Builtin(Builtin::Len | Builtin::Int, _),
+                ..
+            }) => {
+                TELLING_STRINGS.iter().for_each(|text| self.note(Literal::String(session.intern(text))));
+            }
+            Node::Expr(Expr { kind: ExprKind::Unary(..) | ExprKind::Builtin(..), .. }) => self.has_data = true,
+            _ => {}
+        };
+        let reached = program.reachable(roots.iter().flat_map(callees));
+        let bodies = program.defs.iter().zip(reached).filter_map(|(def, reached)| reached.then_some(&def.body));
+        roots.iter().chain(bodies).for_each(|body| walk(body, &mut visit));
+    }
+
+    pub fn hide_administrative_channels(&mut self) {
+        self.channels.retain(|name| !name.starts_with('$'));
+    }
+
+    pub fn channels(&self) -> impl Iterator<Item = &str> {
+        self.channels.iter().map(String::as_str)
+    }
+
+    fn note(&mut self, literal: Literal) {
+        self.has_data = true;
+        match literal {
+            // Its successor is on the other side of `>` and `<=`.
+            Literal::Int(value) => self.integers.extend([value, (value + 1).min(MAX_INT)]),
+            Literal::String(text) => _ = self.strings.insert(text),
+            Literal::Bool(_) => {}
+        }
+    }
+}
+
+pub struct Vocabulary {
+    mentions: Mentions,
+    pub sorting: Sorting,
+    pub is_sorted: bool,
+    /// The sorts of the channels that its observers have sent.
+    sent: RefCell<BTreeSet<SortNumber>>,
+}
+
+impl Vocabulary {
+    /// `sorting` is that of the whole program, if it has one.
+    pub fn new(mentions: Mentions, sorting: Option<&Sorting>) -> Vocabulary {
+        let channels = mentions.channels.iter().cloned();
+        let own = match sorting {
+            Some(sorting) => sorting.of_channels(channels),
+            None => Sorting::unsorted(channels),
+        };
+        Vocabulary { mentions, sorting: own, is_sorted: sorting.is_some(), sent: RefCell::default() }
+    }
+
+    /// The same under an instance of its sorting.
+    pub fn under(&self, sorting: Sorting) -> Vocabulary {
+        Vocabulary { mentions: self.mentions.clone(), sorting, is_sorted: self.is_sorted, sent: RefCell::default() }
+    }
+
+    pub fn note_sent(&self, sort: SortNumber) {
+        self.sent.borrow_mut().extend(self.sorting[sort].is_channel().then_some(sort));
+    }
+
+    /// The instances of its sorting under which its observers could have done more.
+    pub fn instances(&self, at_most: usize) -> Vec<Sorting> {
+        self.sorting.instances(&Vec::from_iter(self.sent.borrow().iter().copied()), at_most)
+    }
+
+    /// The data to try for a sort. One arbitrary value stands for all the others.
+    pub fn samples(&self, sort: &Sort) -> Vec<Literal> {
+        match sort {
+            // What can only be shown and compared behaves alike at each sort, until it is shown.
+            Sort::Int | Sort::Variable(Class::Showable) => {
+                let integers = [0, 1, -1].iter().chain(&self.mentions.integers).copied();
+                IndexSet::<_, FxBuildHasher>::from_iter(integers)
+                    .into_iter()
+                    .take(MAX_SAMPLES)
+                    .map(Literal::Int)
+                    .collect()
+            }
+            Sort::Bool => vec![Literal::Bool(false), Literal::Bool(true)],
+            Sort::String => self.mentions.strings.iter().take(MAX_SAMPLES).copied().map(Literal::String).collect(),
+            Sort::Unsorted if self.mentions.has_data && !self.is_sorted => {
+                [Sort::Int, Sort::Bool, Sort::String].iter().flat_map(|sort| self.samples(sort)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Such as `#c1`: no identifier is spelled like it. Primes keep apart the sorts that share a letter.
+    pub fn register_name(&self, sort: SortNumber, index: u32) -> String {
+        let letter = |sort: SortNumber| match &self.sorting[sort] {
+            Sort::Int => 'n',
+            Sort::String => 's',
+            Sort::Unsorted if self.is_sorted => 'k',
+            Sort::Unsorted | Sort::Variable(Class::Any | Class::Comparable | Class::Showable) => 'x',
+            Sort::Channel(_) | Sort::Variable(Class::Channel) => 'c',
+            Sort::Bool | Sort::Abstraction(_) => '_',
+        };
+        let earlier = (0..sort).filter(|&other| letter(other) == letter(sort)).count();
+        format!("#{}{}{}", letter(sort), index + 1, "'".repeat(earlier))
+    }
+}

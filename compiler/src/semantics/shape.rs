@@ -1,0 +1,105 @@
+//! A *shape* is an atom or a closure with its private names taken out, which leaves numbered *slots*.
+//!
+//! The names that fill one shape are distinct, so whatever follows from comparing them, such as the
+//! guards of a sum, is worked out once for the shape.
+
+use super::control_points::PointId;
+use super::usage::Usage;
+use super::value::{Direction, Privacy, Register, Value};
+use crate::term::WallKind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// Its values are those of the point's captures, as for `Code`.
+    Sum {
+        point: PointId,
+        replicated: bool,
+    },
+    /// The inside of a closure.
+    Code(PointId),
+    /// The inside of an observer's closure, which signals on its value when it is applied.
+    Probe,
+    /// `!P`, where each copy makes names or walls: an index into the store's templates.
+    Bang(u32),
+    /// Its values are the wall's own name, and then the ports: first this many that concern outputs,
+    /// then those that concern inputs.
+    Wall(WallKind, u32),
+    /// An output from outside the program. Its values are the channel and the payload.
+    Message,
+    /// An endless loop of calls.
+    Spin,
+    Counter(Counter, u32),
+    /// The only atom of a state in which the program is over.
+    Ending(Ending),
+}
+
+/// What is counted outside the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Counter {
+    LinesRead,
+    /// The registers of this sort that the observer has filled.
+    Registers(u32),
+}
+
+/// A `u32` is an index into the store's strings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ending {
+    Exited(u8),
+    Failed(u32),
+    /// What follows cannot be computed, for this reason.
+    Unknown(u32),
+}
+
+/// A prefix that is ready.
+#[derive(Clone, Debug)]
+pub struct Offer {
+    /// `None` for `tau`.
+    pub port: Option<(Direction, Value)>,
+    pub usage: Usage,
+    pub branch: u32,
+    pub arity: u32,
+    pub payload: Box<[Value]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    pub privacy: Privacy,
+    /// By the offers, as their channel.
+    pub now: Usage,
+    /// Once an offer is taken.
+    pub later: Usage,
+}
+
+/// What is worked out once for a shape.
+#[derive(Default)]
+pub struct Facts {
+    /// Those of a `Bang` stand for its copies' offers, and cannot be taken.
+    pub offers: Box<[Offer]>,
+    pub slots: Box<[Slot]>,
+    pub registers: Box<[Register]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shape<'s> {
+    pub form: Form,
+    pub values: &'s [Value],
+    pub facts: &'s Facts,
+}
+
+impl Shape<'_> {
+    pub fn is_replicated(self) -> bool {
+        matches!(self.form, Form::Sum { replicated: true, .. } | Form::Bang(_))
+    }
+
+    pub fn is_bang(self) -> bool {
+        matches!(self.form, Form::Bang(_))
+    }
+
+    pub fn is_wall(self) -> bool {
+        matches!(self.form, Form::Wall(..))
+    }
+
+    pub fn is_process(self) -> bool {
+        matches!(self.form, Form::Sum { .. } | Form::Bang(_) | Form::Message)
+    }
+}
