@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use hopi::pipeline::{self, Stage};
 use hopi::render::latex;
 use hopi::session::Session;
-use hopi::{Stage, pipeline};
 
 use super::files;
 use super::flags::CompileFlags;

@@ -26,6 +26,8 @@ pub struct Event {
     pub action: String,
     pub from: Option<Party>,
     pub to: Option<Party>,
+    /// What tells it from another move that reads the same, such as `where c = a`. Most have none.
+    pub distinction: String,
 }
 
 impl Event {
@@ -39,9 +41,10 @@ impl Event {
                 format!("{role} {line}:{column}")
             }
         };
+        let gap = if self.distinction.is_empty() { "" } else { "  " };
         match self.action.as_str() {
-            "tau" => format!("tau  {}", party(&self.from)),
-            action => format!("{action}  {} -> {}", party(&self.from), party(&self.to)),
+            "tau" => format!("tau  {}{gap}{}", party(&self.from), self.distinction),
+            action => format!("{action}  {} -> {}{gap}{}", party(&self.from), party(&self.to), self.distinction),
         }
     }
 }
@@ -62,7 +65,7 @@ pub(super) fn event<C: Calculus>(machine: &Machine<C>, soup: &Soup, choice: &Cho
         Some(exchange) => exchange.label.clone(),
         None => action(machine, soup, first, second),
     };
-    Event { action, from, to }
+    Event { action, from, to, distinction: String::new() }
 }
 
 fn action<C: Calculus>(machine: &Machine<C>, soup: &Soup, sender: OfferRef, receiver: OfferRef) -> String {

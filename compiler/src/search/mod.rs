@@ -3,6 +3,7 @@
 //! `successors` gives a process its partners, the outside world and an `observer`, and `reduce` keeps its states few.
 //! A [`StateSpace`] numbers them by their `keys`. `replay` tells a path in the words of the source.
 
+mod distinctions;
 mod events;
 pub mod graph;
 mod keys;

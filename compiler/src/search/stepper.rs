@@ -1,5 +1,6 @@
 //! A run that the user steers, one step at a time.
 
+use super::distinctions::distinguish;
 use super::events::{self, Event};
 use super::graph::{Kind, Label};
 use super::keys::Canoniser;
@@ -7,6 +8,7 @@ use super::settings::Settings;
 use super::successors::{Choice, Halt, Successors};
 use crate::semantics::{Enabled, Limit, Soup};
 use crate::session::Session;
+use crate::source::Span;
 use crate::term::{Calculus, Proc, Program};
 
 /// How a run stands.
@@ -31,6 +33,11 @@ pub struct Stepper<'a, C: Calculus> {
     actors: u32,
 }
 
+/// The places of a move, and its action.
+fn wording(event: &Event) -> ([Option<Span>; 2], String) {
+    ([&event.from, &event.to].map(|party| party.as_ref().map(|party| party.span)), event.action.clone())
+}
+
 fn limit(halt: Halt) -> Limit {
     let Halt::Limit(limit) = halt else { unreachable!("a stepper presumes no servers") };
     limit
@@ -39,6 +46,7 @@ fn limit(halt: Halt) -> Limit {
 impl<'a, C: Calculus> Stepper<'a, C> {
     pub fn new(session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Result<Self, Limit> {
         let (mut successors, mut soup) = (Successors::running(session, program, settings), Soup::default());
+        successors.machine.tracks_origins = true;
         successors.start(&program.main.unwrap_or(Proc::Nil), &mut soup).map_err(limit)?;
         let (states, history, enabled, moves) = Default::default();
         let mut stepper = Stepper { successors, states, history, enabled, moves, actors: 0 };
@@ -95,9 +103,13 @@ impl<'a, C: Calculus> Stepper<'a, C> {
         let events =
             Vec::from_iter(choices.iter().map(|choice| events::event(&self.successors.machine, &enabled.soup, choice)));
         self.moves = choices.into_iter().zip(events).collect();
-        self.moves.sort_by_cached_key(|(_, event)| {
-            ([&event.from, &event.to].map(|party| party.as_ref().map(|party| party.span)), event.action.clone())
-        });
+        self.moves.sort_by_cached_key(|(_, event)| wording(event));
+        for alike in self.moves.chunk_by_mut(|(_, one), (_, other)| wording(one) == wording(other)) {
+            if alike.len() > 1 {
+                distinguish(&mut self.successors.machine, &enabled.soup, alike);
+                alike.sort_by(|(_, one), (_, other)| one.distinction.cmp(&other.distinction));
+            }
+        }
         self.states.push(state);
         self.enabled = enabled;
         Ok(())

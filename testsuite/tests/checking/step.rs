@@ -50,3 +50,20 @@ the program ends with status 70
 ";
     check("main = tau.exit!(1 / 0)", "1\n", expected);
 }
+
+#[test]
+fn moves_that_would_read_the_same_are_told_apart() {
+    let defs = "def Tell(c) = c!()\ndef Hear(c) = c?()\n";
+    let expected = "  1) c!()  Tell 1:15 -> Hear 2:15  where c = a\n  2) c!()  Tell 1:15 -> Hear 2:15  where c = b\n";
+    check(&format!("{defs}main = new a, b. (Tell(a) | Tell(b) | Hear(a) | Hear(b))"), "", expected);
+
+    let expected =
+        "  1) c!()  Pair 1:22 -> Pair 1:29  where c = c#1\n  2) c!()  Pair 1:22 -> Pair 1:29  where c = c#2\n";
+    check("def Pair() = new c. (c!() | c?())\nmain = Pair | Pair", "", expected);
+
+    let expected = "  1) tau  Say 1:14  where n = 1\n  2) tau  Say 1:14  where n = 2\n";
+    check("def Say(n) = tau.exit!(n)\nmain = Say(1) | Say(2)", "", expected);
+
+    let expected = "  1) tau  Quit 1:14  (process 0)\n  2) tau  Quit 1:14  (process 1)\n";
+    check("def Quit() = tau.exit!(1)\nmain = Quit \\ exit | Quit", "", expected);
+}
