@@ -3,6 +3,7 @@
 mod checking;
 mod editors;
 mod front_end;
+mod layers;
 mod manual;
 mod native;
 mod programs;
