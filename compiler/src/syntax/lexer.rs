@@ -126,11 +126,15 @@ fn string(lexer: &mut Lexer<Token>) -> Token {
     let mut length = 0;
     while length < rest.len() && !matches!(rest[length], b'"' | b'\n') {
         let escapes = rest[length] == b'\\' && matches!(rest.get(length + 1), Some(b'"' | b'\\'));
-        length += 1 + usize::from(escapes);
+        length += if escapes { 2 } else { 1 };
     }
-    let closed = rest.get(length) == Some(&b'"');
-    lexer.bump(length + usize::from(closed));
-    if closed { Token::String } else { Token::UnclosedString }
+    // The comparison is not also cast to a number: see `Parser::eat`.
+    let (token, length) = match rest.get(length) {
+        Some(b'"') => (Token::String, length + 1),
+        _ => (Token::UnclosedString, length),
+    };
+    lexer.bump(length);
+    token
 }
 
 fn line_comment(lexer: &mut Lexer<Token>) -> Token {
@@ -235,4 +239,23 @@ pub fn quote(value: &str) -> String {
         }
     }
     literal + "\""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_ends_after_its_quote_or_before_the_end_of_its_line() {
+        for (text, token, spelling) in [
+            (r#""a" b"#, Token::String, r#""a""#),
+            (r#""a\"b" c"#, Token::String, r#""a\"b""#),
+            (r#""a\\" b""#, Token::String, r#""a\\""#),
+            ("\"a\nb\"", Token::UnclosedString, "\"a"),
+            ("\"a\\", Token::UnclosedString, "\"a\\"),
+        ] {
+            let (found, span) = tokens(FileId(0), text)[0];
+            assert_eq!((found, &text[span.range()]), (token, spelling));
+        }
+    }
 }

@@ -155,13 +155,16 @@ impl<'a, 'f> Parser<'a, 'f> {
 
     pub fn advance(&mut self) -> Token {
         let token = self.peek();
-        self.next += usize::from(token != Token::End);
+        if token != Token::End {
+            self.next += 1;
+        }
         token
     }
 
     pub fn eat(&mut self, token: Token) -> bool {
         let found = self.peek() == token;
-        // Not `+= usize::from(found)`: rustc 1.95 miscompiles that when it optimises.
+        // Not `+= usize::from(found)`. When it optimises, rustc 1.95 can miscompile a comparison whose result is
+        // both cast to a number and branched on: https://github.com/rust-lang/rust/issues/158206.
         if found {
             self.next += 1;
         }

@@ -83,7 +83,9 @@ impl<'a> Names<'a> {
         for &var in vars {
             let name = self.session.name(var);
             // Two names of one binder must differ, even if neither is used.
-            *self.uses_left.entry(Entity::Var(var)).or_default() += u32::from(name != "_");
+            if name != "_" {
+                *self.uses_left.entry(Entity::Var(var)).or_default() += 1;
+            }
             self.introduce(Entity::Var(var), name);
         }
         vars.iter().map(|&var| self.use_var(var)).collect()
