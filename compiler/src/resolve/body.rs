@@ -1,17 +1,24 @@
 //! Resolves processes and expressions.
 
-use super::mistakes::{unbound, unguarded_summand, wrong_count};
+use rustc_hash::FxHashSet;
+
+use super::imports::Link;
+use super::mistakes::{Role, higher_order, not_a_function, unbound, unguarded_summand, wrong_count};
 use super::scope::{Binder, Meaning, Scope, Signature};
 use crate::diagnostic::{self, Diagnostic, Severity};
 use crate::session::{Session, deep};
-use crate::source::{Dialect, Span};
+use crate::source::{Dialect, FileId, Span};
 use crate::syntax::ast::{self, Ident, PrefixKind, ProcKind};
 use crate::term::{Action, BinaryOp, Branch, Builder, Code, Expr, ExprKind, Name, Proc, Source, Var, Wall};
 
-pub(super) struct Resolver<'a> {
+pub(super) struct Resolver<'a, 'l> {
     pub session: &'a Session,
     pub scope: Scope,
+    /// That of the root file, which holds for its imports too.
     pub dialect: Dialect,
+    pub links: &'l [Link],
+    /// The `.hopi` files that a first-order program has been told it cannot import.
+    pub refused_files: FxHashSet<FileId>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -24,7 +31,7 @@ struct Summands<'a> {
     branches: Vec<Branch<'a, Source>>,
 }
 
-impl<'a> Resolver<'a> {
+impl<'a> Resolver<'a, '_> {
     /// Runs `inner` with `names` bound, and returns their variables beside its result.
     pub fn scoped<R>(&mut self, binder: Binder, names: &[Ident], inner: impl FnOnce(&mut Self) -> R) -> (&'a [Var], R) {
         let session = self.session;
@@ -143,7 +150,7 @@ impl<'a> Resolver<'a> {
 
     fn call(&mut self, callee: Ident, args: &[ast::Expr], span: Span) -> Proc<'a, Source> {
         let name = self.session.text(callee.name);
-        let meaning = self.lookup(callee);
+        let meaning = self.lookup(callee, Role::Process);
         let args = self.exprs(args);
         match meaning {
             Some(Meaning::Def(def)) if def.arity == args.len() => return Proc::Call(def.id, args, span),
@@ -181,7 +188,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn channel(&mut self, ident: Ident) -> Name {
-        let what = match self.lookup(ident) {
+        let what = match self.lookup(ident, Role::Channel) {
             Some(Meaning::Var(var)) => return Name { var, span: ident.span },
             Some(Meaning::Def(_)) => "a definition",
             Some(Meaning::Builtin(_)) => "a function",
@@ -211,7 +218,7 @@ impl<'a> Resolver<'a> {
                 let (params, body) = self.scoped(Binder::Parameters, params.unwrap_or(&[]), |this| this.proc(body));
                 ExprKind::Abstraction((), session.alloc(Code { params, body }))
             }
-            ast::ExprKind::Name(ident) => match self.lookup(ident) {
+            ast::ExprKind::Name(ident) => match self.lookup(ident, Role::Value) {
                 Some(Meaning::Var(var)) => ExprKind::Var(var),
                 Some(Meaning::Def(def)) => self.def_as_value(def, span),
                 Some(Meaning::Builtin(builtin)) => {
@@ -237,29 +244,26 @@ impl<'a> Resolver<'a> {
 
     fn function_call(&mut self, function: Ident, args: &[ast::Expr], span: Span) -> ExprKind<'a, Source> {
         let name = self.session.text(function.name);
-        let meaning = self.lookup(function);
+        let meaning = self.lookup(function, Role::Function);
         let args = self.exprs(args);
         match meaning {
             Some(Meaning::Builtin(builtin)) if builtin.arity() == args.len() => {
                 return ExprKind::Builtin(builtin, args);
             }
             Some(Meaning::Builtin(builtin)) => self.errors.push(wrong_count(name, builtin.arity(), args.len(), span)),
-            Some(_) => {
-                let error = Diagnostic::error(function.span, format!("`{name}` is not a function here"));
-                self.errors.push(error.hint(format!("a process has no value; to pass it, write `{{ {name}(…) }}`")));
-            }
+            Some(other) => self.errors.push(not_a_function(self.session, function, other)),
             None => {}
         }
         ExprKind::Var(self.stand_in(span).var)
     }
 
     /// Reports a name that means nothing.
-    fn lookup(&mut self, ident: Ident) -> Option<Meaning> {
+    fn lookup(&mut self, ident: Ident, role: Role) -> Option<Meaning> {
         let name = self.session.text(ident.name);
         let meaning = self.scope.lookup(ident.name).filter(|_| name != "_");
         if meaning.is_none() && !self.scope.may_be_lost(ident.name) {
             let will_be_shown = self.errors.len() < diagnostic::MAX_SHOWN;
-            self.errors.push(unbound(self.session, &self.scope, ident, will_be_shown));
+            self.errors.push(unbound(self.session, &self.scope, ident, role, will_be_shown));
         }
         meaning
     }
@@ -270,9 +274,12 @@ impl<'a> Resolver<'a> {
     }
 
     fn require_higher_order(&mut self, span: Span, what: &str) {
-        if self.dialect == Dialect::FirstOrder {
-            let error = Diagnostic::error(span, format!("a first-order program cannot {what}"));
-            self.errors.push(error.hint("name the file `.hopi`; `hopi emit pi` translates it"));
+        if self.dialect == Dialect::HigherOrder {
+            return;
+        }
+        // One error is enough for a whole imported file.
+        if self.session.file(span.file).dialect == Dialect::FirstOrder || self.refused_files.insert(span.file) {
+            self.errors.push(higher_order(self.session, self.links, span, what));
         }
     }
 }

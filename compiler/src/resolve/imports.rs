@@ -58,6 +58,17 @@ pub struct Link {
     pub built_in: bool,
 }
 
+/// `span` if its file `is_wanted`; or else the `import`, in the nearest such file, that first led there.
+pub fn import_leading_to(links: &[Link], mut span: Span, is_wanted: impl Fn(FileId) -> bool) -> Span {
+    // A file's first link stands in a file that was found before it, so this ends at the root.
+    while !is_wanted(span.file)
+        && let Some(link) = links.iter().find(|link| link.target == span.file && link.span.file < span.file)
+    {
+        span = link.span;
+    }
+    span
+}
+
 pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Loaded<'a> {
     let mut seen = FxHashMap::from_iter([((false, loader.identity(&session.file(root).name)), root)]);
     let mut queue = VecDeque::from([(root, false)]);

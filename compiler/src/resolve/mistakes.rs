@@ -1,20 +1,58 @@
-//! The longer errors about names and summands.
+//! The longer errors about names, summands and dialects.
 
-use super::scope::{Binder, Scope};
+use super::imports::{Link, import_leading_to};
+use super::scope::{Binder, Meaning, Scope};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::session::Session;
-use crate::source::Span;
+use crate::source::{Dialect, Span};
 use crate::syntax::ast::{self, Ident, ProcKind};
 use crate::syntax::hint_for_word;
+use crate::term::Builtin;
+
+/// What a name is used as. A hint offers only what could stand there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Channel,
+    Process,
+    Value,
+    Function,
+}
+
+impl Role {
+    fn admits(self, meaning: Meaning) -> bool {
+        match meaning {
+            Meaning::Var(var) if var.is_world() => matches!(self, Role::Channel | Role::Value),
+            Meaning::Var(_) => self != Role::Function,
+            Meaning::Def(_) => matches!(self, Role::Process | Role::Value),
+            Meaning::Builtin(_) => self == Role::Function,
+        }
+    }
+
+    fn how_to_bind(self, name: &str) -> String {
+        match self {
+            Role::Channel => format!("make a channel with `new {name}.` or `chan {name}`"),
+            Role::Process => format!("define a process with `def {name}(…) = P`"),
+            Role::Value => {
+                format!("bind it with `let`, `new`, an input or a parameter; a string is written `\"{name}\"`")
+            }
+            Role::Function => {
+                let functions = Builtin::ALL.map(|builtin| format!("`{}`", builtin.spelling())).join(", ");
+                format!(
+                    "the only functions are {functions}; a `def` is a process, and can send its result on a channel"
+                )
+            }
+        }
+    }
+}
 
 /// Only a `thorough` error searches the scope for a similar name, which takes time.
-pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, thorough: bool) -> Diagnostic {
+pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, role: Role, thorough: bool) -> Diagnostic {
     let name = session.text(ident.name);
     let error = Diagnostic::error(ident.span, format!("nothing binds `{name}`"));
     if name == "_" {
         return error.hint("`_` binds nothing; give the binder a name");
     }
-    if let Some((binder, var)) = scope.ended(ident.name) {
+    if let Some((binder, var)) = scope.ended(ident.name).filter(|_| role != Role::Function) {
         let widen = |head: String| {
             format!("`{head}` covers only the process right after it; widen it with parentheses: `{head} (P | Q)`")
         };
@@ -26,11 +64,36 @@ pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, thorough: 
         };
         return error.related(session.binder(var), format!("the scope of this `{name}` has ended")).hint(hint);
     }
-    let similar = || thorough.then(|| scope.closest(session, name)).flatten();
+    let similar = || thorough.then(|| scope.closest(session, name, |meaning| role.admits(meaning))).flatten();
     let hint = hint_for_word(name).or_else(|| similar().map(|similar| format!("did you mean `{similar}`?")));
-    error.hint(
-        hint.unwrap_or_else(|| format!("make a channel with `new {name}.` or `chan {name}`, or a process with `def`")),
-    )
+    error.hint(hint.unwrap_or_else(|| role.how_to_bind(name)))
+}
+
+/// The error for `name(…)` in an expression, where `name` is a variable or a definition.
+pub(super) fn not_a_function(session: &Session, ident: Ident, meaning: Meaning) -> Diagnostic {
+    let name = session.text(ident.name);
+    let hint = match meaning {
+        _ if Builtin::ALL.iter().any(|builtin| builtin.spelling() == name) => {
+            format!("your own `{name}` hides the built-in function; rename it")
+        }
+        Meaning::Var(var) if var.is_world() => format!("`{name}` is a channel; an output is the process `{name}!(…)`"),
+        _ => format!("a process has no value; to pass it, write `{{ {name}(…) }}`"),
+    };
+    Diagnostic::error(ident.span, format!("`{name}` is not a function here")).hint(hint)
+}
+
+/// The error for a first-order program that would `what` at `span`. In a `.hopi` file that is no fault, so then
+/// the `.pi` file's `import` is to blame.
+pub(super) fn higher_order(session: &Session, links: &[Link], span: Span, what: &str) -> Diagnostic {
+    let title = format!("a first-order program cannot {what}");
+    let import = import_leading_to(links, span, |file| session.file(file).dialect == Dialect::FirstOrder);
+    if import == span {
+        let hint = "name the file `.hopi` (on standard input, `-`); `hopi emit pi` translates it";
+        return Diagnostic::error(span, title).hint(hint);
+    }
+    Diagnostic::error(import, "a `.pi` file cannot import higher-order code")
+        .related(span, title)
+        .hint("write the importing file as a `.hopi` file; `hopi emit pi` then translates it with its imports")
 }
 
 pub(super) fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Diagnostic {

@@ -7,7 +7,9 @@ mod imports;
 mod mistakes;
 mod scope;
 
-pub use imports::{Import, Link, Loader, NoFiles};
+pub use imports::{Import, Link, Loader, NoFiles, import_leading_to};
+
+use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
@@ -42,7 +44,14 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
     let Loaded { modules, links, mut errors } = imports::load(session, root, loader);
     let (scope, channels, clashes) = Scope::declare(session, &modules);
     errors.extend(clashes);
-    let mut resolver = Resolver { session, scope, dialect: session.file(root).dialect, errors };
+    let mut resolver = Resolver {
+        session,
+        scope,
+        dialect: session.file(root).dialect,
+        links: &links,
+        refused_files: FxHashSet::default(),
+        errors,
+    };
     let mut program = Program { channels, defs: Vec::new(), main: None, asserts: Vec::new() };
     let mut first_main = None;
 
@@ -72,5 +81,6 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
             }
         }
     }
-    Resolved { program, links, errors: resolver.errors }
+    let errors = resolver.errors;
+    Resolved { program, links, errors }
 }

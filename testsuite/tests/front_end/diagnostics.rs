@@ -101,6 +101,23 @@ fn names() {
 }
 
 #[test]
+fn a_hint_fits_the_use_of_the_name() {
+    check(
+        "uses_of_names",
+        &[
+            "main = print!(substr(\"hello\", 1))",
+            "main = let shown = 1 in print!(sho(shown))",
+            "main = new lens. exit!(lenz(\"a\"))",
+            "main = let len = 1 in exit!(len(\"a\"))",
+            "main = exit!(print(\"a\"))",
+            "main = lem!()",
+            "main = Print",
+            "main = print!(hello)",
+        ],
+    );
+}
+
+#[test]
 fn sorts() {
     check(
         "sorts",

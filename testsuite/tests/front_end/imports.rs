@@ -84,3 +84,14 @@ fn a_failed_import_is_one_error() {
         check_refused(&[("main.hopi", &main), ("folder.d/a.pi", "")], message, "main.hopi:1:1");
     }
 }
+
+#[test]
+fn a_first_order_file_is_blamed_for_importing_higher_order_code() {
+    let library = [("plain.hopi", "def A() = 0"), ("via.hopi", "import \"code\""), ("code.hopi", "def B(X) = X | X")];
+    let with = |main| [[("main.pi", main)].as_slice(), &library].concat();
+    sorts(&with("import \"plain\" main = A")).expect_status(0);
+    for main in ["\nimport \"code\"", "import \"plain\"\nimport \"via\"", "\nimport \"std/lambda\""] {
+        check_refused(&with(main), "a `.pi` file cannot import higher-order code", "--> main.pi:2:1");
+    }
+    check_refused(&with("import \"code\""), "write the importing file as a `.hopi` file", "code.hopi:1:12");
+}
