@@ -2,11 +2,11 @@
 
 mod position;
 
-pub use position::Positions;
+pub use position::{Position, Positions};
 
 use crate::diagnostic::Diagnostic;
 use crate::lint;
-use crate::resolve::{Link, Loader, Resolved, resolve_all};
+use crate::resolve::{Link, Loader, Resolved, import_leading_to, resolve_all};
 use crate::session::Session;
 use crate::sorts::{self, Sorts};
 use crate::source::{Dialect, FileId, Span};
@@ -121,10 +121,10 @@ impl<'a> Analysis<'a> {
 
 /// A diagnostic in an imported file is shown at the root's `import` that leads there.
 fn at_import(session: &Session, root: FileId, links: &[Link], diagnostic: Diagnostic) -> Diagnostic {
-    let mut span = diagnostic.span;
-    while span.file != root {
-        span = links.iter().find(|link| link.target == span.file).map_or(Span::new(root, 0..0), |link| link.span);
-    }
+    let span = match diagnostic.span {
+        Span::NOWHERE => Span::new(root, 0..0),
+        span => import_leading_to(links, span, |file| file == root),
+    };
     if span == diagnostic.span {
         return diagnostic;
     }

@@ -102,6 +102,10 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, Option<Fault>) {
 }
 
 impl Storage {
+    pub fn has_byte_order_mark(self) -> bool {
+        !matches!(self.encoding, Encoding::Utf8)
+    }
+
     /// `text` with the file's own line endings.
     pub fn restore_newlines(self, text: &str) -> String {
         text.replace('\n', self.newline)

@@ -1,80 +1,15 @@
-//! `hopi lsp`, message by message. A conversation is written out first, and then played to the server.
+//! What `hopi lsp` says about a text.
 
-use hopi_testsuite::{Scratch, run_with_input};
 use serde_json::{Value, json};
 
-struct Conversation {
-    scratch: Scratch,
-    messages: Vec<Value>,
-}
-
-impl Conversation {
-    fn new() -> Conversation {
-        let mut talk = Conversation { scratch: Scratch::default(), messages: Vec::new() };
-        talk.ask("initialize", json!({ "capabilities": {} }));
-        talk.tell("initialized", json!({}));
-        talk
-    }
-
-    fn uri(&self, name: &str) -> String {
-        let folder = self.scratch.path("").canonicalize().unwrap();
-        format!("file://{}/{}", folder.display(), name.replace(' ', "%20").replace('é', "%C3%A9"))
-    }
-
-    fn tell(&mut self, method: &str, params: Value) {
-        self.messages.push(json!({ "jsonrpc": "2.0", "method": method, "params": params }));
-    }
-
-    fn ask(&mut self, method: &str, params: Value) {
-        let id = self.messages.len();
-        self.tell(method, params);
-        self.messages[id]["id"] = id.into();
-    }
-
-    fn open(&mut self, name: &str, text: &str) {
-        let document = json!({ "uri": self.uri(name), "languageId": "hopi", "version": 1, "text": text });
-        self.tell("textDocument/didOpen", json!({ "textDocument": document }));
-    }
-
-    fn change(&mut self, name: &str, text: &str) {
-        let document = json!({ "uri": self.uri(name), "version": 2 });
-        self.tell("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [{ "text": text }] }));
-    }
-
-    fn ask_at(&mut self, method: &str, name: &str, line: u32, character: u32) {
-        let position = json!({ "line": line, "character": character });
-        self.ask(method, json!({ "textDocument": { "uri": self.uri(name) }, "position": position }));
-    }
-
-    fn play(&self, status: i32) -> Vec<Value> {
-        let frame = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        let input = String::from_iter(self.messages.iter().map(Value::to_string).map(frame));
-        let ran = run_with_input(&mut self.scratch.command(&["lsp"]), input.as_bytes()).expect_status(status);
-        let bodies = ran.stdout.split("Content-Length: ").skip(1).map(|frame| frame.split_once("\r\n\r\n").unwrap().1);
-        bodies.map(|body| serde_json::from_str(body).unwrap()).collect()
-    }
-
-    /// The published diagnostics, and the responses between the greeting and the farewell.
-    fn finish(&mut self) -> (Vec<Value>, Vec<Value>) {
-        self.ask("shutdown", Value::Null);
-        self.tell("exit", Value::Null);
-        let replies = self.play(0);
-        let (notices, responses): (Vec<_>, Vec<_>) =
-            replies[1..replies.len() - 1].iter().cloned().partition(|message| message["id"].is_null());
-        (notices.iter().map(|notice| notice["params"].clone()).collect(), responses)
-    }
-}
-
-fn range(line: u32, start: u32, end: u32) -> Value {
-    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
-}
+use super::conversation::{Conversation, range};
 
 #[test]
 fn diagnostics_follow_the_text_and_count_utf16() {
     let mut talk = Conversation::new();
     talk.open("a.hopi", "chan c\r\nmain = c!(\"🙂é\") | c!(1)");
-    talk.change("a.hopi", "main = new idle. 0");
-    talk.tell("textDocument/didClose", json!({ "textDocument": { "uri": talk.uri("a.hopi") } }));
+    talk.change("a.hopi", json!([{ "text": "main = new idle. 0" }]));
+    talk.close("a.hopi");
     let (published, _) = talk.finish();
 
     let [error, warning] = [0, 1].map(|index| &published[index]["diagnostics"][0]);
@@ -86,21 +21,6 @@ fn diagnostics_follow_the_text_and_count_utf16() {
     assert_eq!((&warning["range"], &warning["severity"]), (&range(0, 11, 15), &json!(2)));
     assert_eq!(warning["message"], "the channel `idle` is never used\nhint: if that is meant, call it `_idle`");
     assert_eq!((&published[1]["version"], &published[2]["diagnostics"]), (&json!(2), &json!([])));
-}
-
-#[test]
-fn an_unsaved_import_counts_and_its_errors_show_at_the_import() {
-    let mut talk = Conversation::new();
-    talk.scratch.write("lib.hopi", "def F() = 0");
-    talk.open("main.hopi", "\nimport \"lib\" main = F");
-    talk.open("lib.hopi", "def F() = G");
-    let (published, _) = talk.finish();
-    assert_eq!(published[0]["diagnostics"], json!([]));
-    assert_eq!(
-        (&published[1]["uri"], &published[1]["diagnostics"][0]["range"]),
-        (&json!(talk.uri("main.hopi")), &range(1, 0, 12))
-    );
-    assert_eq!(published[2]["diagnostics"][0]["range"], range(0, 10, 11));
 }
 
 #[test]
@@ -136,7 +56,7 @@ fn definitions_are_found_here_and_in_imports() {
     for (line, character) in [(1, 20), (1, 14), (1, 23), (0, 9), (1, 27)] {
         talk.ask_at("textDocument/definition", "a.hopi", line, character);
     }
-    let (_, responses) = talk.finish();
+    let results = talk.results();
     let at = |name, range| json!({ "uri": talk.uri(name), "range": range });
     let imported = |range| at("my café.hopi", range);
     let expected = [
@@ -146,7 +66,7 @@ fn definitions_are_found_here_and_in_imports() {
         imported(range(0, 0, 0)),
         Value::Null,
     ];
-    assert_eq!(Vec::from_iter(responses.iter().map(|response| response["result"].clone())), expected);
+    assert_eq!(results, expected);
 }
 
 #[test]
@@ -154,35 +74,65 @@ fn formatting_replaces_the_text_unless_it_is_tidy_or_broken() {
     let mut talk = Conversation::new();
     for text in ["main=print!(\"🙂\")", "main = 0\n", "main=("] {
         talk.open("a.hopi", text);
-        let options = json!({ "tabSize": 2, "insertSpaces": true });
-        talk.ask(
-            "textDocument/formatting",
-            json!({ "textDocument": { "uri": talk.uri("a.hopi") }, "options": options }),
-        );
+        talk.ask_to_format("a.hopi");
     }
-    let results = Vec::from_iter(talk.finish().1.iter().map(|response| response["result"].clone()));
     let edit = json!([{ "range": range(0, 0, 17), "newText": "main = print!(\"🙂\")\n" }]);
-    assert_eq!(results, [edit, json!([]), Value::Null]);
+    assert_eq!(talk.results(), [edit, json!([]), Value::Null]);
 }
 
 #[test]
-fn bad_messages_do_not_end_the_server() {
-    let mut talk = Conversation::new();
-    talk.tell("textDocument/didOpen", json!({ "textDocument": 1 }));
-    talk.tell("$/unknown", json!({}));
-    talk.ask("unknown", json!({}));
-    talk.ask("textDocument/hover", json!({}));
-    talk.ask_at("textDocument/hover", "never opened.hopi", 0, 0);
-    let codes = Vec::from_iter(talk.finish().1.iter().map(|response| response["error"]["code"].as_i64()));
-    assert_eq!(codes, [Some(-32601), Some(-32602), None]);
+fn hover_comes_in_the_format_that_the_client_prefers() {
+    let plain = json!({ "kind": "plaintext", "value": "exit: chan(int)" });
+    let markdown = json!({ "kind": "markdown", "value": "```hopi\nexit: chan(int)\n```" });
+    for (formats, expected) in [
+        (Value::Null, &plain),
+        (json!(["plaintext"]), &plain),
+        (json!(["plaintext", "markdown"]), &plain),
+        (json!(["html", "markdown"]), &markdown),
+    ] {
+        let mut talk = Conversation::with_capabilities(json!({ "hover": { "contentFormat": formats } }));
+        talk.open("a.hopi", "main = exit!(0)");
+        talk.ask_at("textDocument/hover", "a.hopi", 0, 7);
+        assert_eq!(&talk.results()[0]["contents"], expected, "{formats}");
+    }
 }
 
 #[test]
-fn an_exit_without_shutdown_has_status_1() {
+fn related_places_go_only_to_a_client_that_takes_them() {
+    let mut talk = Conversation::with_capabilities(json!({}));
+    talk.open("a.hopi", "def F() = 0 def F() = 0");
+    let error = &talk.finish().0[0]["diagnostics"][0];
+    assert_eq!((&error["range"], error.get("relatedInformation")), (&range(0, 16, 17), None));
+}
+
+#[test]
+fn a_byte_order_mark_in_a_buffer_is_a_column() {
     let mut talk = Conversation::new();
-    talk.play(1);
-    talk.tell("exit", Value::Null);
-    talk.play(1);
+    talk.open("a.hopi", "\u{FEFF}import\"b\"main=F|G");
+    talk.open("b.hopi", "\u{FEFF}def F() = 0");
+    talk.ask_at("textDocument/hover", "a.hopi", 0, 16);
+    talk.ask_at("textDocument/definition", "a.hopi", 0, 15);
+    talk.ask_to_format("a.hopi");
+    let (published, responses) = talk.finish();
+    assert_eq!(published[1]["diagnostics"][0]["range"], range(0, 17, 18));
+    assert_eq!(responses[0]["result"]["range"], range(0, 15, 16));
+    assert_eq!(responses[1]["result"]["range"], range(0, 5, 6));
+    assert_eq!(
+        responses[2]["result"],
+        json!([{ "range": range(0, 1, 18), "newText": "import \"b\"\nmain = F | G\n" }])
+    );
+}
+
+#[test]
+fn every_line_ending_counts_and_is_kept() {
+    for ending in ["\n", "\r\n", "\r"] {
+        let mut talk = Conversation::new();
+        talk.open("a.hopi", &format!("chan c{ending}main=c!(){ending}"));
+        talk.ask_to_format("a.hopi");
+        let whole = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 2, "character": 0 } });
+        let edit = json!({ "range": whole, "newText": format!("chan c{ending}main = c!(){ending}") });
+        assert_eq!(talk.results(), [json!([edit])]);
+    }
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! What editors and shells get: the language server, the grammar and completions.
 
+mod conversation;
+mod documents;
+mod features;
 mod neovim;
 mod protocol;
 

@@ -6,11 +6,8 @@ use std::process::Command;
 use hopi_testsuite::{Scratch, hopi_path, repository, run};
 
 #[test]
+#[ignore = "needs nvim"]
 fn neovim_edits_a_program() {
-    if Command::new("nvim").arg("--version").output().is_err() {
-        eprintln!("skipped: `nvim` is not installed");
-        return;
-    }
     let scratch = Scratch::with("my café/main.hopi", "import \"lib.hopi\"\nmain=print!(\"🙂\").Twice(nowhere)\n");
     scratch.write("my café/lib.hopi", "\ndef Twice(c) = c!(1).c!(2)\n");
     let path = env::var_os("PATH").unwrap_or_default();

@@ -1,87 +1,101 @@
-//! The texts that the editor has open, which hide those on disk, and their addresses.
+//! The texts that the editor has open. One that is a file hides that file on disk.
 
 use std::cell::OnceCell;
 use std::fs;
-use std::path::{self, Path};
+use std::path::Path;
 
+use hopi::ide::{Position, Positions};
 use hopi::resolve::{Import, Loader};
 use hopi::source::SourceFile;
 use indexmap::IndexMap;
-use lsp_types::Uri;
 use tempfile::TempDir;
 
+use super::uri::{self, Resource, real_path};
 use crate::cli::files::{Disk, imported_path};
 
 #[derive(Default)]
 pub struct Documents {
-    open: IndexMap<Uri, Document>,
+    open: IndexMap<Resource, Document>,
     /// Copies of `std/` modules for the editor to show. They go when the server ends.
-    library: OnceCell<Option<TempDir>>,
+    std_copies: OnceCell<Option<TempDir>>,
 }
 
-struct Document {
-    version: i32,
-    text: String,
+pub struct Document {
+    /// As the editor spells it.
+    pub uri: String,
+    pub version: i64,
+    pub text: String,
+    /// Whether `text` has U+FFFD where the editor has something else.
+    pub is_lossy: bool,
+}
+
+impl Document {
+    pub fn source(&self) -> SourceFile {
+        SourceFile::new(Resource::of(&self.uri).path(), self.text.as_bytes())
+    }
+
+    pub fn replace(&mut self, range: [Position; 2], text: &str) {
+        let source = self.source();
+        let positions = Positions::in_buffer(&source);
+        let [start, end] = range.map(|position| positions.offset(position) as usize);
+        let inserted = text.replace("\r\n", "\n").replace('\r', "\n");
+        let edited = [&source.text[..start], &inserted, &source.text[end.max(start)..]].concat();
+        self.text = String::from_utf8_lossy(&source.storage.encode(&edited)).into_owned();
+    }
 }
 
 impl Documents {
-    pub fn set(&mut self, uri: Uri, version: i32, text: String) {
-        self.open.insert(uri, Document { version, text });
+    pub fn open(&mut self, document: Document) {
+        self.open.insert(Resource::of(&document.uri), document);
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        self.open.shift_remove(uri);
+    pub fn close(&mut self, uri: &str) -> Option<Document> {
+        self.open.shift_remove(&Resource::of(uri))
     }
 
-    pub fn versions(&self) -> impl Iterator<Item = (&Uri, i32)> {
-        self.open.iter().map(|(uri, document)| (uri, document.version))
+    pub fn get(&self, uri: &str) -> Option<&Document> {
+        self.open.get(&Resource::of(uri))
     }
 
-    pub fn source(&self, uri: &Uri) -> Option<SourceFile> {
-        Some(SourceFile::new(&path_of(uri), self.open.get(uri)?.text.as_bytes()))
+    pub fn get_mut(&mut self, uri: &str) -> Option<&mut Document> {
+        self.open.get_mut(&Resource::of(uri))
     }
 
-    fn find(&self, name: &str) -> Option<(&Uri, &Document)> {
-        let identity = self.identity(name);
-        self.open.iter().find(|(uri, _)| self.identity(&path_of(uri)) == identity)
+    pub fn all(&self) -> impl Iterator<Item = &Document> {
+        self.open.values()
     }
 
-    /// An open file keeps the address that the editor gave it.
-    pub fn address(&self, file: &SourceFile) -> Option<Uri> {
-        self.find(&file.name).map(|(uri, _)| uri.clone()).or_else(|| uri_of(Path::new(&self.identity(&file.name))))
+    /// The document that hides the file called `name`.
+    pub fn of_file(&self, name: &str) -> Option<&Document> {
+        let wanted = real_path(name);
+        let is_wanted = |resource: &Resource| matches!(resource, Resource::File(path) if real_path(path) == wanted);
+        self.open.iter().find(|(resource, _)| is_wanted(resource)).map(|(_, document)| document)
     }
 
-    pub fn address_of_built_in(&self, module: &SourceFile) -> Option<Uri> {
-        let folder = self.library.get_or_init(|| TempDir::with_prefix("hopi-").ok()).as_ref()?;
+    /// The URI of a copy of a `std/` module.
+    pub fn copy_of_built_in(&self, module: &SourceFile) -> Option<String> {
+        let folder = self.std_copies.get_or_init(|| TempDir::with_prefix("hopi-").ok()).as_ref()?;
         let path = folder.path().join(&module.name).with_extension("hopi");
-        fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, &module.text)).ok()?;
-        uri_of(&path)
+        // An editor that has the copy open would take a second write for a change.
+        if !path.exists() {
+            fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, &module.text)).ok()?;
+        }
+        Some(uri::of_file(&path))
     }
 }
 
 impl Loader for Documents {
     fn load(&self, importer: &str, path: &str) -> Result<Import, String> {
         let name = imported_path(importer, path).to_string_lossy().into_owned();
-        match self.find(&name) {
-            Some((_, document)) => Ok(Import { name, bytes: document.text.clone().into_bytes() }),
-            None => Disk.load(importer, path),
+        match self.of_file(&name) {
+            Some(document) => Ok(Import { name, bytes: document.text.clone().into_bytes() }),
+            None if Path::new(importer).exists() => Disk.load(importer, path),
+            // The importer's folder may be unsaved too, and the system finds no `..` in that.
+            None => Ok(Import { bytes: Disk.load(importer, &self.identity(&name))?.bytes, name }),
         }
     }
 
     fn identity(&self, name: &str) -> String {
-        Disk.identity(name)
+        real_path(name).to_string_lossy().into_owned()
     }
-}
-
-fn path_of(uri: &Uri) -> String {
-    uri.path().as_estr().decode().into_string_lossy().into_owned()
-}
-
-fn uri_of(path: &Path) -> Option<Uri> {
-    let escape = |&byte: &u8| match byte {
-        b'/' | b'.' | b'-' | b'_' | b'~' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    let escaped = String::from_iter(path::absolute(path).ok()?.as_os_str().as_encoded_bytes().iter().map(escape));
-    format!("file://{escaped}").parse().ok()
 }

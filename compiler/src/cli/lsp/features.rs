@@ -1,93 +1,133 @@
-//! The answers to an editor's questions, in the protocol's types.
+//! The answers to an editor's questions, in the protocol's shapes.
+
+use std::path::Path;
 
 use hopi::diagnostic::{Diagnostic, Severity};
 use hopi::format::format;
-use hopi::ide::{Analysis, Positions};
+use hopi::ide::{Analysis, Position, Positions};
 use hopi::session::Session;
-use hopi::source::Span;
-use lsp_types::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, DocumentFormattingParams, GotoDefinitionParams,
-    GotoDefinitionResponse, Hover, HoverContents, HoverParams, Location, MarkupContent, MarkupKind, TextEdit, Uri,
-};
+use hopi::source::{FileId, Span};
+use serde_json::{Value, json};
 
-use super::documents::Documents;
+use super::documents::{Document, Documents};
+use super::uri;
 
 /// More than this many in one file would only slow the editor down.
 const MAX_DIAGNOSTICS: usize = 200;
 
-/// An open document, analysed.
-struct View<'a> {
-    documents: &'a Documents,
-    session: &'a Session,
-    analysis: Analysis<'a>,
-    positions: Positions<'a>,
+/// What the editor has said that it can show.
+#[derive(Clone, Copy, Default)]
+pub struct ClientCapabilities {
+    prefers_markdown: bool,
+    related_information: bool,
 }
 
-fn with_view<T>(documents: &Documents, uri: &Uri, answer: impl FnOnce(View) -> Option<T>) -> Option<T> {
-    let session = &Session::default();
-    let root = session.add_file(documents.source(uri)?);
-    let (file, analysis) = (session.file(root), Analysis::new(session, root, documents));
-    answer(View { documents, session, analysis, positions: Positions::new(&file) })
-}
-
-impl View<'_> {
-    fn location(&self, span: Span) -> Option<Location> {
-        let file = self.session.file(span.file);
-        let uri = match self.analysis.is_built_in(span.file) {
-            true => self.documents.address_of_built_in(&file),
-            false => self.documents.address(&file),
-        };
-        Some(Location::new(uri?, Positions::new(&file).range(span)))
-    }
-
-    fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
-        let related = diagnostic.related.iter().filter_map(|(span, label)| {
-            Some(DiagnosticRelatedInformation { location: self.location(*span)?, message: label.clone() })
-        });
-        let hint = diagnostic.hint.as_ref().map(|hint| format!("\nhint: {hint}"));
-        lsp_types::Diagnostic {
-            range: self.positions.range(diagnostic.span),
-            severity: Some(match diagnostic.severity {
-                Severity::Error => DiagnosticSeverity::ERROR,
-                Severity::Warning => DiagnosticSeverity::WARNING,
-            }),
-            source: Some("hopi".to_owned()),
-            message: diagnostic.title.clone() + &hint.unwrap_or_default(),
-            related_information: Some(related.collect()),
-            ..Default::default()
+impl ClientCapabilities {
+    /// From the parameters of `initialize`.
+    pub fn of(params: &Value) -> ClientCapabilities {
+        let declared = &params["capabilities"]["textDocument"];
+        let mut formats = declared["hover"]["contentFormat"].as_array().into_iter().flatten();
+        let preferred = formats.find(|&format| format == "markdown" || format == "plaintext");
+        ClientCapabilities {
+            prefers_markdown: preferred.is_some_and(|format| format == "markdown"),
+            related_information: declared["publishDiagnostics"]["relatedInformation"] == true,
         }
     }
 }
 
-pub fn diagnostics(documents: &Documents, uri: &Uri) -> Option<Vec<lsp_types::Diagnostic>> {
-    with_view(documents, uri, |view| {
-        Some(view.analysis.diagnostics.iter().take(MAX_DIAGNOSTICS).map(|one| view.diagnostic(one)).collect())
-    })
+/// An open document, analysed.
+pub struct View<'a> {
+    documents: &'a Documents,
+    document: &'a Document,
+    client: ClientCapabilities,
+    session: &'a Session,
+    root: FileId,
+    analysis: Analysis<'a>,
+    positions: Positions<'a>,
 }
 
-pub fn hover(documents: &Documents, params: HoverParams) -> Option<Hover> {
-    let place = params.text_document_position_params;
-    with_view(documents, &place.text_document.uri, |mut view| {
-        let (span, text) = view.analysis.hover(view.positions.offset(place.position))?;
-        let contents = MarkupContent { kind: MarkupKind::Markdown, value: format!("```hopi\n{text}\n```") };
-        Some(Hover { contents: HoverContents::Markup(contents), range: Some(view.positions.range(span)) })
-    })
+pub fn with_view<T>(
+    documents: &Documents,
+    document: &Document,
+    client: ClientCapabilities,
+    answer: impl FnOnce(View) -> T,
+) -> T {
+    let session = &Session::default();
+    let root = session.add_file(document.source());
+    let (file, analysis) = (session.file(root), Analysis::new(session, root, documents));
+    answer(View { documents, document, client, session, root, analysis, positions: Positions::in_buffer(&file) })
 }
 
-pub fn definition(documents: &Documents, params: GotoDefinitionParams) -> Option<GotoDefinitionResponse> {
-    let place = params.text_document_position_params;
-    with_view(documents, &place.text_document.uri, |view| {
-        let span = view.analysis.definition(view.positions.offset(place.position))?;
-        view.location(span).map(GotoDefinitionResponse::Scalar)
-    })
+impl View<'_> {
+    pub fn diagnostics(&self) -> Vec<Value> {
+        self.analysis.diagnostics.iter().take(MAX_DIAGNOSTICS).map(|one| self.diagnostic(one)).collect()
+    }
+
+    pub fn hover(&mut self, position: Position) -> Option<Value> {
+        let (span, text) = self.analysis.hover(self.positions.offset(position))?;
+        let contents = match self.client.prefers_markdown {
+            true => json!({ "kind": "markdown", "value": format!("```hopi\n{text}\n```") }),
+            false => json!({ "kind": "plaintext", "value": text }),
+        };
+        Some(json!({ "contents": contents, "range": range(&self.positions, span) }))
+    }
+
+    pub fn definition(&self, position: Position) -> Option<Value> {
+        self.location(self.analysis.definition(self.positions.offset(position))?)
+    }
+
+    fn location(&self, span: Span) -> Option<Value> {
+        let file = self.session.file(span.file);
+        let (uri, range) = if span.file == self.root {
+            (self.document.uri.clone(), range(&self.positions, span))
+        } else if self.analysis.is_built_in(span.file) {
+            (self.documents.copy_of_built_in(&file)?, range(&Positions::new(&file), span))
+        } else if let Some(document) = self.documents.of_file(&file.name) {
+            (document.uri.clone(), range(&Positions::in_buffer(&file), span))
+        } else {
+            (uri::of_file(Path::new(&file.name)), range(&Positions::new(&file), span))
+        };
+        Some(json!({ "uri": uri, "range": range }))
+    }
+
+    fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
+        let hint = diagnostic.hint.as_ref().map(|hint| format!("\nhint: {hint}"));
+        let mut json = json!({
+            "range": range(&self.positions, diagnostic.span),
+            "severity": match diagnostic.severity {
+                Severity::Error => 1,
+                Severity::Warning => 2,
+            },
+            "source": "hopi",
+            "message": diagnostic.title.clone() + &hint.unwrap_or_default(),
+        });
+        if self.client.related_information {
+            let related =
+                |(span, label): &(Span, String)| Some(json!({ "location": self.location(*span)?, "message": label }));
+            json["relatedInformation"] = diagnostic.related.iter().filter_map(related).collect();
+        }
+        json
+    }
 }
 
-/// No answer while the text does not parse: its errors are already on show.
-pub fn formatting(documents: &Documents, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
+/// There is no answer while the text does not parse, since its errors are already on show. Nor is there one for a
+/// lossy text, where the edit would overwrite what the editor really has.
+pub fn formatting(document: &Document) -> Option<Value> {
+    if document.is_lossy {
+        return None;
+    }
     let session = Session::default();
-    let id = session.add_file(documents.source(&params.text_document.uri)?);
+    let id = session.add_file(document.source());
     let (formatted, file) = (format(&session, id).ok()?, session.file(id));
-    let whole = Positions::new(&file).range(Span::new(id, 0..file.text.len()));
-    let edit = (formatted != file.text).then(|| TextEdit::new(whole, file.storage.restore_newlines(&formatted)));
-    Some(Vec::from_iter(edit))
+    let whole = range(&Positions::in_buffer(&file), Span::new(id, 0..file.text.len()));
+    let edit = json!({ "range": whole, "newText": file.storage.restore_newlines(&formatted) });
+    Some(Value::from_iter((formatted != file.text).then_some(edit)))
+}
+
+fn range(positions: &Positions, span: Span) -> Value {
+    let [start, end] = [span.start, span.end].map(|offset| {
+        let Position { line, column } = positions.position(offset);
+        json!({ "line": line, "character": column })
+    });
+    json!({ "start": start, "end": end })
 }

@@ -1,123 +1,168 @@
-//! `hopi lsp`: the protocol's messages. Each answer comes from a fresh analysis, so nothing goes stale.
+//! `hopi lsp`: a server for version 3.17 of the Language Server Protocol.
+//!
+//! It handles one message at a time. Each answer comes from a fresh analysis, so nothing goes stale.
 
 mod documents;
 mod features;
+mod message;
+mod transport;
+mod uri;
 
-use std::error::Error;
+use std::io::{self, BufRead, Write};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
-use lsp_types::notification::{
-    DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, DidSaveTextDocument, Exit,
-    Notification as Notice, PublishDiagnostics,
-};
-use lsp_types::request::{Formatting, GotoDefinition, HoverRequest, Request as Question};
-use lsp_types::{PublishDiagnosticsParams, TextDocumentSyncKind};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::cli::report::{self, Failure, Outcome};
-use documents::Documents;
+use documents::{Document, Documents};
+use features::{ClientCapabilities, View, with_view};
+use message::{Error, ErrorCode, Message, document_uri, param, position};
 
-type Fallible<T = ()> = Result<T, Box<dyn Error>>;
+/// The protocol's number for a `didChange` that carries the whole text.
+const FULL_SYNC: u8 = 1;
 
 pub fn serve() -> Outcome {
-    let (connection, threads) = Connection::stdio();
-    let server = Server { connection, documents: Documents::default() };
-    match server.run() {
-        Ok(Ending::Orderly) => threads.join().map_err(report::usage),
-        // The protocol asks for status 1 here.
-        Ok(Ending::WithoutShutdown) => Err(Failure::Rejected),
-        Err(error) => Err(report::usage(format!("the editor broke the protocol: {error}"))),
-    }
+    let mut server = Server::default();
+    let served = server.run(&mut io::stdin().lock(), &mut io::stdout().lock());
+    served.map_err(|error| report::usage(format!("cannot talk to the editor: {error}")))?;
+    // The protocol asks for status 1 unless `shutdown` came first.
+    if server.phase == Phase::ShutDown { Ok(()) } else { Err(Failure::Rejected) }
 }
 
-enum Ending {
-    Orderly,
-    WithoutShutdown,
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Phase {
+    #[default]
+    Uninitialized,
+    Running,
+    ShutDown,
 }
 
+#[derive(Default)]
 struct Server {
-    connection: Connection,
+    phase: Phase,
+    client: ClientCapabilities,
     documents: Documents,
 }
 
 impl Server {
-    fn run(mut self) -> Fallible<Ending> {
-        let (id, _) = self.connection.initialize_start()?;
-        let capabilities = json!({
-            "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::FULL, "save": true },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "documentFormattingProvider": true,
-        });
-        let server_info = json!({ "name": "hopi", "version": env!("CARGO_PKG_VERSION") });
-        self.connection.initialize_finish(id, json!({ "capabilities": capabilities, "serverInfo": server_info }))?;
-
-        while let Ok(message) = self.connection.receiver.recv() {
-            match message {
-                Message::Request(request) => {
-                    if self.connection.handle_shutdown(&request)? {
-                        return Ok(Ending::Orderly);
-                    }
-                    self.connection.sender.send(self.answer(request).into())?;
+    /// Until `exit`, or the end of the input.
+    fn run(&mut self, input: &mut impl BufRead, output: &mut impl Write) -> io::Result<()> {
+        while let Some(body) = transport::read(input)? {
+            let replies = match body.map(|body| (Message::from(body.json), body.is_lossy)) {
+                Ok((Message::Request { id, method, params }, _)) => {
+                    vec![message::response(id, self.answer(&method, &params))]
                 }
-                Message::Notification(notification) if notification.method == Exit::METHOD => break,
-                Message::Notification(notification) => self.notice(&notification)?,
-                Message::Response(_) => {}
-            }
-        }
-        Ok(Ending::WithoutShutdown)
-    }
-
-    fn answer(&self, request: Request) -> Response {
-        let documents = &self.documents;
-        match request.method.as_str() {
-            HoverRequest::METHOD => reply::<HoverRequest>(request, |params| features::hover(documents, params)),
-            GotoDefinition::METHOD => {
-                reply::<GotoDefinition>(request, |params| features::definition(documents, params))
-            }
-            Formatting::METHOD => reply::<Formatting>(request, |params| features::formatting(documents, params)),
-            method => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, format!("no method `{method}`")),
-        }
-    }
-
-    fn notice(&mut self, notification: &Notification) -> Fallible {
-        if let Some(opened) = params::<DidOpenTextDocument>(notification).map(|params| params.text_document) {
-            self.documents.set(opened.uri, opened.version, opened.text);
-        } else if let Some(mut params) = params::<DidChangeTextDocument>(notification)
-            && let Some(change) = params.content_changes.pop()
-        {
-            self.documents.set(params.text_document.uri, params.text_document.version, change.text);
-        } else if let Some(closed) = params::<DidCloseTextDocument>(notification).map(|params| params.text_document) {
-            self.documents.close(&closed.uri);
-            self.send_diagnostics(PublishDiagnosticsParams::new(closed.uri, Vec::new(), None))?;
-        } else if notification.method != DidSaveTextDocument::METHOD {
-            return Ok(());
-        }
-        self.publish()
-    }
-
-    /// Checks every open document, since any of them may import the one that changed.
-    fn publish(&self) -> Fallible {
-        for (uri, version) in self.documents.versions() {
-            let diagnostics = features::diagnostics(&self.documents, uri).unwrap_or_default();
-            self.send_diagnostics(PublishDiagnosticsParams::new(uri.clone(), diagnostics, Some(version)))?;
+                Ok((Message::Notification { method, .. }, _)) if method == "exit" => break,
+                Ok((Message::Notification { method, params }, is_lossy)) if self.phase == Phase::Running => {
+                    // No reply can refuse a notification, but editors keep a log of standard error.
+                    self.take_notice(&method, &params, is_lossy).unwrap_or_else(|error| {
+                        report::note(&format!("`{method}` is ignored: {}\n", error.message));
+                        Vec::new()
+                    })
+                }
+                Ok((Message::Notification { .. } | Message::Response, _)) => Vec::new(),
+                Ok((Message::Invalid { id }, _)) => {
+                    vec![message::response(
+                        id,
+                        Err(ErrorCode::InvalidRequest.because("this is not a JSON-RPC message")),
+                    )]
+                }
+                Err(reason) => vec![message::response(Value::Null, Err(ErrorCode::ParseError.because(reason)))],
+            };
+            replies.iter().try_for_each(|reply| transport::write(output, reply))?;
         }
         Ok(())
     }
 
-    fn send_diagnostics(&self, params: PublishDiagnosticsParams) -> Fallible {
-        Ok(self.connection.sender.send(Notification::new(PublishDiagnostics::METHOD.to_owned(), params).into())?)
+    fn answer(&mut self, method: &str, params: &Value) -> Result<Value, Error> {
+        let answer = match (self.phase, method) {
+            (Phase::Uninitialized, "initialize") => Some(self.initialize(params)),
+            (Phase::Uninitialized, _) => {
+                return Err(ErrorCode::ServerNotInitialized.because("`initialize` comes first"));
+            }
+            (Phase::ShutDown, _) => return Err(ErrorCode::InvalidRequest.because("only `exit` follows `shutdown`")),
+            (_, "initialize") => return Err(ErrorCode::InvalidRequest.because("`initialize` comes only once")),
+            (_, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                None
+            }
+            (_, "textDocument/hover") => {
+                let position = param(params, "/position", position)?;
+                self.analyse(document_uri(params)?, |mut view| view.hover(position))
+            }
+            (_, "textDocument/definition") => {
+                let position = param(params, "/position", position)?;
+                self.analyse(document_uri(params)?, |view| view.definition(position))
+            }
+            (_, "textDocument/formatting") => self.documents.get(document_uri(params)?).and_then(features::formatting),
+            _ => return Err(ErrorCode::MethodNotFound.because(format!("no method `{method}`"))),
+        };
+        Ok(answer.unwrap_or_default())
     }
-}
 
-fn reply<Q: Question>(request: Request, answer: impl FnOnce(Q::Params) -> Q::Result) -> Response {
-    match serde_json::from_value(request.params) {
-        Ok(params) => Response::new_ok(request.id, answer(params)),
-        Err(error) => Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string()),
+    fn initialize(&mut self, params: &Value) -> Value {
+        (self.phase, self.client) = (Phase::Running, ClientCapabilities::of(params));
+        json!({
+            "capabilities": {
+                // Every client must support this one.
+                "positionEncoding": "utf-16",
+                "textDocumentSync": { "openClose": true, "change": FULL_SYNC, "save": true },
+                "hoverProvider": true,
+                "definitionProvider": true,
+                "documentFormattingProvider": true,
+            },
+            "serverInfo": { "name": "hopi", "version": env!("CARGO_PKG_VERSION") },
+        })
     }
-}
 
-/// The parameters of a well-formed notification of the kind `N`. No reply can refuse a malformed one.
-fn params<N: Notice>(notification: &Notification) -> Option<N::Params> {
-    (notification.method == N::METHOD).then(|| serde_json::from_value(notification.params.clone()).ok())?
+    /// A document that is not open has no answer.
+    fn analyse(&self, uri: &str, answer: impl FnOnce(View) -> Option<Value>) -> Option<Value> {
+        with_view(&self.documents, self.documents.get(uri)?, self.client, answer)
+    }
+
+    /// Follows a notification, and returns the diagnostics to publish.
+    fn take_notice(&mut self, method: &str, params: &Value, is_lossy: bool) -> Result<Vec<Value>, Error> {
+        let mut published = Vec::new();
+        match method {
+            "textDocument/didOpen" => self.documents.open(Document {
+                uri: document_uri(params)?.to_owned(),
+                version: param(params, "/textDocument/version", Value::as_i64)?,
+                text: param(params, "/textDocument/text", Value::as_str)?.to_owned(),
+                is_lossy,
+            }),
+            "textDocument/didChange" => self.change(params, is_lossy)?,
+            "textDocument/didClose" => {
+                let closed = self.documents.close(document_uri(params)?);
+                published.extend(closed.map(|closed| json!({ "uri": closed.uri, "diagnostics": [] })));
+            }
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {}
+            _ => return Ok(Vec::new()),
+        }
+        // Any open document may import the one that changed.
+        published.extend(self.documents.all().map(|document| {
+            let diagnostics = with_view(&self.documents, document, self.client, |view| view.diagnostics());
+            json!({ "uri": document.uri, "version": document.version, "diagnostics": diagnostics })
+        }));
+        Ok(published
+            .into_iter()
+            .map(|params| message::notification("textDocument/publishDiagnostics", params))
+            .collect())
+    }
+
+    /// The server asks for whole texts, but a change that has a range must not be taken for one.
+    fn change(&mut self, params: &Value, is_lossy: bool) -> Result<(), Error> {
+        let document = self.documents.get_mut(document_uri(params)?);
+        let document = document.ok_or_else(|| ErrorCode::InvalidParams.because("the document is not open"))?;
+        for change in param(params, "/contentChanges", Value::as_array)? {
+            let text = param(change, "/text", Value::as_str)?;
+            if change["range"].is_null() {
+                (document.text, document.is_lossy) = (text.to_owned(), is_lossy);
+            } else {
+                document
+                    .replace([param(change, "/range/start", position)?, param(change, "/range/end", position)?], text);
+                document.is_lossy |= is_lossy;
+            }
+        }
+        document.version = param(params, "/textDocument/version", Value::as_i64)?;
+        Ok(())
+    }
 }
