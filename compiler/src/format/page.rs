@@ -50,7 +50,18 @@ pub(super) enum Indent {
     HangingOperator,
     /// After `(`: the column of the operands. A `(` that begins a line keeps the first one beside it.
     FirstOperand,
-    Absolute(usize),
+    /// Column 0, wherever the group stands.
+    LeftEdge,
+}
+
+impl Indent {
+    /// The column of the operands, where this is that of their operators.
+    pub fn past_operator(self) -> Indent {
+        match self {
+            Indent::By(step) | Indent::OperatorBy(step) => Indent::By(step + OPERATOR_WIDTH),
+            _ => Indent::FirstOperand,
+        }
+    }
 }
 
 struct Group {
@@ -171,7 +182,7 @@ impl Group {
             Indent::OperatorBy(step) => (step, OPERATOR_WIDTH),
             Indent::HangingOperator => (hanging, OPERATOR_WIDTH),
             Indent::FirstOperand => (hanging + OPERATOR_WIDTH, 0),
-            Indent::Absolute(column) => return (column, 0),
+            Indent::LeftEdge => return (0, 0),
         };
         (self.indent.min(MAX_INDENT) + step, operator)
     }

@@ -4,6 +4,11 @@ use super::page::{Break, Indent, Piece, When};
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::{Token, tokens};
 
+/// What starts an expectation of `hopi test`, if only white space comes before it on its line.
+const EXPECTATION: &str = "//@";
+/// The lexer skips this, but it is not white space.
+const ZERO_WIDTH_SPACE: &str = "\u{200B}";
+
 /// What the layout wants between two tokens.
 #[derive(Clone, Copy)]
 pub(super) enum Gap {
@@ -77,11 +82,19 @@ impl<'t> Writer<'t> {
     /// Copies an operator and the gaps around it. One that ended a line moves to the start of the next.
     pub fn operator(&mut self, when: When, indent: Indent) {
         let (operator, operand) = (self.upcoming(0).1, self.upcoming(1).1);
-        let ends_line = self.text[operator.end as usize..operand.start as usize].contains('\n');
-        let end = if ends_line { operand.start } else { operator.start };
+        let begins_line = self.text[self.written..operator.start as usize].contains('\n');
+        let after = &self.text[operator.end as usize..operand.start as usize];
+        // Were it to leave the start of its line, a `//@` behind it would become an expectation.
+        let moves = after
+            .split_once('\n')
+            .is_some_and(|(rest_of_line, _)| !(begins_line && rest_of_line.contains(EXPECTATION)));
+        let end = if moves { operand.start } else { operator.start };
         self.gap_up_to(end as usize, Gap::Breakable(when, indent, " "));
         self.token();
         self.written = self.written.max(end as usize);
+        if after.contains('\n') && !moves {
+            self.gap(Gap::Breakable(When::Always, indent.past_operator(), " "));
+        }
         self.space();
     }
 
@@ -115,14 +128,16 @@ impl<'t> Writer<'t> {
         while let Some(span) = self.comments.pop_if(|span| (span.start as usize) < end) {
             let (space, comment) = (&self.text[self.written..span.start as usize], self.text[span.range()].trim_end());
             let piece = if comment.starts_with("/*") { Piece::Text } else { Piece::Aside };
-            let margin = space.rsplit_once('\n').map(|(_, margin)| margin.chars().count());
+            let is_first = self.written == 0;
+            let margin = space.rsplit_once('\n').map(|(_, margin)| margin).or(is_first.then_some(space));
             match margin {
-                // An expectation counts only at the start of a line, so it must not come or go from there.
-                _ if self.written == 0 && comment.starts_with("//@") && !space.is_empty() && margin != Some(0) => {
-                    self.pieces.push(Piece::Aside(" "));
+                Some(margin) if comment.starts_with(EXPECTATION) => {
+                    if !is_first {
+                        self.newline(space, Indent::LeftEdge);
+                    }
+                    self.keep_margin(margin);
                 }
-                _ if self.written == 0 => {}
-                Some(margin) if comment.starts_with("//@") => self.newline(space, Indent::Absolute(margin)),
+                Some(_) if is_first => {}
                 Some(_) => self.newline(space, indent),
                 None if comment.starts_with("/*") && self.text[..self.written].ends_with(['(', '[']) => {}
                 None => self.pieces.push(piece(" ")),
@@ -131,6 +146,14 @@ impl<'t> Writer<'t> {
             self.written = span.end as usize;
         }
         self.comments.len() < count
+    }
+
+    /// Keeps the column of a `//@`, and whether anything but white space comes before it.
+    fn keep_margin(&mut self, margin: &str) {
+        self.pieces.extend(margin.matches(char::is_whitespace).map(|_| Piece::Aside(" ")));
+        if !margin.trim().is_empty() {
+            self.pieces.push(Piece::Aside(ZERO_WIDTH_SPACE));
+        }
     }
 
     /// Ends the line, and keeps one of the blank lines in the source's `space`.

@@ -10,13 +10,13 @@ use hopi_testsuite::{Scratch, run_with_input};
 use super::formatted;
 use super::random_source::random_source;
 
-/// Formatting keeps the tree and the `//@` lines, and a second time changes nothing.
+/// Formatting keeps the tree, and which `//@`s come first on their lines. A second time, it changes nothing.
 pub fn check_properties(source: &str) {
     let once = formatted(source).unwrap_or_else(|| panic!("it does not parse:\n{source}"));
     assert_eq!(formatted(&once).as_ref(), Some(&once), "from:\n{source}\nonce:\n{once}");
     let [before, after] = [source, &once].map(|text| {
-        let expectations = Vec::from_iter(text.lines().filter(|line| line.starts_with("//@")).map(str::trim_end));
-        (hopi::emit("test.hopi", text, Stage::Ast).unwrap(), expectations)
+        let comes_first = |(at, _)| text[..at].rsplit('\n').next().is_some_and(|margin| margin.trim().is_empty());
+        (hopi::emit("test.hopi", text, Stage::Ast).unwrap(), Vec::from_iter(text.match_indices("//@").map(comes_first)))
     });
     assert_eq!(before, after, "from:\n{source}");
 }
@@ -27,7 +27,7 @@ fn random_sources_keep_their_meaning_and_comments() {
         let source = random_source(&mut Rng::with_seed(seed));
         check_properties(&source);
         let once = formatted(&source).unwrap();
-        for comment in ["// note", "// line", "/* inline */", "/* two\n   lines */"] {
+        for comment in ["// note", "// line", "/* inline */", "/* two\n   lines */", "//@ status 1\n"] {
             assert_eq!(once.matches(comment).count(), source.matches(comment).count(), "seed {seed}");
         }
         assert!(once.lines().all(|line| line == line.trim_end()), "seed {seed}:\n{once}");
@@ -97,6 +97,13 @@ main = new a. (
 // the end
 ";
     check(source, source);
+}
+
+#[test]
+fn a_comment_never_becomes_an_expectation() {
+    check("main = a!()\n  | //@ status 3\n  b!()", "main =\n    a!()\n  | //@ status 3\n    b!()\n");
+    check("main = a!() | //@ status 3\n  b!()", "main =\n    a!() //@ status 3\n  | b!()\n");
+    check("\n\u{2060}//@ status 3\nmain = 0", "\u{200B}//@ status 3\nmain = 0\n");
 }
 
 const UNTIDY: &str = "main=0";

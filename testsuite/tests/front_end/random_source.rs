@@ -48,6 +48,10 @@ const ODD_GAPS: &[&str] = &[
     " /* two\n   lines */",
     "\n//@ status 1\n",
     "\n  //@ indented\n",
+    " //@ after code\n",
+    "\n/* before */ //@ after a comment\n",
+    "\n \u{200B}//@ after an invisible character\n",
+    " /* a block\n  //@ inside\n*/ ",
 ];
 
 pub fn random_source(rng: &mut Rng) -> String {
