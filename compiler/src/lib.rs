@@ -23,8 +23,6 @@ pub mod format;
 #[doc(hidden)]
 pub mod ide;
 #[doc(hidden)]
-pub mod library;
-#[doc(hidden)]
 pub mod lint;
 #[doc(hidden)]
 pub mod optimise;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::session::Session;
 use crate::source::Span;
 use crate::term::walk::{Node, walk};
-use crate::term::{Action, Calculus, Def, DefId, Pi, Proc, Program, Var};
+use crate::term::{Calculus, Def, DefId, Pi, Proc, Program, Var};
 
 pub(super) struct Generated<'a, C: Calculus> {
     session: &'a Session,
@@ -47,16 +47,7 @@ impl Generated<'_, Pi> {
         let (mut used, mut bound) = (BTreeSet::new(), FxHashSet::<Var>::default());
         walk(body, &mut |node| match node {
             Node::Use(name) => used.extend([name.var]),
-            Node::Proc(Proc::New(vars, _)) => bound.extend(*vars),
-            Node::Proc(Proc::Let(var, ..)) => bound.extend([var]),
-            Node::Proc(Proc::Sum(branches)) => {
-                for branch in *branches {
-                    if let Action::Input(_, params) = branch.action {
-                        bound.extend(params);
-                    }
-                }
-            }
-            _ => {}
+            _ => bound.extend(node.bound_here()),
         });
         // No variable is bound inside its own scope, so one that is bound here is nowhere free here.
         used.into_iter().filter(|var| !(var.is_world() || self.globals.contains(var) || bound.contains(var))).collect()

@@ -8,20 +8,23 @@ use crate::term::walk::walk_unguarded;
 use crate::term::{DefId, Marked, Proc, Program};
 
 /// The processes of a program that can come to an application before any prefix.
-pub(super) struct Applying<'a> {
+pub(super) struct UnguardedApplications<'a> {
     defs: FxHashSet<DefId>,
     procs: FxHashSet<*const Proc<'a, Marked>>,
     is_any_replicated: bool,
 }
 
-impl<'a> Applying<'a> {
+impl<'a> UnguardedApplications<'a> {
     pub fn of(program: &Program<'a, Marked>) -> Self {
-        let mut applying =
-            Applying { defs: applying_defs(program), procs: FxHashSet::default(), is_any_replicated: false };
+        let mut unguarded = UnguardedApplications {
+            defs: defs_that_apply(program),
+            procs: FxHashSet::default(),
+            is_any_replicated: false,
+        };
         for proc in program.defs.iter().map(|def| &def.body).chain(program.roots()) {
-            applying.search(proc);
+            unguarded.search(proc);
         }
-        applying
+        unguarded
     }
 
     pub fn is_any_replicated(&self) -> bool {
@@ -29,7 +32,7 @@ impl<'a> Applying<'a> {
     }
 
     /// Goes by address: `proc` must be the program's own node, not a copy of it.
-    pub fn has(&self, proc: &Proc<'a, Marked>) -> bool {
+    pub fn occur_in(&self, proc: &Proc<'a, Marked>) -> bool {
         self.procs.contains(&std::ptr::from_ref(proc))
     }
 
@@ -39,7 +42,8 @@ impl<'a> Applying<'a> {
             Proc::Nil => false,
             Proc::Apply(..) => true,
             Proc::Call(def, ..) => self.defs.contains(&def),
-            Proc::Par(parts) => parts.iter().filter(|part| self.search(part)).count() > 0,
+            // Every part is searched, even after one that applies.
+            Proc::Par(parts) => parts.iter().fold(false, |applies, part| applies | self.search(part)),
             Proc::If(_, yes, no) => self.search(yes) | self.search(no),
             Proc::Bang(body) | Proc::New(_, body) | Proc::Let(_, _, body) | Proc::Wall(_, body) => self.search(body),
             Proc::Serve((), _, code, scope) => {
@@ -76,7 +80,7 @@ pub(super) fn replicated_parts<'a>(body: &'a Proc<'a, Marked>) -> Vec<&'a Proc<'
     parts
 }
 
-fn applying_defs(program: &Program<Marked>) -> FxHashSet<DefId> {
+fn defs_that_apply(program: &Program<Marked>) -> FxHashSet<DefId> {
     let (mut callers, mut pending) = (vec![Vec::new(); program.defs.len()], Vec::new());
     for (id, def) in program.def_ids().zip(&program.defs) {
         walk_unguarded(&def.body, &mut |proc| match proc {
@@ -91,4 +95,31 @@ fn applying_defs(program: &Program<Marked>) -> FxHashSet<DefId> {
         pending.append(&mut callers[def.index()]);
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::mark;
+    use crate::resolve::{NoFiles, resolve_all};
+    use crate::session::Session;
+    use crate::source::SourceFile;
+
+    fn replicates_an_application(body: &str) -> bool {
+        let source = format!("chan c def Far(X) = Near(X) def Near(X) = X | Far(X) main = c?(X).{body}");
+        let session = Session::default();
+        let resolved = resolve_all(&session, session.add_file(SourceFile::new("a.hopi", source.as_bytes())), &NoFiles);
+        assert!(resolved.errors.is_empty(), "{body}");
+        UnguardedApplications::of(&mark(&session, &resolved.program)).is_any_replicated()
+    }
+
+    #[test]
+    fn only_a_prefix_guards_an_application() {
+        for body in ["!X", "!new d. [true] X \\ d", "!Far(X)", "(X | !X)", "c!({ !X })"] {
+            assert!(replicates_an_application(body), "{body}");
+        }
+        for body in ["X", "!tau.X", "!c!({ X })"] {
+            assert!(!replicates_an_application(body), "{body}");
+        }
+    }
 }

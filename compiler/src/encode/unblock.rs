@@ -16,8 +16,8 @@ use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::walk::{callees, walk};
 use crate::term::{
-    Action, BinaryOp, Branch, Builder, Def, DefId, Expr, ExprKind, Literal, Name, Pi, Polarity, Proc, Program, Source,
-    Var, Wall, WallKind,
+    Action, BinaryOp, Branch, Builder, DefId, Expr, ExprKind, Literal, Name, Pi, Polarity, Proc, Program, Source, Var,
+    Wall, WallKind,
 };
 
 /// The printed clauses copy a prefix's continuation, which is exponential. One with more nodes than
@@ -31,16 +31,14 @@ pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>)
         build: Builder(session),
         source: program,
         groups: recursive_groups(program),
-        place: Place::default(),
+        context: Context::default(),
         generated: Generated::after(session, program),
         walled_defs: FxHashMap::default(),
         nodes: 0,
         errors: Vec::new(),
     };
-    let defs = Vec::from_iter(program.def_ids().zip(&program.defs).map(|(id, def)| {
-        let Def { name, span, params, imported, comment, .. } = *def;
-        Def { name, span, params, body: unblocker.body(id, Vec::new()), imported, comment }
-    }));
+    let defs = program.def_ids().zip(&program.defs).map(|(id, def)| def.with_body(unblocker.body(id, Vec::new())));
+    let defs = Vec::from_iter(defs);
     let unblocked = Program { defs, ..unblocker.program(&Program { defs: Vec::new(), ..program.clone() }) };
     if unblocker.errors.is_empty() {
         Ok(unblocker.generated.append_to(unblocked).into())
@@ -72,7 +70,7 @@ struct Barrier {
 
 /// Where the process being translated stands.
 #[derive(Default)]
-struct Place {
+struct Context {
     /// Outermost first, with those of the callers.
     barriers: Vec<Barrier>,
     def: Option<DefId>,
@@ -84,7 +82,7 @@ struct Unblocker<'a, 'p> {
     build: Builder<'a>,
     source: &'p Program<'a, Source>,
     groups: Vec<usize>,
-    place: Place,
+    context: Context,
     generated: Generated<'a, Pi>,
     /// A copy of a definition for each row of barriers that it is called behind.
     walled_defs: FxHashMap<(DefId, Vec<Polarity>), DefId>,
@@ -101,7 +99,7 @@ impl<'a> Rewrite<'a> for Unblocker<'a, '_> {
     }
 
     fn proc(&mut self, proc: &Proc<'a, Source>) -> Proc<'a, Pi> {
-        let (build, walled) = (self.build, !self.place.barriers.is_empty());
+        let (build, walled) = (self.build, !self.context.barriers.is_empty());
         deep(|| match *proc {
             _ if self.nodes > MAX_NODES => Proc::Nil,
             Proc::Apply((), abstraction, _) => self.refuse(higher_order(abstraction.span, "an application")),
@@ -140,9 +138,9 @@ impl<'a> Unblocker<'a, '_> {
     }
 
     fn body(&mut self, def: DefId, barriers: Vec<Barrier>) -> Proc<'a, Pi> {
-        let outer = std::mem::replace(&mut self.place, Place { barriers, def: Some(def), wall: None });
+        let outer = std::mem::replace(&mut self.context, Context { barriers, def: Some(def), wall: None });
         let body = self.proc(&self.source.defs[def.index()].body);
-        self.place = outer;
+        self.context = outer;
         body
     }
 
@@ -153,23 +151,21 @@ impl<'a> Unblocker<'a, '_> {
 
     /// `T(P \ z) = new w. T_wz(P)`
     fn wall(&mut self, wall: &Wall, body: &Proc<'a, Source>) -> Proc<'a, Pi> {
-        let (count, outer_wall) = (self.place.barriers.len(), self.place.wall);
+        let (count, outer_wall) = (self.context.barriers.len(), self.context.wall);
         for &(port, polarity) in wall.ports.iter().rev() {
-            self.place.barriers.push(self.barrier(port.var, polarity));
-            self.place.wall = Some(wall.span);
+            self.context.barriers.push(self.barrier(port.var, polarity));
+            self.context.wall = Some(wall.span);
         }
         let body = self.proc(body);
-        self.place.wall = outer_wall;
-        self.build.restrict(self.place.barriers.drain(count..).rev().map(|barrier| barrier.inside), body)
+        self.context.wall = outer_wall;
+        self.build.restrict(self.context.barriers.drain(count..).rev().map(|barrier| barrier.inside), body)
     }
 
     /// `T_wz(x!(y).P) = [x = z] w!(y).T_wz(P) + [x != z] x!(y).T_wz(P)`, for each barrier from the
     /// inside out. A barrier that lets the prefix pass leaves out the mismatch.
     fn offers(&mut self, branch: &Branch<'a, Source>) -> Vec<Branch<'a, Pi>> {
         let build = self.build;
-        let guard = branch.guard.map(|guard| build.0.alloc(self.expr(guard)));
-        let mut outward = Branch { guard, action: self.action(&branch.action), span: branch.span, then: Proc::Nil };
-        outward.then = self.proc(&branch.then);
+        let mut outward = self.branch_then(branch, Self::proc);
         let (subject, stops): (Name, fn(Polarity) -> bool) = match outward.action {
             Action::Output(subject, _) => (subject, Polarity::has_output),
             Action::Input(subject, _) => (subject, Polarity::has_input),
@@ -178,8 +174,8 @@ impl<'a> Unblocker<'a, '_> {
         outward.then = self.shared(outward.then);
 
         let mut offers = Vec::new();
-        for index in (0..self.place.barriers.len()).rev() {
-            let Barrier { blocked, inside, polarity } = self.place.barriers[index];
+        for index in (0..self.context.barriers.len()).rev() {
+            let Barrier { blocked, inside, polarity } = self.context.barriers[index];
             let reached = outward.guard;
             let and_test = |op| {
                 let test = build.binary(op, subject, blocked);
@@ -212,12 +208,12 @@ impl<'a> Unblocker<'a, '_> {
 
     /// The callee's prefixes stand behind the same walls, so it is given each `z` and `w`.
     fn walled_call(&mut self, def: DefId, args: &[Expr<'a, Source>], span: Span) -> Proc<'a, Pi> {
-        if let (Some(caller), Some(wall)) = (self.place.def, self.place.wall)
+        if let (Some(caller), Some(wall)) = (self.context.def, self.context.wall)
             && self.groups[caller.index()] == self.groups[def.index()]
         {
             return self.refuse(recursion(span, wall, self.build.0.text(self.source.defs[caller.index()].name)));
         }
-        let args = self.exprs(args).iter().copied().chain(channels(&self.place.barriers).map(Expr::from));
+        let args = self.exprs(args).iter().copied().chain(channels(&self.context.barriers).map(Expr::from));
         let args = self.build.exprs(args);
         if !self.has_room_after(&Proc::Call(def, args, span), span) {
             return Proc::Nil;
@@ -226,7 +222,7 @@ impl<'a> Unblocker<'a, '_> {
     }
 
     fn walled_def(&mut self, def: DefId, call: Span) -> DefId {
-        let polarities = Vec::from_iter(self.place.barriers.iter().map(|barrier| barrier.polarity));
+        let polarities = Vec::from_iter(self.context.barriers.iter().map(|barrier| barrier.polarity));
         let key = (def, polarities);
         if let Some(&known) = self.walled_defs.get(&key) {
             return known;

@@ -1,6 +1,6 @@
 //! The style: how the gaps of each construct are filled, and where they may break.
 
-use super::page::{Indent, When};
+use super::page::{Indent, STEP, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::{
@@ -9,9 +9,9 @@ use crate::syntax::ast::{
 use crate::syntax::lexer::Token;
 
 /// The indentation of a body under its head.
-const BODY: usize = 2;
+const BODY: usize = STEP;
 /// The indentation of the rest of a list or an expression, and of the first operand of a `|` or `+`.
-const CONTINUATION: usize = 4;
+const CONTINUATION: usize = 2 * STEP;
 
 impl Writer<'_> {
     pub(super) fn file(&mut self, file: &File) {
@@ -42,7 +42,7 @@ impl Writer<'_> {
                     self.word();
                 }
                 self.proc(left);
-                self.operator(When::Together, Indent::By(BODY));
+                self.operator(When::Consistent, Indent::By(BODY));
                 self.proc(right);
             }
         }
@@ -70,10 +70,10 @@ impl Writer<'_> {
     /// A process that starts on a line of its own, if its group does not fit.
     fn block(&mut self, body: &Proc) {
         if let Some(parts) = operands(body) {
-            self.gap(Gap::Breakable(When::Together, Indent::By(CONTINUATION), " "));
+            self.gap(Gap::Breakable(When::Consistent, Indent::By(CONTINUATION), " "));
             self.composition(parts, Indent::OperatorBy(BODY));
         } else {
-            self.gap(Gap::Breakable(When::Together, Indent::By(BODY), " "));
+            self.gap(Gap::Breakable(When::Consistent, Indent::By(BODY), " "));
             self.proc(body);
         }
     }
@@ -81,7 +81,7 @@ impl Writer<'_> {
     fn composition(&mut self, parts: &[Proc], operator: Indent) {
         for (index, part) in parts.iter().enumerate() {
             if index > 0 {
-                self.operator(When::Together, operator);
+                self.operator(When::Consistent, operator);
             }
             self.proc(part);
         }
@@ -118,6 +118,7 @@ impl Writer<'_> {
                 self.rest(" ", body);
             }
             ProcKind::Let(_, value, body) => {
+                // `let`, the name and `=`.
                 (0..3).for_each(|_| self.word());
                 self.expr(value);
                 self.space();
@@ -176,7 +177,7 @@ impl Writer<'_> {
                 this.token();
                 this.body(yes);
             });
-            self.gap(Gap::Breakable(When::Together, Indent::Hanging, " "));
+            self.gap(Gap::Breakable(When::Consistent, Indent::Hanging, " "));
             (rest, is_first) = (no, false);
         }
         self.group(|this| {
@@ -188,7 +189,7 @@ impl Writer<'_> {
     fn parenthesised(&mut self, inner: &Proc) {
         self.token();
         if let Some(parts) = operands(inner) {
-            self.gap(Gap::Breakable(When::Together, Indent::FirstOperand, ""));
+            self.gap(Gap::Breakable(When::Consistent, Indent::FirstOperand, ""));
             self.composition(parts, Indent::HangingOperator);
         } else {
             self.proc(inner);
@@ -244,6 +245,7 @@ impl Writer<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         deep(|| match expr.kind {
+            // A negative literal is two tokens.
             ExprKind::Literal(Literal::Int(_)) if self.peek() == Token::Minus => (0..2).for_each(|_| self.token()),
             ExprKind::Literal(_) | ExprKind::Name(_) => self.token(),
             ExprKind::Call(_, args) => {
@@ -285,7 +287,7 @@ impl Writer<'_> {
         self.group(|this| {
             this.token();
             this.block(body);
-            this.gap(Gap::Breakable(When::Together, Indent::By(0), " "));
+            this.gap(Gap::Breakable(When::Consistent, Indent::By(0), " "));
             this.token();
         });
     }
@@ -311,6 +313,7 @@ fn opens_block(mut proc: &Proc) -> bool {
 
 /// Whether a few prefixes and binders lead to such a composition, or to an abstraction.
 fn ends_in_block(proc: &Proc) -> bool {
+    /// The most prefixes and binders that count as a few.
     const MAX_HEAD: usize = 4;
     let mut chain = std::iter::successors(Some(proc), |proc| match proc.kind {
         ProcKind::Prefixed(_, rest) => rest,

@@ -24,15 +24,12 @@ pub fn format(session: &Session, id: FileId) -> Result<String, Vec<Diagnostic>> 
     let mut writer = Writer::new(id, &file.text);
     writer.file(&tree);
     let formatted = page::fill(&writer.finish());
-    assert!(essence(id, &formatted) == essence(id, &file.text), "formatting would change the file");
+    assert!(token_texts(id, &formatted) == token_texts(id, &file.text), "formatting would change the file");
     Ok(formatted)
 }
 
 /// The comments, and the other tokens.
-fn essence(id: FileId, text: &str) -> [Vec<&str>; 2] {
-    let mut lists = [Vec::new(), Vec::new()];
-    for (token, span) in tokens(id, text) {
-        lists[usize::from(token != Token::Comment)].push(text[span.range()].trim_end());
-    }
-    lists
+fn token_texts(id: FileId, text: &str) -> [Vec<&str>; 2] {
+    let (comments, code): (Vec<_>, _) = tokens(id, text).into_iter().partition(|(token, _)| *token == Token::Comment);
+    [comments, code].map(|tokens| tokens.iter().map(|(_, span)| text[span.range()].trim_end()).collect())
 }

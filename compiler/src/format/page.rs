@@ -2,8 +2,13 @@
 //!
 //! Unlike a Wadler printer, it indents a group from the line on which the group opens. That is what
 //! lets `main = new a. (` keep its head on the first line.
+//!
+//! Every choice asks whether a run of pieces fits on the line. [`Measures`] holds prefix sums of their widths, and
+//! the end of the run that each piece asks about, so an answer takes constant time and the whole is linear.
 
 const WIDTH: usize = 100;
+/// One level of indentation.
+pub(super) const STEP: usize = 2;
 /// Deeper code is indented no further, which keeps the text linear in the source.
 const MAX_INDENT: usize = 60;
 /// The width of `| ` and `+ `, which stand to the left of their operand's column.
@@ -13,7 +18,7 @@ const OPERATOR_WIDTH: usize = 2;
 pub(super) enum Piece<'t> {
     Text(&'t str),
     /// Text that may run past the margin: a comment at the end of a line.
-    Aside(&'t str),
+    Unmeasured(&'t str),
     Open,
     Close,
     Break(Break),
@@ -31,8 +36,8 @@ pub(super) struct Break {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum When {
     Always,
-    /// If its group does not fit on the line.
-    Together,
+    /// If its group does not fit on the line. So all such breaks of a group are taken, or none.
+    Consistent,
     /// If what follows, up to the group's next break, does not fit on the line.
     Overflowing,
     /// The same, unless that would not fit on a line of its own either, and its head fits here.
@@ -86,7 +91,7 @@ impl Measures {
             Piece::Text(text) => text.chars().count(),
             Piece::Break(Break { when: When::Always, .. }) => WIDTH + 1,
             Piece::Break(gap) => gap.filler.len(),
-            Piece::Aside(_) | Piece::Open | Piece::Close => 0,
+            Piece::Unmeasured(_) | Piece::Open | Piece::Close => 0,
         });
         let totals = widths.scan(0, |total, width| {
             *total += width;
@@ -104,7 +109,7 @@ impl Measures {
                 }
                 Piece::Open => (next_in_group, reach[index]) = outer.pop().expect("every group is closed"),
                 Piece::Break(_) => (reach[index], next_in_group, next_break[index]) = (next_in_group, index, index),
-                Piece::Text(_) | Piece::Aside(_) => {}
+                Piece::Text(_) | Piece::Unmeasured(_) => {}
             }
         }
         Measures { before: [0].into_iter().chain(totals).collect(), next_break, reach }
@@ -130,7 +135,7 @@ pub(super) fn fill(pieces: &[Piece]) -> String {
     let mut groups: Vec<Group> = Vec::new();
     for (index, piece) in pieces.iter().enumerate() {
         let gap = match *piece {
-            Piece::Text(part) | Piece::Aside(part) => {
+            Piece::Text(part) | Piece::Unmeasured(part) => {
                 text += part;
                 column += part.chars().count();
                 continue;
@@ -150,7 +155,7 @@ pub(super) fn fill(pieces: &[Piece]) -> String {
         let (margin, operator) = group.margin(gap.indent);
         let is_taken = match gap.when {
             When::Always => true,
-            When::Together => !group.fits,
+            When::Consistent => !group.fits,
             When::Overflowing => !measures.fit(index, measures.reach[index], column + gap.filler.len()),
             When::Helpful => measures.helps(index, column + gap.filler.len(), margin),
         };
@@ -175,7 +180,7 @@ pub(super) fn fill(pieces: &[Piece]) -> String {
 impl Group {
     /// The spaces that start the next line, and the width of the operator that follows them.
     fn margin(&self, indent: Indent) -> (usize, usize) {
-        let hanging = if self.begins_line { 0 } else { 2 };
+        let hanging = if self.begins_line { 0 } else { STEP };
         let (step, operator) = match indent {
             Indent::By(step) => (step, 0),
             Indent::Hanging => (hanging, 0),
@@ -185,5 +190,28 @@ impl Group {
             Indent::LeftEdge => return (0, 0),
         };
         (self.indent.min(MAX_INDENT) + step, operator)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The lengths of the lines, for words of these widths with a break of this kind between them.
+    fn lines(when: When, widths: &[usize]) -> Vec<usize> {
+        let gap = Piece::Break(Break { when, indent: Indent::By(0), filler: " ", blank_line: false });
+        let words = Vec::from_iter(widths.iter().map(|&width| "x".repeat(width)));
+        let inside = words.iter().flat_map(|word| [gap, Piece::Text(word)]).skip(1);
+        fill(&Vec::from_iter([Piece::Open].into_iter().chain(inside).chain([Piece::Close])))
+            .lines()
+            .map(str::len)
+            .collect()
+    }
+
+    #[test]
+    fn consistent_breaks_go_together_and_the_others_fill_lines() {
+        assert_eq!(lines(When::Consistent, &[40, 40, 18]), [WIDTH]);
+        assert_eq!(lines(When::Consistent, &[40, 40, 19]), [40, 40, 19]);
+        assert_eq!(lines(When::Overflowing, &[40, 40, 19]), [81, 19]);
     }
 }

@@ -1,6 +1,6 @@
 //! Copies the source's tokens in order, with the comments and the line breaks of the gaps between them.
 
-use super::page::{Break, Indent, Piece, When};
+use super::page::{Break, Indent, Piece, STEP, When};
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::{Token, tokens};
 
@@ -40,7 +40,7 @@ impl<'t> Writer<'t> {
     pub fn finish(mut self) -> Vec<Piece<'t>> {
         self.comments_before(self.text.len(), Indent::By(0));
         if self.written > 0 {
-            self.pieces.push(Piece::Aside("\n"));
+            self.pieces.push(Piece::Unmeasured("\n"));
         }
         self.pieces.push(Piece::Close);
         self.pieces
@@ -103,7 +103,7 @@ impl<'t> Writer<'t> {
             return;
         }
         let (indent, mut filler) = match gap {
-            Gap::Fixed(filler) => (Indent::By(2), filler),
+            Gap::Fixed(filler) => (Indent::By(STEP), filler),
             Gap::Breakable(_, indent, filler) => (indent, filler),
         };
         let has_comments = self.comments_before(end, indent);
@@ -127,7 +127,7 @@ impl<'t> Writer<'t> {
         let count = self.comments.len();
         while let Some(span) = self.comments.pop_if(|span| (span.start as usize) < end) {
             let (space, comment) = (&self.text[self.written..span.start as usize], self.text[span.range()].trim_end());
-            let piece = if comment.starts_with("/*") { Piece::Text } else { Piece::Aside };
+            let piece = if comment.starts_with("/*") { Piece::Text } else { Piece::Unmeasured };
             let is_first = self.written == 0;
             let margin = space.rsplit_once('\n').map(|(_, margin)| margin).or(is_first.then_some(space));
             match margin {
@@ -150,9 +150,9 @@ impl<'t> Writer<'t> {
 
     /// Keeps the column of a `//@`, and whether anything but white space comes before it.
     fn keep_margin(&mut self, margin: &str) {
-        self.pieces.extend(margin.matches(char::is_whitespace).map(|_| Piece::Aside(" ")));
+        self.pieces.extend(margin.matches(char::is_whitespace).map(|_| Piece::Unmeasured(" ")));
         if !margin.trim().is_empty() {
-            self.pieces.push(Piece::Aside(ZERO_WIDTH_SPACE));
+            self.pieces.push(Piece::Unmeasured(ZERO_WIDTH_SPACE));
         }
     }
 

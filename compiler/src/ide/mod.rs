@@ -6,35 +6,26 @@ pub use position::{Position, Positions};
 
 use crate::diagnostic::Diagnostic;
 use crate::lint;
-use crate::resolve::{Link, Loader, Resolved, import_leading_to, resolve_all};
+use crate::resolve::{ImportEdge, Loader, Resolved, import_leading_to, resolve_all};
 use crate::session::Session;
 use crate::sorts::{self, Sorts};
 use crate::source::{Dialect, FileId, Span};
 use crate::syntax::lexer::{Token, tokens};
-use crate::term::walk::Node;
-use crate::term::{Builtin, DefId, Expr, ExprKind, Proc, Program, Source, Var};
+use crate::term::{Builtin, Entity, Program, Source};
 
 pub struct Analysis<'a> {
     session: &'a Session,
     root: FileId,
     program: Program<'a, Source>,
-    links: Vec<Link>,
+    edges: Vec<ImportEdge>,
     sorts: Option<Sorts<'a>>,
     /// The errors or, if there are none, the warnings. Each is placed in the root file.
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// What a name in the text stands for.
-#[derive(Clone, Copy)]
-enum Entity {
-    Var(Var),
-    Def(DefId),
-    Builtin(Builtin),
-}
-
 impl<'a> Analysis<'a> {
     pub fn new(session: &'a Session, root: FileId, loader: &dyn Loader) -> Analysis<'a> {
-        let Resolved { program, links, errors: mut diagnostics } = resolve_all(session, root, loader);
+        let Resolved { program, edges, errors: mut diagnostics } = resolve_all(session, root, loader);
         let is_sorted = session.file(root).dialect == Dialect::HigherOrder;
         let (sorts, sort_errors) = is_sorted.then(|| sorts::infer(session, &program)).unzip();
         diagnostics.extend(sort_errors.into_iter().flatten());
@@ -42,8 +33,8 @@ impl<'a> Analysis<'a> {
             diagnostics = lint::warnings(session, root, &program);
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        let diagnostics = diagnostics.into_iter().map(|one| at_import(session, root, &links, one)).collect();
-        Analysis { session, root, program, links, sorts, diagnostics }
+        let diagnostics = diagnostics.into_iter().map(|one| at_import(session, root, &edges, one)).collect();
+        Analysis { session, root, program, edges, sorts, diagnostics }
     }
 
     /// The name at `offset`, and a line that gives its sort.
@@ -70,8 +61,8 @@ impl<'a> Analysis<'a> {
     /// The binder of the name at `offset`, or the start of the file that an `import` there names.
     pub fn definition(&self, offset: u32) -> Option<Span> {
         let here = Span { file: self.root, start: offset, end: offset };
-        if let Some(link) = self.links.iter().find(|link| link.span.contains(here)) {
-            return Some(Span::new(link.target, 0..0));
+        if let Some(edge) = self.edges.iter().find(|edge| edge.span.contains(here)) {
+            return Some(Span::new(edge.target, 0..0));
         }
         let span = match self.entity_at(offset)?.1 {
             Entity::Var(var) => self.session.binder(var),
@@ -83,7 +74,7 @@ impl<'a> Analysis<'a> {
 
     /// Whether `file` is a `std/` module, which is inside the compiler and not on disk.
     pub fn is_built_in(&self, file: FileId) -> bool {
-        self.links.iter().any(|link| link.target == file && link.built_in)
+        self.edges.iter().any(|edge| edge.target == file && edge.built_in)
     }
 
     fn entity_at(&self, offset: u32) -> Option<(Span, Entity)> {
@@ -108,11 +99,9 @@ impl<'a> Analysis<'a> {
         program.def_ids().zip(&program.defs).for_each(|(id, def)| consider(def.span, Entity::Def(id)));
         let mut bound =
             Vec::from_iter(program.defs.iter().flat_map(|def| def.params).chain(&program.channels).copied());
-        program.walk(&mut |node| match node {
-            Node::Use(name) => consider(name.span, Entity::Var(name.var)),
-            Node::Proc(&Proc::Call(def, _, span)) => consider(span, Entity::Def(def)),
-            Node::Expr(&Expr { kind: ExprKind::Builtin(builtin, _), span }) => consider(span, Entity::Builtin(builtin)),
-            _ => bound.extend(node.bound_here()),
+        program.walk(&mut |node| match node.used_here() {
+            Some((entity, span)) => consider(span, entity),
+            None => bound.extend(node.bound_here()),
         });
         bound.into_iter().for_each(|var| consider(session.binder(var), Entity::Var(var)));
         found.map(|(_, entity)| (word, entity))
@@ -120,10 +109,10 @@ impl<'a> Analysis<'a> {
 }
 
 /// A diagnostic in an imported file is shown at the root's `import` that leads there.
-fn at_import(session: &Session, root: FileId, links: &[Link], diagnostic: Diagnostic) -> Diagnostic {
+fn at_import(session: &Session, root: FileId, edges: &[ImportEdge], diagnostic: Diagnostic) -> Diagnostic {
     let span = match diagnostic.span {
         Span::NOWHERE => Span::new(root, 0..0),
-        span => import_leading_to(links, span, |file| file == root),
+        span => import_leading_to(edges, span, |file| file == root),
     };
     if span == diagnostic.span {
         return diagnostic;

@@ -16,7 +16,7 @@ pub fn warnings(session: &Session, root: FileId, program: &Program<Source>) -> V
     if session.file(root).dialect == Dialect::FirstOrder {
         return Vec::new();
     }
-    let bodies = program_text(program);
+    let bodies = bodies_to_check(program);
     let mut warnings = unused::warnings(session, program, &bodies);
     warnings.extend(one_sided::warnings(session, program, &bodies));
     warnings.extend(walled_in::warnings(session, program, &bodies));
@@ -27,7 +27,7 @@ pub fn warnings(session: &Session, root: FileId, program: &Program<Source>) -> V
 
 /// The processes to warn about. Laws are often about idle names and
 /// blocked prefixes, so assertions are left out, with the definitions that only they use.
-fn program_text<'a>(program: &Program<'a, Source>) -> Vec<Body<'a>> {
+fn bodies_to_check<'a>(program: &Program<'a, Source>) -> Vec<Body<'a>> {
     let sides = program.asserts.iter().flat_map(|assert| [&assert.left, &assert.right]);
     let asserted = program.reachable(sides.flat_map(callees));
     let run = program.reachable(program.main.iter().flat_map(callees));
@@ -44,7 +44,7 @@ struct Body<'a> {
 }
 
 /// A leading `_` says that a name is idle on purpose.
-fn is_excused(name: &str) -> bool {
+fn is_silenced(name: &str) -> bool {
     name.starts_with('_')
 }
 

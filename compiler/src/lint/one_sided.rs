@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Body, Direction, is_excused};
+use super::{Body, Direction, is_silenced};
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::source::Span;
@@ -18,7 +18,7 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
     for body in bodies {
         walk(&body.proc, &mut |node| {
             if let Node::Proc(Proc::New(vars, _)) = node {
-                channels.extend(vars.iter().copied().filter(|&var| !is_excused(session.name(var))));
+                channels.extend(vars.iter().copied().filter(|&var| !is_silenced(session.name(var))));
             }
         });
     }
@@ -47,7 +47,7 @@ fn uses(program: &Program<Source>) -> FxHashMap<(Var, Direction), Span> {
             pending.extend(Direction::BOTH.map(|direction| (var, direction, Span::NOWHERE)));
         }
     };
-    let mut flows = |value, target| sources.entry(target).or_default().extend::<Option<Var>>(value);
+    let mut flows = |value: Option<Var>, target| sources.entry(target).or_default().extend(value);
     program.walk(&mut |node| match node {
         Node::Proc(Proc::Sum(branches)) => {
             for branch in *branches {
@@ -66,6 +66,7 @@ fn uses(program: &Program<Source>) -> FxHashMap<(Var, Direction), Span> {
         _ => {}
     });
 
+    // A use of a variable is a use of all that flows into it. The earliest in the text is taken first.
     let mut uses = FxHashMap::default();
     pending.reverse();
     while let Some((var, direction, place)) = pending.pop() {

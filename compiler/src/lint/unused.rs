@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Body, is_excused};
+use super::{Body, is_silenced};
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::source::Span;
@@ -49,7 +49,7 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
         let unused = vars.iter().filter(|var| !used.contains(var));
         idle.extend(unused.map(|&var| (session.name(var), session.binder(var), kind)));
     }
-    idle.retain(|&(name, span, _)| !is_excused(name) && span != Span::NOWHERE);
+    idle.retain(|&(name, span, _)| !is_silenced(name) && span != Span::NOWHERE);
     let warning = |(name, span, kind)| {
         Diagnostic::warning(span, format!("the {kind} `{name}` is never used"))
             .hint(format!("if that is meant, call it `_{name}`"))

@@ -2,42 +2,46 @@
 //!
 //! Two different names made by `new` or `chan` are different channels. Any other name may be any
 //! channel, and a call or an application may do anything, so a warning is never a guess.
+//!
+//! A prefix can only meet a partner inside the nearest wall that stops it. Offers are numbered in the order of the
+//! text, so those inside a wall are a range, and one binary search tells whether any of them could be that partner.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Body, Direction, is_excused};
+use super::{Body, Direction, is_silenced};
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::{Action, Branch, Expr, ExprKind, Proc, Program, Source, Var, Wall, WallKind};
 
-/// How many of the filters around a prefix are asked whether they stop it.
+/// How many of the filters around a prefix are asked whether they stop it. This keeps the work linear.
 const MAX_FILTERS_ASKED: usize = 16;
 
 pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[Body]) -> Vec<Diagnostic> {
     let world = Var::WORLD.map(|(var, _)| var);
-    let mut survey = Survey { constants: program.channels.iter().copied().chain(world).collect(), ..Survey::default() };
-    bodies.iter().for_each(|body| survey.proc(&body.proc));
+    let mut analysis =
+        WallAnalysis { constants: program.channels.iter().copied().chain(world).collect(), ..WallAnalysis::default() };
+    bodies.iter().for_each(|body| analysis.proc(&body.proc));
 
-    let hopeless = survey.stopped.iter().filter(|prefix| !survey.may_have_partner(prefix));
+    let without_partner = analysis.stopped.iter().filter(|prefix| !analysis.may_have_partner(prefix));
     let warning = |prefix: &Stopped| {
         let (name, direction) = (session.name(prefix.channel), prefix.direction);
         let title = format!("this {} on `{name}` can never find a partner", direction.noun());
         let partner = direction.opposite();
         let label = format!("this wall stops it, and nothing inside {} on `{name}`", partner.verb());
         Diagnostic::warning(prefix.span, title)
-            .related(survey.walls[prefix.wall].span, label)
+            .related(analysis.walls[prefix.wall].span, label)
             .hint(format!("move an {} on `{name}` inside the wall, or let the prefix through", partner.noun()))
     };
-    hopeless.filter(|prefix| !is_excused(session.name(prefix.channel))).map(warning).collect()
+    without_partner.filter(|prefix| !is_silenced(session.name(prefix.channel))).map(warning).collect()
 }
 
-/// An index into [`Survey::walls`].
+/// An index into [`WallAnalysis::walls`].
 type WallId = usize;
 
-struct Enclosure {
+struct WallExtent {
     span: Span,
     /// The numbers of the offers inside it.
     inside: Range<usize>,
@@ -56,13 +60,13 @@ enum Identity {
     Constant(Var),
     Unknown,
     /// Every offer and port is listed under this as well.
-    Whichever,
+    Any,
 }
 
 #[derive(Default)]
-struct Survey {
+struct WallAnalysis {
     constants: FxHashSet<Var>,
-    walls: Vec<Enclosure>,
+    walls: Vec<WallExtent>,
     /// Offers are numbered in the order of the text, so each list is sorted.
     offers: FxHashMap<(Identity, Direction), Vec<usize>>,
     offer_count: usize,
@@ -75,29 +79,29 @@ struct Survey {
     first_wall: WallId,
 }
 
-impl Survey {
+impl WallAnalysis {
     fn identity(&self, channel: Var) -> Identity {
         if self.constants.contains(&channel) { Identity::Constant(channel) } else { Identity::Unknown }
     }
 
     /// The lists that hold everything which may be the same channel.
-    fn lookalikes(&self, channel: Var) -> [Identity; 2] {
+    fn may_alias(&self, channel: Var) -> [Identity; 2] {
         match self.identity(channel) {
             constant @ Identity::Constant(_) => [constant, Identity::Unknown],
-            _ => [Identity::Whichever; 2],
+            _ => [Identity::Any; 2],
         }
     }
 
     fn may_have_partner(&self, prefix: &Stopped) -> bool {
         let inside = &self.walls[prefix.wall].inside;
-        self.lookalikes(prefix.channel).into_iter().any(|identity| {
+        self.may_alias(prefix.channel).into_iter().any(|identity| {
             let offers = self.offers.get(&(identity, prefix.direction.opposite())).map_or(&[][..], Vec::as_slice);
             offers.get(offers.partition_point(|&offer| offer < inside.start)).is_some_and(|&offer| offer < inside.end)
         })
     }
 
     fn offer(&mut self, identity: Identity, direction: Direction) {
-        for list in [identity, Identity::Whichever] {
+        for list in [identity, Identity::Any] {
             self.offers.entry((list, direction)).or_default().push(self.offer_count);
         }
         self.offer_count += 1;
@@ -141,7 +145,7 @@ impl Survey {
 
     fn nearest_stop(&self, channel: Var, direction: Direction) -> Option<WallId> {
         let blocker = self.blockers.get(&(channel, direction)).and_then(|walls| walls.last());
-        let ports = self.lookalikes(channel).map(|identity| (identity, direction));
+        let ports = self.may_alias(channel).map(|identity| (identity, direction));
         let mut filters = self.filters.iter().rev().take(MAX_FILTERS_ASKED);
         let filter = filters.find(|(_, passing)| !ports.iter().any(|port| passing.contains(port)));
         blocker.max(filter.map(|(wall, _)| wall)).copied().filter(|&wall| wall >= self.first_wall)
@@ -160,7 +164,7 @@ impl Survey {
 
     fn wall(&mut self, wall: &Wall, body: &Proc<Source>) {
         let id = self.walls.len();
-        self.walls.push(Enclosure { span: wall.span, inside: self.offer_count..self.offer_count });
+        self.walls.push(WallExtent { span: wall.span, inside: self.offer_count..self.offer_count });
         let ports = wall.ports.iter().flat_map(|&(channel, polarity)| {
             let directions = Direction::BOTH.into_iter().filter(move |direction| direction.is_in(polarity));
             directions.map(move |direction| (channel.var, direction))
@@ -174,9 +178,8 @@ impl Survey {
                 }
             }
             WallKind::Filter => {
-                let passing = ports.flat_map(|(channel, direction)| {
-                    [(self.identity(channel), direction), (Identity::Whichever, direction)]
-                });
+                let passing = ports
+                    .flat_map(|(channel, direction)| [(self.identity(channel), direction), (Identity::Any, direction)]);
                 self.filters.push((id, passing.collect()));
                 self.proc(body);
                 self.filters.pop();

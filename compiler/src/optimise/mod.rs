@@ -3,6 +3,11 @@
 //! `new v. (send_v(P) | Rec(v, t))` behaves as the translation of `P` does where `Rec` stands, so
 //! each tree is interpreted once, here. A pointer has one server, always ready, so it becomes a
 //! record, and a request to it becomes a jump. Where the pointer is known, the jump goes too.
+//!
+//! A body that is moved to its only application means the same there. It would have run behind the walls of that
+//! place anyway. The place is in the pointer's scope, and so in that of the body's free variables, none of which is
+//! ever bound again inside its own scope. And the pointer is not in scope in its own code, so no argument mentions
+//! a parameter, and the `let`s that bind them one by one capture nothing.
 
 use rustc_hash::FxHashMap;
 
@@ -99,4 +104,30 @@ fn forwards_to(code: &Code<Marked>) -> Option<DefId> {
     let Proc::Call(def, args, _) = code.body else { return None };
     let passes = |(arg, param): (&Expr<Marked>, &Var)| matches!(arg.kind, ExprKind::Var(var) if var == *param);
     (args.len() == code.params.len() && args.iter().zip(code.params).all(passes)).then_some(def)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::print;
+
+    /// Optimises `spawn f(n) { exit!(n) } in (rec f(1) | …)`.
+    fn with_applications(count: i64) -> String {
+        let session = &Session::default();
+        let (build, [f, n]) = (Builder(session), ["f", "n"].map(|name| session.fresh(name)));
+        let code = session.alloc(Code { params: session.slice([n]), body: build.output(Var::EXIT, [n], Proc::Nil) });
+        let apply = |number| Proc::Apply((), f.into(), build.exprs([Expr::literal(Literal::Int(number))]));
+        let main = Some(Proc::Serve((), f, code, session.alloc(build.par((1..=count).map(apply)))));
+        print(
+            session,
+            &optimise(session, &Program { channels: Vec::new(), defs: Vec::new(), main, asserts: Vec::new() }),
+        )
+    }
+
+    #[test]
+    fn a_body_is_dropped_or_moved_but_never_copied() {
+        assert_eq!(with_applications(0), "main = 0\n");
+        assert_eq!(with_applications(1), "main = let n = 1 in exit!(n)\n");
+        assert_eq!(with_applications(2), "main = code f(n) { exit!(n) } in (jump f(1) | jump f(2))\n");
+    }
 }

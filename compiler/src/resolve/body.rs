@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::imports::Link;
-use super::mistakes::{Role, higher_order, not_a_function, unbound, unguarded_summand, wrong_count};
+use super::errors::{Role, higher_order, not_a_function, unbound, unguarded_summand, wrong_count};
+use super::imports::ImportEdge;
 use super::scope::{Binder, Meaning, Scope, Signature};
 use crate::diagnostic::{self, Diagnostic, Severity};
 use crate::session::{Session, deep};
@@ -16,7 +16,7 @@ pub(super) struct Resolver<'a, 'l> {
     pub scope: Scope,
     /// That of the root file, which holds for its imports too.
     pub dialect: Dialect,
-    pub links: &'l [Link],
+    pub edges: &'l [ImportEdge],
     /// The `.hopi` files that a first-order program has been told it cannot import.
     pub refused_files: FxHashSet<FileId>,
     pub errors: Vec<Diagnostic>,
@@ -92,6 +92,11 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// Adds the branches of `proc`, which stands behind `guard`.
+    ///
+    /// A sum in normal form is `new xs. let gs in ([g] prefix.P + …)`. A summand's `new` can move out, because its
+    /// variables are fresh and so capture nothing. A guard over an inner sum is named by a `let` and not copied,
+    /// which keeps the term linear. Nested guards are joined by `and`, which evaluates the inner one only if the
+    /// outer one holds, as the nesting did.
     fn summand(&mut self, proc: &ast::Proc, guard: Option<Expr<'a, Source>>, sum: &mut Summands<'a>) {
         let session = self.session;
         let mut shared = |guard: Option<Expr<'a, Source>>| {
@@ -104,7 +109,7 @@ impl<'a> Resolver<'a, '_> {
         match proc.kind {
             // The guard has no branch to enable, but it is still evaluated, and must be a boolean.
             ProcKind::Nil => {
-                shared(guard.map(|guard| Builder(session).binary(BinaryOp::And, guard, guard_is_true(guard.span))));
+                shared(guard.map(|guard| Builder(session).binary(BinaryOp::And, guard, true_at(guard.span))));
             }
             ProcKind::Sum(parts) => {
                 let guard = shared(guard);
@@ -172,7 +177,7 @@ impl<'a> Resolver<'a, '_> {
             }
             None => {}
         }
-        Proc::Apply((), self.stand_in(callee.span), args)
+        Proc::Apply((), self.placeholder(callee.span), args)
     }
 
     /// Without sorts, a wrong arity is an error only if the call is reached. So the arguments go to
@@ -192,12 +197,12 @@ impl<'a> Resolver<'a, '_> {
             Some(Meaning::Var(var)) => return Name { var, span: ident.span },
             Some(Meaning::Def(_)) => "a definition",
             Some(Meaning::Builtin(_)) => "a function",
-            None => return self.stand_in(ident.span),
+            None => return self.placeholder(ident.span),
         };
         let name = self.session.text(ident.name);
         let error = Diagnostic::error(ident.span, format!("`{name}` is {what}, not a channel"));
         self.errors.push(error.hint(format!("it takes its arguments as `{name}(…)`")));
-        self.stand_in(ident.span)
+        self.placeholder(ident.span)
     }
 
     fn exprs(&mut self, exprs: &[ast::Expr]) -> &'a [Expr<'a, Source>] {
@@ -225,9 +230,9 @@ impl<'a> Resolver<'a, '_> {
                     let name = builtin.spelling();
                     let error = Diagnostic::error(span, format!("the function `{name}` is not a value"));
                     self.errors.push(error.hint(format!("call it: `{name}(…)`")));
-                    ExprKind::Var(self.stand_in(span).var)
+                    ExprKind::Var(self.placeholder(span).var)
                 }
-                None => ExprKind::Var(self.stand_in(span).var),
+                None => ExprKind::Var(self.placeholder(span).var),
             },
             ast::ExprKind::Call(function, args) => self.function_call(function, args, span),
         });
@@ -254,14 +259,14 @@ impl<'a> Resolver<'a, '_> {
             Some(other) => self.errors.push(not_a_function(self.session, function, other)),
             None => {}
         }
-        ExprKind::Var(self.stand_in(span).var)
+        ExprKind::Var(self.placeholder(span).var)
     }
 
     /// Reports a name that means nothing.
     fn lookup(&mut self, ident: Ident, role: Role) -> Option<Meaning> {
         let name = self.session.text(ident.name);
         let meaning = self.scope.lookup(ident.name).filter(|_| name != "_");
-        if meaning.is_none() && !self.scope.may_be_lost(ident.name) {
+        if meaning.is_none() && !self.scope.may_be_in_skipped_text(ident.name) {
             let will_be_shown = self.errors.len() < diagnostic::MAX_SHOWN;
             self.errors.push(unbound(self.session, &self.scope, ident, role, will_be_shown));
         }
@@ -269,7 +274,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// A variable that agrees with any sort, so that one error does not cause others.
-    fn stand_in(&self, span: Span) -> Name {
+    fn placeholder(&self, span: Span) -> Name {
         Name { var: self.session.fresh("_"), span }
     }
 
@@ -279,11 +284,11 @@ impl<'a> Resolver<'a, '_> {
         }
         // One error is enough for a whole imported file.
         if self.session.file(span.file).dialect == Dialect::FirstOrder || self.refused_files.insert(span.file) {
-            self.errors.push(higher_order(self.session, self.links, span, what));
+            self.errors.push(higher_order(self.session, self.edges, span, what));
         }
     }
 }
 
-fn guard_is_true<'a>(span: Span) -> Expr<'a, Source> {
+fn true_at<'a>(span: Span) -> Expr<'a, Source> {
     Expr { kind: ExprKind::Literal(ast::Literal::Bool(true)), span }
 }

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::STD_MODULES;
 use crate::diagnostic::Diagnostic;
-use crate::library;
 use crate::session::Session;
 use crate::source::{Dialect, FileId, SourceFile, Span};
 use crate::syntax::{self, ast};
@@ -39,32 +39,32 @@ impl Loader for NoFiles {
 pub(super) struct Module<'a> {
     pub id: FileId,
     pub file: ast::File<'a>,
-    pub in_library: bool,
+    pub in_std: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Loaded<'a> {
     /// The root comes first.
     pub modules: Vec<Module<'a>>,
-    pub links: Vec<Link>,
+    pub edges: Vec<ImportEdge>,
     pub errors: Vec<Diagnostic>,
 }
 
 /// An `import` item, and the file that it names.
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct ImportEdge {
     pub span: Span,
     pub target: FileId,
     pub built_in: bool,
 }
 
 /// `span` if its file `is_wanted`; or else the `import`, in the nearest such file, that first led there.
-pub fn import_leading_to(links: &[Link], mut span: Span, is_wanted: impl Fn(FileId) -> bool) -> Span {
-    // A file's first link stands in a file that was found before it, so this ends at the root.
+pub fn import_leading_to(edges: &[ImportEdge], mut span: Span, is_wanted: impl Fn(FileId) -> bool) -> Span {
+    // A file's first edge stands in a file that was found before it, so this ends at the root.
     while !is_wanted(span.file)
-        && let Some(link) = links.iter().find(|link| link.target == span.file && link.span.file < span.file)
+        && let Some(edge) = edges.iter().find(|edge| edge.target == span.file && edge.span.file < span.file)
     {
-        span = link.span;
+        span = edge.span;
     }
     span
 }
@@ -73,7 +73,7 @@ pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
     let mut seen = FxHashMap::from_iter([((false, loader.identity(&session.file(root).name)), root)]);
     let mut queue = VecDeque::from([(root, false)]);
     let mut loaded = Loaded::default();
-    while let Some((id, in_library)) = queue.pop_front() {
+    while let Some((id, in_std)) = queue.pop_front() {
         let (mut file, syntax_errors) = syntax::parse(session, id);
         loaded.errors.extend(syntax_errors);
         for item in file.items {
@@ -93,25 +93,25 @@ pub(super) fn load<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
                         queue.push_back((target, built_in));
                         target
                     });
-                    loaded.links.push(Link { span: item.span, target, built_in });
+                    loaded.edges.push(ImportEdge { span: item.span, target, built_in });
                 }
                 Err(error) => {
                     loaded.errors.push(*error);
-                    file.lost = ast::Lost::Anything;
+                    file.skipped = ast::Skipped::Anything;
                 }
             }
         }
-        loaded.modules.push(Module { id, file, in_library });
+        loaded.modules.push(Module { id, file, in_std });
     }
     loaded
 }
 
 fn built_in_module(path: &str, span: Span) -> Result<Import, Box<Diagnostic>> {
     let wanted = path.strip_suffix(".hopi").unwrap_or(path);
-    if let Some((name, text)) = library::MODULES.iter().find(|(name, _)| *name == wanted) {
+    if let Some((name, text)) = STD_MODULES.iter().find(|(name, _)| *name == wanted) {
         return Ok(Import { name: (*name).to_owned(), bytes: text.as_bytes().to_vec() });
     }
-    let names = Vec::from_iter(library::MODULES.iter().map(|(name, _)| *name)).join(", ");
+    let names = Vec::from_iter(STD_MODULES.iter().map(|(name, _)| *name)).join(", ");
     let hint = format!("the built-in modules are {names}; a folder of your own is `./std/`");
     Err(Diagnostic::error(span, format!("there is no built-in module `{path}`")).hint(hint).into())
 }

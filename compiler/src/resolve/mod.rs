@@ -1,13 +1,14 @@
 //! Syntax trees to a [`Source`] term: follows imports, binds names, and puts sums in normal form.
 //! Entry point: [`resolve`]. Printer: `term::print`.
 
-mod binders;
 mod body;
+mod errors;
 mod imports;
-mod mistakes;
 mod scope;
+mod std_modules;
 
-pub use imports::{Import, Link, Loader, NoFiles, import_leading_to};
+pub use imports::{Import, ImportEdge, Loader, NoFiles, import_leading_to};
+pub use std_modules::STD_MODULES;
 
 use rustc_hash::FxHashSet;
 
@@ -21,11 +22,11 @@ use imports::Loaded;
 use scope::{Binder, Scope};
 
 pub struct Resolved<'a> {
-    /// It lacks the items that did not parse, and has a stand-in for each name in error, so that
+    /// It lacks the items that did not parse, and has a placeholder for each name in error, so that
     /// the sorts of the rest can still be checked.
     pub program: Program<'a, Source>,
     /// An import comes after the one that first led to its file.
-    pub links: Vec<Link>,
+    pub edges: Vec<ImportEdge>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -36,19 +37,19 @@ pub fn resolve<'a>(
     loader: &dyn Loader,
 ) -> (Option<Program<'a, Source>>, Vec<Diagnostic>) {
     let Resolved { program, errors, .. } = resolve_all(session, root, loader);
-    (session.file(root).flaw.is_none().then_some(program), errors)
+    (session.file(root).decode_error.is_none().then_some(program), errors)
 }
 
 /// The program that starts at `root`, and what is wrong with it.
 pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Resolved<'a> {
-    let Loaded { modules, links, mut errors } = imports::load(session, root, loader);
+    let Loaded { modules, edges, mut errors } = imports::load(session, root, loader);
     let (scope, channels, clashes) = Scope::declare(session, &modules);
     errors.extend(clashes);
     let mut resolver = Resolver {
         session,
         scope,
         dialect: session.file(root).dialect,
-        links: &links,
+        edges: &edges,
         refused_files: FxHashSet::default(),
         errors,
     };
@@ -56,7 +57,7 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
     let mut first_main = None;
 
     for module in &modules {
-        resolver.scope.in_library = module.in_library;
+        resolver.scope.in_std = module.in_std;
         let imported = module.id != root;
         for item in module.file.items {
             resolver.scope.start_item();
@@ -82,5 +83,5 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
         }
     }
     let errors = resolver.errors;
-    Resolved { program, links, errors }
+    Resolved { program, edges, errors }
 }

@@ -6,7 +6,7 @@ use super::imports::Module;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, Symbol};
 use crate::source::Span;
-use crate::syntax::ast::{Ident, ItemKind, Lost};
+use crate::syntax::ast::{Ident, ItemKind, Skipped};
 use crate::term::{Builtin, DefId, Var};
 
 /// A misspelt name has at most one typo for so many characters, and `MAX_TYPOS` in all.
@@ -47,12 +47,12 @@ pub(super) struct Scope {
     /// The last binder of each name, in this item, whose scope has ended.
     ended: FxHashMap<Symbol, (Binder, Var)>,
     /// The names that text with an error may have declared; `None` if it may have declared any.
-    lost: Option<FxHashSet<Symbol>>,
+    skipped: Option<FxHashSet<Symbol>>,
     user: Table,
-    library: Table,
+    std: Table,
     built_in: Table,
     /// Code in `std/` does not see the user's names.
-    pub in_library: bool,
+    pub in_std: bool,
 }
 
 impl Scope {
@@ -62,16 +62,16 @@ impl Scope {
         let functions = Builtin::ALL.map(|builtin| (builtin.spelling(), Meaning::Builtin(builtin)));
         let built_in: Table =
             world.into_iter().chain(functions).map(|(name, meaning)| (session.intern(name), meaning)).collect();
-        let (mut user, mut library) = (Table::default(), Table::default());
+        let (mut user, mut std) = (Table::default(), Table::default());
         let (mut channels, mut errors, mut def_count) = (Vec::new(), Vec::new(), 0);
-        let mut lost = Some(FxHashSet::default());
+        let mut skipped = Some(FxHashSet::default());
 
         for module in modules {
-            match module.file.lost {
-                Lost::Names(names) => lost.iter_mut().for_each(|lost| lost.extend(names)),
-                Lost::Anything => lost = None,
+            match module.file.skipped {
+                Skipped::Names(names) => skipped.iter_mut().for_each(|skipped| skipped.extend(names)),
+                Skipped::Anything => skipped = None,
             }
-            let table = if module.in_library { &mut library } else { &mut user };
+            let table = if module.in_std { &mut std } else { &mut user };
             let mut add = |table: &mut Table, name: Ident, meaning| {
                 let first = match table.insert(name.name, meaning) {
                     _ if session.text(name.name) == "_" => return,
@@ -106,11 +106,11 @@ impl Scope {
             }
         }
         let (locals, ended) = Default::default();
-        (Scope { locals, ended, lost, user, library, built_in, in_library: false }, channels, errors)
+        (Scope { locals, ended, skipped, user, std, built_in, in_std: false }, channels, errors)
     }
 
     fn tables(&self) -> impl Iterator<Item = &Table> {
-        [&self.user, &self.library, &self.built_in].into_iter().skip(usize::from(self.in_library))
+        (!self.in_std).then_some(&self.user).into_iter().chain([&self.std, &self.built_in])
     }
 
     pub fn lookup(&self, name: Symbol) -> Option<Meaning> {
@@ -135,8 +135,8 @@ impl Scope {
         self.ended.get(&name).copied()
     }
 
-    pub fn may_be_lost(&self, name: Symbol) -> bool {
-        self.lost.as_ref().is_none_or(|lost| lost.contains(&name))
+    pub fn may_be_in_skipped_text(&self, name: Symbol) -> bool {
+        self.skipped.as_ref().is_none_or(|skipped| skipped.contains(&name))
     }
 
     /// Of the names in scope whose meaning `fits`, the one that `unknown` is most likely a misspelling of.

@@ -1,4 +1,8 @@
 //! Walks a program in the order of its text, and unifies each use with what came before.
+//!
+//! Definitions are inferred callees first, a recursive group at a time. Calls inside a group share its sorts, and
+//! later calls take copies, as in Hindley-Milner inference. The sorts of global channels are never copied: all
+//! calls use the same channel, so they must agree on what it carries.
 
 use rustc_hash::FxHashMap;
 
@@ -155,6 +159,7 @@ impl<'a> Inference<'a, '_> {
     fn require_of_name(&mut self, Name { var, span }: Name, needed: Sort) {
         // A sort made for this use lets a later error point here.
         let sort = if var.is_world() { world_sort(&mut self.sorts.graph, var, span) } else { self.var(var) };
+        // Channels are listed as they were declared, which is the order of their variables.
         let is_global = self.program.channels.binary_search(&var).is_ok();
         self.unify(sort, needed, Subject::Use { name: self.session.name(var), is_global }, span);
     }
@@ -224,7 +229,7 @@ impl<'a> Inference<'a, '_> {
     }
 
     /// The result of the operator or function `taker`. After a wrong operand it may be any sort, since
-    /// the operator itself may be the slip.
+    /// the operator itself may be the mistake.
     fn operation<'e>(
         &mut self,
         operands: impl IntoIterator<Item = &'e Expr<'e, Source>>,
@@ -249,7 +254,7 @@ impl<'a> Inference<'a, '_> {
                 expected.map(|expected| self.unify(expected, found, Subject::Compared, right.span));
                 return self.sorts.graph.known(Head::Bool, &[], span);
             }
-            // No `and` was written: the guards of one summand were joined.
+            // A written `and` is wider than its right side. This one joins the guards of a summand.
             And if span == right.span => {
                 [left, right].into_iter().for_each(|guard| self.condition(guard));
                 return self.sorts.graph.known(Head::Bool, &[], span);

@@ -39,3 +39,25 @@ pub(super) fn callees_first(program: &Program<Source>) -> Vec<Group> {
     };
     kosaraju_scc(&graph).into_iter().map(group).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::session::Session;
+    use crate::source::Span;
+    use crate::term::Proc;
+    use crate::term::{Builder, Def};
+
+    #[test]
+    fn groups_follow_their_callees_and_count_only_outside_calls() {
+        let session = &Session::default();
+        let calling =
+            |defs: &[u32]| Builder(session).par(defs.iter().map(|&def| Proc::Call(DefId(def), &[], Span::NOWHERE)));
+        let (name, span) = (session.intern("D"), Span::NOWHERE);
+        let def = |callees| Def { name, span, params: &[], body: calling(callees), imported: false, comment: None };
+        let defs = vec![def(&[1, 2]), def(&[2, 3]), def(&[1]), def(&[3])];
+        let program = Program { channels: Vec::new(), defs, main: Some(calling(&[0])), asserts: Vec::new() };
+        let groups = Vec::from_iter(callees_first(&program).into_iter().map(|group| (group.defs, group.callers)));
+        assert_eq!(groups, [(vec![DefId(3)], 1), (vec![DefId(1), DefId(2)], 2), (vec![DefId(0)], 1)]);
+    }
+}

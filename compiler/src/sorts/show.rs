@@ -44,8 +44,9 @@ impl<'g, 'a> Shower<'g, 'a> {
     }
 
     fn name(&mut self, sort: Sort) -> String {
+        const LETTERS: usize = 26;
         let count = self.names.len();
-        let fresh = || match (char::from(b'a' + (count % 26) as u8), count / 26) {
+        let fresh = || match (char::from(b'a' + (count % LETTERS) as u8), count / LETTERS) {
             (letter, 0) => format!("'{letter}"),
             (letter, round) => format!("'{letter}{round}"),
         };

@@ -4,7 +4,7 @@ mod storage;
 
 use std::ops::Range;
 
-pub use storage::{Flaw, Storage};
+pub use storage::{DecodeError, Storage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);
@@ -70,7 +70,7 @@ pub struct SourceFile {
     pub dialect: Dialect,
     pub storage: Storage,
     /// If there is one, `text` ends with it.
-    pub flaw: Option<Flaw>,
+    pub decode_error: Option<DecodeError>,
     line_starts: Vec<u32>,
     /// Keeps a column cheap to find on a very long line.
     chars_at_checkpoint: Vec<u32>,
@@ -78,7 +78,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn new(name: &str, bytes: &[u8]) -> SourceFile {
-        let (text, storage, flaw) = storage::decode(bytes);
+        let (text, storage, decode_error) = storage::decode(bytes);
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let counts = text.as_bytes().chunks(CHECKPOINT).scan(0, |total, chunk| {
             *total += count_chars(chunk);
@@ -91,7 +91,7 @@ impl SourceFile {
             chars_at_checkpoint: [0].into_iter().chain(counts).collect(),
             text,
             storage,
-            flaw,
+            decode_error,
         }
     }
 
@@ -116,5 +116,19 @@ impl SourceFile {
 }
 
 fn count_chars(utf8: &[u8]) -> u32 {
-    utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
+    let continues_a_character = |byte: u8| matches!(byte, 0x80..=0xBF);
+    utf8.iter().filter(|&&byte| !continues_a_character(byte)).count() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_across_checkpoints() {
+        let long = "通".repeat(CHECKPOINT);
+        let file = SourceFile::new("a.hopi", format!("é\r\n{long}x").as_bytes());
+        assert_eq!(file.position(file.text.find('x').unwrap() as u32), (2, CHECKPOINT as u32 + 1));
+        assert_eq!([1, 3].map(|number| &file.text[file.line(number)]), ["é", ""]);
+    }
 }

@@ -21,7 +21,7 @@ enum Encoding {
 
 /// The first bytes of a file that are not text.
 #[derive(Clone, Debug)]
-pub struct Flaw {
+pub struct DecodeError {
     /// Where they stand in the text, as U+FFFD.
     pub range: Range<usize>,
     pub reason: String,
@@ -30,7 +30,7 @@ pub struct Flaw {
 
 const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 
-pub(super) fn decode(bytes: &[u8]) -> (String, Storage, Option<Flaw>) {
+pub(super) fn decode(bytes: &[u8]) -> (String, Storage, Option<DecodeError>) {
     let (encoding, body) = match bytes {
         [0xEF, 0xBB, 0xBF, body @ ..] => (Encoding::MarkedUtf8, body),
         [0xFF, 0xFE, body @ ..] => (Encoding::Utf16Little, body),
@@ -49,12 +49,12 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Storage, Option<Flaw>) {
         _ => "\n",
     };
     let mut text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
-    let flaw = fault.map(|(reason, hint)| {
+    let decode_error = fault.map(|(reason, hint)| {
         let start = text.len();
         text.push(char::REPLACEMENT_CHARACTER);
-        Flaw { range: start..text.len(), reason, hint }
+        DecodeError { range: start..text.len(), reason, hint }
     });
-    (text, Storage { encoding, newline }, flaw)
+    (text, Storage { encoding, newline }, decode_error)
 }
 
 /// Why decoding stopped, and a hint.

@@ -6,12 +6,12 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub struct File<'a> {
     pub items: &'a [Item<'a>],
-    pub lost: Lost<'a>,
+    pub skipped: Skipped<'a>,
 }
 
 /// What the text that did not parse may have declared.
 #[derive(Clone, Copy)]
-pub enum Lost<'a> {
+pub enum Skipped<'a> {
     Names(&'a [Symbol]),
     Anything,
 }

@@ -1,9 +1,9 @@
 //! The grammar of expressions, by precedence climbing.
 
 use super::ast::{BinaryOp, Expr, ExprKind, Literal, MAX_INT, MIN_INT, Precedence, UnaryOp};
+use super::hints::ABSTRACTION;
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::slips::ABSTRACTION;
 use crate::diagnostic::Diagnostic;
 
 impl<'a> Parser<'a, '_> {

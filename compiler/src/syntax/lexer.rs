@@ -200,8 +200,9 @@ pub fn unescape(literal: &str, span: Span) -> Result<String, Box<Diagnostic>> {
         value.push_str(plain);
         let (meaning, length) = escape(after);
         let Some(meaning) = meaning else {
-            let start = span.end as usize - after.len() - 2;
-            let place = Span::new(span.file, start..start + 1 + length);
+            let closing_quote = span.end as usize - 1;
+            let past_backslash = closing_quote - after.len();
+            let place = Span::new(span.file, past_backslash - 1..past_backslash + length);
             let hint = r#"the escapes are \n \t \r \\ \" and \u{…} with the hexadecimal number of a character"#;
             return Err(Diagnostic::error(place, "unknown escape in a string").hint(hint).into());
         };
@@ -215,7 +216,7 @@ pub fn unescape(literal: &str, span: Span) -> Result<String, Box<Diagnostic>> {
 fn escape(text: &str) -> (Option<char>, usize) {
     if let Some((digits, _)) = text.strip_prefix("u{").and_then(|rest| rest.split_once('}')) {
         let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
-        return (code.and_then(char::from_u32), digits.len() + 3);
+        return (code.and_then(char::from_u32), "u{}".len() + digits.len());
     }
     let letter = text.chars().next();
     let meaning = match letter {

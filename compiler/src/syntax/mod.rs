@@ -3,11 +3,11 @@
 pub mod ast;
 mod dump;
 mod expression;
+mod hints;
 pub mod lexer;
 mod parser;
 mod process;
-mod slips;
 
 pub use dump::dump;
+pub(crate) use hints::hint_for_word;
 pub use parser::{nesting_limit, parse};
-pub(crate) use slips::hint_for_word;

@@ -1,8 +1,8 @@
 //! The parser's cursor, and the grammar of items. After an error it goes on at the next item.
 
-use super::ast::{File, Ident, Item, ItemKind, Lost, Relation};
+use super::ast::{File, Ident, Item, ItemKind, Relation, Skipped};
+use super::hints::{hint_for_character, hint_for_reserved};
 use super::lexer::{self, Token};
-use super::slips::hint_for_character;
 use crate::diagnostic::{Diagnostic, MAX_SHOWN};
 use crate::session::{Session, Symbol, deep};
 use crate::source::{Dialect, FileId, SourceFile, Span};
@@ -18,9 +18,10 @@ pub fn nesting_limit(dialect: Dialect) -> usize {
 /// The items that parse, and an error for each that does not.
 pub fn parse(session: &Session, id: FileId) -> (File<'_>, Vec<Diagnostic>) {
     let file = session.file(id);
-    if let Some(flaw) = &file.flaw {
-        let error = Diagnostic::error(Span::new(id, flaw.range.clone()), &flaw.reason).hint(flaw.hint);
-        return (File { items: &[], lost: Lost::Anything }, vec![error]);
+    if let Some(decode_error) = &file.decode_error {
+        let error =
+            Diagnostic::error(Span::new(id, decode_error.range.clone()), &decode_error.reason).hint(decode_error.hint);
+        return (File { items: &[], skipped: Skipped::Anything }, vec![error]);
     }
     let mut tokens = lexer::tokens(id, &file.text);
     tokens.retain(|(token, _)| *token != Token::Comment);
@@ -42,7 +43,7 @@ pub(super) struct Parser<'a, 'f> {
 
 impl<'a, 'f> Parser<'a, 'f> {
     fn file(&mut self) -> File<'a> {
-        let (mut items, mut skipped) = (Vec::new(), Vec::new());
+        let (mut items, mut skipped_tokens) = (Vec::new(), Vec::new());
         while self.peek() != Token::End {
             let first = self.next;
             self.depth = 0;
@@ -50,28 +51,29 @@ impl<'a, 'f> Parser<'a, 'f> {
                 Ok(item) => items.push(item),
                 Err(error) => {
                     // The search reads the whole file, so it is made only for errors that will be shown.
-                    let slip = (self.errors.len() < MAX_SHOWN).then(|| self.misspelled_word(first)).flatten();
-                    self.errors.push(slip.unwrap_or(*error));
+                    let misspelling = (self.errors.len() < MAX_SHOWN).then(|| self.misspelled_word(first)).flatten();
+                    self.errors.push(misspelling.unwrap_or(*error));
                     self.next = self.next.max(first + 1);
                     while !self.at_fresh_item() {
                         self.advance();
                     }
-                    skipped.extend(&self.tokens[first..self.next]);
+                    skipped_tokens.extend(&self.tokens[first..self.next]);
                 }
             }
         }
-        File { items: self.session.slice(items), lost: self.lost_in(&skipped) }
+        File { items: self.session.slice(items), skipped: self.declared_in(&skipped_tokens) }
     }
 
-    fn lost_in(&self, skipped: &[(Token, Span)]) -> Lost<'a> {
+    /// Any name in the tokens may have been declared there. An `import` or an open comment may hide still others.
+    fn declared_in(&self, skipped: &[(Token, Span)]) -> Skipped<'a> {
         let hides_more = |&(token, span): &(Token, Span)| {
             token == Token::UnclosedComment || self.text(span).eq_ignore_ascii_case("import")
         };
         if skipped.iter().any(hides_more) {
-            return Lost::Anything;
+            return Skipped::Anything;
         }
         let names = skipped.iter().filter(|(token, _)| *token == Token::Ident);
-        Lost::Names(self.session.slice(names.map(|&(_, span)| self.session.intern(self.text(span)))))
+        Skipped::Names(self.session.slice(names.map(|&(_, span)| self.session.intern(self.text(span)))))
     }
 
     /// A keyword in the middle of a line is more likely a misused name than the next item.
@@ -87,7 +89,7 @@ impl<'a, 'f> Parser<'a, 'f> {
         self.file.text[self.tokens[self.next - 1].1.end as usize..self.span().start as usize].contains('\n')
     }
 
-    /// An item that other text follows was probably cut short by a slip, so it does not count.
+    /// An item that other text follows was probably cut short by a typo, so it does not count.
     fn item(&mut self) -> Parsed<Item<'a>> {
         let start = self.span();
         if self.peek().starts_item() {
@@ -218,7 +220,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             let error = self.unexpected("a name");
             let is_keyword = text.starts_with(char::is_alphabetic);
             return Err(match is_keyword {
-                true => error.hint(format!("`{text}` is a keyword; `{text}'` is free to use")),
+                true => error.hint(hint_for_reserved(text)),
                 false => error.or_hint("a name starts with a letter or `_`"),
             }
             .into());
@@ -281,9 +283,10 @@ impl<'a, 'f> Parser<'a, 'f> {
 fn stray(span: Span, text: &str) -> Diagnostic {
     let character = text.chars().next().unwrap_or_default();
     let code = format!("U+{:04X}", u32::from(character));
+    let is_invisible = character.escape_debug().len() > 1;
     let shown = match character {
         '!'..='~' => format!("`{character}`"),
-        _ if character.escape_debug().len() > 1 => code,
+        _ if is_invisible => code,
         _ => format!("`{character}` ({code})"),
     };
     let hint = hint_for_character(character).unwrap_or("it can stand only in a string or a comment");

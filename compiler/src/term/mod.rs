@@ -29,8 +29,10 @@ pub trait Calculus: Copy + 'static {
     type Abstracts: Copy;
     type Applies: Copy;
     type Serves: Copy;
-    /// The words that the printer puts before a [`Proc::Serve`] and a [`Proc::Apply`].
-    const KEYWORDS: (&str, &str) = ("", "");
+    /// What the printer puts before a [`Proc::Serve`].
+    const SERVE_KEYWORD: &str = "";
+    /// What the printer puts before a [`Proc::Apply`].
+    const APPLY_KEYWORD: &str = "";
 }
 
 /// A calculus in which no value is an abstraction.
@@ -48,7 +50,7 @@ impl Calculus for Source {
 }
 
 /// The translation's output. `Serve` marks a `spawn` with its `send`, and `Apply` marks a `rec`:
-/// each abbreviates the [`Pi`] term that `encode::expand` puts in its place.
+/// each abbreviates the [`Pi`] term that the tree encoding puts in its place.
 #[derive(Clone, Copy)]
 pub enum Marked {}
 
@@ -56,7 +58,8 @@ impl Calculus for Marked {
     type Abstracts = Never;
     type Applies = ();
     type Serves = ();
-    const KEYWORDS: (&str, &str) = ("spawn ", "rec ");
+    const SERVE_KEYWORD: &str = "spawn ";
+    const APPLY_KEYWORD: &str = "rec ";
 }
 
 /// The plain first-order calculus: what a `.pi` file can hold.
@@ -78,7 +81,8 @@ impl Calculus for Fused {
     type Abstracts = Never;
     type Applies = ();
     type Serves = ();
-    const KEYWORDS: (&str, &str) = ("code ", "jump ");
+    const SERVE_KEYWORD: &str = "code ";
+    const APPLY_KEYWORD: &str = "jump ";
 }
 
 #[derive(Clone)]
@@ -112,6 +116,13 @@ pub struct Def<'a, C: Calculus> {
     pub comment: Option<Symbol>,
 }
 
+impl<'a, C: Calculus> Def<'a, C> {
+    pub fn with_body<To: Calculus>(&self, body: Proc<'a, To>) -> Def<'a, To> {
+        let Def { name, span, params, imported, comment, .. } = *self;
+        Def { name, span, params, body, imported, comment }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Assert<'a, C: Calculus> {
     pub negated: bool,
@@ -119,6 +130,14 @@ pub struct Assert<'a, C: Calculus> {
     pub relation: Relation,
     pub right: Proc<'a, C>,
     pub span: Span,
+}
+
+/// What a name can stand for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Entity {
+    Var(Var),
+    Def(DefId),
+    Builtin(Builtin),
 }
 
 /// A use of a variable.
@@ -250,6 +269,9 @@ impl Builtin {
     }
 
     pub fn arity(self) -> usize {
-        usize::from(self != Builtin::Argc)
+        match self {
+            Builtin::Argc => 0,
+            Builtin::Show | Builtin::Int | Builtin::Len | Builtin::Arg => 1,
+        }
     }
 }

@@ -1,17 +1,14 @@
 //! Spellings for printing. A binder keeps its own unless that would capture a later use.
+//!
+//! The uses of each entity are counted in advance, and counted down as they are printed. A binder captures only if
+//! the entity that now holds its spelling is used in its scope. That scope is still to be printed, so a holder
+//! with no uses left is safe to hide. An outer holder is hidden already, and was found safe then.
 
 use rustc_hash::FxHashMap;
 
 use super::walk::{Node, walk};
-use super::{Builtin, Calculus, DefId, ExprKind, Proc, Program, Var};
+use super::{Builtin, Calculus, DefId, Entity, Proc, Program, Var};
 use crate::session::Session;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Entity {
-    Var(Var),
-    Def(DefId),
-    Builtin(Builtin),
-}
 
 /// A printer calls [`Names::enter`] for each top-level process, and then reports its binders and
 /// uses in the order of the text.
@@ -53,13 +50,9 @@ impl<'a> Names<'a> {
     }
 
     fn count<C: Calculus>(&mut self, node: Node<C>) {
-        let entity = match node {
-            Node::Use(name) => Entity::Var(name.var),
-            Node::Proc(Proc::Call(def, ..)) => Entity::Def(*def),
-            Node::Expr(super::Expr { kind: ExprKind::Builtin(builtin, _), .. }) => Entity::Builtin(*builtin),
-            _ => return,
-        };
-        *self.uses_left.entry(entity).or_default() += 1;
+        if let Some((entity, _)) = node.used_here() {
+            *self.uses_left.entry(entity).or_default() += 1;
+        }
     }
 
     fn is_needed(&self, spelling: &str) -> bool {
@@ -123,5 +116,24 @@ impl<'a> Names<'a> {
     fn spend(&mut self, entity: Entity) -> Option<&'a str> {
         self.uses_left.entry(entity).and_modify(|left| *left = left.saturating_sub(1));
         self.spellings.get(&entity).copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::session::Session;
+    use crate::term::{Builder, Pi, Proc, Program, print};
+
+    #[test]
+    fn a_binder_is_renamed_only_if_it_would_capture() {
+        let session = &Session::default();
+        let (build, [outer, inner]) = (Builder(session), ["x"; 2].map(|name| session.fresh(name)));
+        let sending = |payload| {
+            let main: Proc<Pi> =
+                build.restrict([outer], build.input(outer, [inner], build.output(inner, [payload], Proc::Nil)));
+            print(session, &Program { channels: Vec::new(), defs: Vec::new(), main: Some(main), asserts: Vec::new() })
+        };
+        assert_eq!(sending(inner), "main = new x. x?(x).x!(x)\n");
+        assert_eq!(sending(outer), "main = new x. x?(x_2).x_2!(x)\n");
     }
 }

@@ -9,6 +9,8 @@ use crate::session::{Session, deep};
 use crate::syntax::ast::Precedence;
 
 const WIDTH: usize = 100;
+/// No line reaches it, and `pretty` can still add to it.
+const UNLIMITED_WIDTH: usize = usize::MAX / 2;
 const INDENT: isize = 2;
 /// Deeper terms are indented no further, which keeps the text linear in the term.
 const MAX_INDENTS: usize = 20;
@@ -63,7 +65,7 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
 /// One process of the program that `names` was made for, on one line.
 pub fn print_proc<'a, C: Calculus>(session: &'a Session, names: &mut Names<'a>, proc: &Proc<C>) -> String {
     names.enter(proc);
-    layout(session, names, usize::MAX / 2, |printer| printer.proc(proc).group())
+    layout(session, names, UNLIMITED_WIDTH, |printer| printer.proc(proc).group())
 }
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
@@ -173,7 +175,7 @@ impl<'d> Printer<'_, 'd> {
             Proc::Serve(_, pointer, code, scope) => {
                 let code = self.code(code, true);
                 self.scoped(&[pointer], |printer, name| {
-                    printer.chain(printer.text(format!("{}{name}", C::KEYWORDS.0)) + code + " in", true, scope)
+                    printer.chain(printer.text(format!("{}{name}", C::SERVE_KEYWORD)) + code + " in", true, scope)
                 })
             }
             _ => self.atom(proc),
@@ -186,7 +188,7 @@ impl<'d> Printer<'_, 'd> {
             Proc::Par([only]) => deep(|| self.atom(only)),
             Proc::Call(def, args, _) => self.docs.text(self.names.use_def(def)) + self.args(args),
             Proc::Apply(_, pointer, args) => {
-                self.text(C::KEYWORDS.1) + self.names.use_var(pointer.var) + self.args(args)
+                self.text(C::APPLY_KEYWORD) + self.names.use_var(pointer.var) + self.args(args)
             }
             Proc::Wall(wall, body) => deep(|| self.atom(body)) + self.wall(wall),
             _ => {

@@ -39,12 +39,7 @@ pub trait Rewrite<'a>: Sized {
         deep(|| match *proc {
             Proc::Nil => Proc::Nil,
             Proc::Par(parts) => Proc::Par(session.slice(parts.iter().map(|part| self.proc(part)))),
-            Proc::Sum(branches) => build.sum(branches.iter().map(|branch| Branch {
-                guard: branch.guard.map(|guard| session.alloc(self.expr(guard))),
-                action: self.action(&branch.action),
-                span: branch.span,
-                then: self.proc(&branch.then),
-            })),
+            Proc::Sum(branches) => build.sum(branches.iter().map(|branch| self.branch_then(branch, Self::proc))),
             Proc::Bang(body) => build.bang(self.proc(body)),
             Proc::New(names, body) => Proc::New(names, session.alloc(self.proc(body))),
             Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.proc(yes), self.proc(no)),
@@ -56,6 +51,20 @@ pub trait Rewrite<'a>: Sized {
             }
             Proc::Apply(..) | Proc::Serve(..) => unreachable!("`Rewrite::proc` handles this node"),
         })
+    }
+
+    /// Maps the guard and the action, and then has `then` map what follows them.
+    fn branch_then(
+        &mut self,
+        branch: &Branch<'a, Self::From>,
+        then: impl FnOnce(&mut Self, &Proc<'a, Self::From>) -> Proc<'a, Self::To>,
+    ) -> Branch<'a, Self::To> {
+        Branch {
+            guard: branch.guard.map(|guard| self.session().alloc(self.expr(guard))),
+            action: self.action(&branch.action),
+            span: branch.span,
+            then: then(self, &branch.then),
+        }
     }
 
     fn action(&mut self, action: &Action<'a, Self::From>) -> Action<'a, Self::To> {
@@ -82,8 +91,7 @@ pub trait Rewrite<'a>: Sized {
     }
 
     fn def(&mut self, def: &Def<'a, Self::From>) -> Def<'a, Self::To> {
-        let Def { name, span, params, imported, comment, .. } = *def;
-        Def { name, span, params, body: self.proc(&def.body), imported, comment }
+        def.with_body(self.proc(&def.body))
     }
 
     fn program(&mut self, program: &Program<'a, Self::From>) -> Program<'a, Self::To> {
@@ -107,9 +115,12 @@ pub fn retain_defs<'a, C: Calculus>(session: &'a Session, program: &Program<'a, 
     if !keep.contains(&false) {
         return program.clone();
     }
-    let new_ids = keep.iter().scan(0, |count, &kept| Some(DefId(std::mem::replace(count, *count + u32::from(kept)))));
-    let defs = program.defs.iter().zip(keep).filter(|(_, kept)| **kept).map(|(def, _)| *def).collect();
-    let mut renumber = Renumber { session, new_ids: new_ids.collect(), calculus: PhantomData };
+    let (mut defs, mut new_ids) = (Vec::new(), Vec::new());
+    for (&def, &is_kept) in program.defs.iter().zip(keep) {
+        new_ids.push(DefId(defs.len() as u32));
+        defs.extend(is_kept.then_some(def));
+    }
+    let mut renumber = Renumber { session, new_ids, calculus: PhantomData };
     renumber.program(&Program { defs, ..program.clone() })
 }
 

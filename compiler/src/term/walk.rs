@@ -1,7 +1,8 @@
 //! Read-only traversal of terms.
 
-use super::{Action, Calculus, DefId, Expr, ExprKind, Name, Proc, Program};
+use super::{Action, Calculus, DefId, Entity, Expr, ExprKind, Name, Proc, Program, Var};
 use crate::session::deep;
+use crate::source::Span;
 
 /// What [`walk`] meets. Every use of a variable, wherever it stands, comes once as a `Use`.
 #[derive(Clone, Copy)]
@@ -9,6 +10,36 @@ pub enum Node<'n, 'a, C: Calculus> {
     Proc(&'n Proc<'a, C>),
     Expr(&'n Expr<'a, C>),
     Use(Name),
+}
+
+impl<C: Calculus> Node<'_, '_, C> {
+    /// The variables that this node binds, without those of its children.
+    pub fn bound_here(self) -> Vec<Var> {
+        match self {
+            Node::Proc(Proc::New(vars, _)) => vars.to_vec(),
+            Node::Proc(Proc::Let(var, ..)) => vec![*var],
+            Node::Proc(Proc::Sum(branches)) => {
+                let inputs = branches.iter().flat_map(|branch| match branch.action {
+                    Action::Input(_, params) => params,
+                    _ => &[],
+                });
+                inputs.copied().collect()
+            }
+            Node::Proc(Proc::Serve(_, pointer, code, _)) => [&[*pointer], code.params].concat(),
+            Node::Expr(Expr { kind: ExprKind::Abstraction(_, code), .. }) => code.params.to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What this node uses by name, and a place that includes the name.
+    pub fn used_here(self) -> Option<(Entity, Span)> {
+        match self {
+            Node::Use(name) => Some((Entity::Var(name.var), name.span)),
+            Node::Proc(&Proc::Call(def, _, span)) => Some((Entity::Def(def), span)),
+            Node::Expr(&Expr { kind: ExprKind::Builtin(builtin, _), span }) => Some((Entity::Builtin(builtin), span)),
+            _ => None,
+        }
+    }
 }
 
 /// Visits every node of `proc`, each before its children, in the order of the text.

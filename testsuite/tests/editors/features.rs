@@ -137,7 +137,7 @@ fn every_line_ending_counts_and_is_kept() {
 
 #[test]
 fn a_built_in_module_opens_as_a_copy_that_goes_with_the_server() {
-    let (module, _) = hopi::library::MODULES[0];
+    let (module, _) = hopi::resolve::STD_MODULES[0];
     let mut talk = Conversation::new();
     talk.open("a.hopi", &format!("import \"{module}\""));
     talk.ask_at("textDocument/definition", "a.hopi", 0, 9);

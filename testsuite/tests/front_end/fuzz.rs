@@ -86,7 +86,7 @@ fn exercise(name: &str, bytes: &[u8], seed: u64) {
     analysis.hover(offset);
     analysis.definition(offset);
 
-    if file.flaw.is_none() && syntax::parse(&session, root).1.is_empty() && !file.text.contains('$') {
+    if file.decode_error.is_none() && syntax::parse(&session, root).1.is_empty() && !file.text.contains('$') {
         check_properties(&file.text);
     }
     let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };

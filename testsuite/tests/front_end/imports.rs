@@ -64,7 +64,7 @@ fn errors_name_the_file_that_has_them() {
 
 #[test]
 fn a_users_name_hides_one_in_a_built_in_module() {
-    for (module, text) in hopi::library::MODULES {
+    for (module, text) in hopi::resolve::STD_MODULES {
         let names = text.lines().filter_map(|line| line.strip_prefix("def ")?.split('(').next());
         let own = String::from_iter(names.map(|name| format!("def {name}(n) = exit!(n)\n")));
         let ran = sorts(&[("main.hopi", &format!("import \"{module}\"\n{own}"))]).expect_status(0);

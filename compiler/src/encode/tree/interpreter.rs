@@ -18,39 +18,39 @@ pub(super) enum Shape {
     Par,
     Bang,
     Wall(WallKind, Vec<Polarity>),
-    Sum(Vec<Step>),
+    Sum(Vec<Summand>),
 }
 
 /// The shape of one summand.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Step {
+pub(super) struct Summand {
     guarded: bool,
-    kind: StepKind,
+    kind: Prefix,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum StepKind {
+enum Prefix {
     Output(usize),
     Input(usize),
     Tau,
 }
 
-impl Step {
-    pub fn of<C: Calculus>(branch: &Branch<C>) -> Step {
+impl Summand {
+    pub fn of<C: Calculus>(branch: &Branch<C>) -> Summand {
         let kind = match branch.action {
-            Action::Output(_, args) => StepKind::Output(args.len()),
-            Action::Input(_, params) => StepKind::Input(params.len()),
-            Action::Tau => StepKind::Tau,
+            Action::Output(_, args) => Prefix::Output(args.len()),
+            Action::Input(_, params) => Prefix::Input(params.len()),
+            Action::Tau => Prefix::Tau,
         };
-        Step { guarded: branch.guard.is_some(), kind }
+        Summand { guarded: branch.guard.is_some(), kind }
     }
 
     fn word(self) -> String {
         let guard = if self.guarded { "if_" } else { "" };
         match self.kind {
-            StepKind::Output(arity) => format!("{guard}out{arity}"),
-            StepKind::Input(arity) => format!("{guard}in{arity}"),
-            StepKind::Tau => format!("{guard}tau"),
+            Prefix::Output(arity) => format!("{guard}out{arity}"),
+            Prefix::Input(arity) => format!("{guard}in{arity}"),
+            Prefix::Tau => format!("{guard}tau"),
         }
     }
 }
@@ -58,13 +58,14 @@ impl Step {
 impl Shape {
     /// Such as `$out1`, `$sum_in0_if_out2` or `$block_out_both`.
     fn tag_name(&self) -> String {
+        /// A longer list is named by its length.
         const MAX_SPELLED: usize = 4;
         let (stem, words) = match self {
             Shape::Nil => return "$nil".to_owned(),
             Shape::Par => return "$par".to_owned(),
             Shape::Bang => return "$bang".to_owned(),
-            Shape::Sum(steps) if steps.len() == 1 => return format!("${}", steps[0].word()),
-            Shape::Sum(steps) => ("$sum", Vec::from_iter(steps.iter().map(|step| step.word()))),
+            Shape::Sum(summands) if summands.len() == 1 => return format!("${}", summands[0].word()),
+            Shape::Sum(summands) => ("$sum", Vec::from_iter(summands.iter().map(|summand| summand.word()))),
             Shape::Wall(kind, ports) => {
                 let words = ports.iter().map(|polarity| match polarity {
                     Polarity::Output => "out".to_owned(),
@@ -166,33 +167,33 @@ impl<'a> Interpreter<'a> {
                 let ports = build.0.slice(channels.iter().map(|&var| Name::from(var)).zip(polarities.iter().copied()));
                 build.input(v, channels, build.wall(Wall { kind: *kind, ports, span: Span::NOWHERE }, self.rec(v, t)))
             }
-            Shape::Sum(steps) => self.sum_clause(steps, v, t),
+            Shape::Sum(summands) => self.sum_clause(summands, v, t),
         }
     }
 
     /// `v?(g, k, c, xs, …).([g] c!(xs).(t!() | k!().new t. Rec(v, t)) + …)`
-    fn sum_clause(&mut self, steps: &[Step], v: Var, t: Var) -> Proc<'a, Pi> {
+    fn sum_clause(&mut self, summands: &[Summand], v: Var, t: Var) -> Proc<'a, Pi> {
         let build = self.build;
         let mut message = Vec::new();
         let mut branches = Vec::new();
-        for (index, step) in steps.iter().enumerate() {
+        for (index, summand) in summands.iter().enumerate() {
             let mut field = |name: &str| {
                 let var =
-                    build.0.fresh(&if steps.len() == 1 { name.to_owned() } else { format!("{name}{}", index + 1) });
+                    build.0.fresh(&if summands.len() == 1 { name.to_owned() } else { format!("{name}{}", index + 1) });
                 message.push(var);
                 var
             };
-            let guard = step.guarded.then(|| build.0.alloc(Expr::from(field("g"))));
-            let key = if steps.len() == 1 { v } else { field("$k") };
-            let suffix = if steps.len() == 1 { String::new() } else { format!("{}_", index + 1) };
-            let (action, received) = match step.kind {
-                StepKind::Tau => (Action::Tau, Vec::new()),
-                StepKind::Output(arity) => {
+            let guard = summand.guarded.then(|| build.0.alloc(Expr::from(field("g"))));
+            let key = if summands.len() == 1 { v } else { field("$k") };
+            let suffix = if summands.len() == 1 { String::new() } else { format!("{}_", index + 1) };
+            let (action, received) = match summand.kind {
+                Prefix::Tau => (Action::Tau, Vec::new()),
+                Prefix::Output(arity) => {
                     let (channel, values) = (field("c"), self.numbered(&format!("x{suffix}"), arity));
                     message.extend(&values);
                     (Action::Output(channel.into(), build.exprs(values)), Vec::new())
                 }
-                StepKind::Input(arity) => {
+                Prefix::Input(arity) => {
                     let values = self.numbered("y", arity);
                     (Action::Input(field("c").into(), build.0.slice(values.iter().copied())), values)
                 }

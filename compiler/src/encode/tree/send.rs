@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::interpreter::{Interpreter, Shape, Step};
-use crate::encode::replication::{Applying, replicated_parts};
+use super::interpreter::{Interpreter, Shape, Summand};
+use crate::encode::replication::{UnguardedApplications, replicated_parts};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
@@ -14,7 +14,7 @@ pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Marked>) ->
     let mut expander = Expander {
         build: Builder(session),
         source: program,
-        applying: Applying::of(program),
+        unguarded: UnguardedApplications::of(program),
         interpreter: Interpreter::new(session, program),
         senders: FxHashMap::default(),
     };
@@ -25,7 +25,7 @@ pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Marked>) ->
 struct Expander<'a, 'p> {
     build: Builder<'a>,
     source: &'p Program<'a, Marked>,
-    applying: Applying<'a>,
+    unguarded: UnguardedApplications<'a>,
     interpreter: Interpreter<'a>,
     /// `$Send_D` for each definition `D` that a tree calls.
     senders: FxHashMap<DefId, DefId>,
@@ -44,7 +44,7 @@ impl<'a> Rewrite<'a> for Expander<'a, '_> {
         deep(|| match *proc {
             Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.proc(scope)),
             Proc::Apply((), pointer, args) => self.apply(pointer, args),
-            Proc::Bang(body) if self.applying.has(body) => {
+            Proc::Bang(body) if self.unguarded.occur_in(body) => {
                 build.par(replicated_parts(body).into_iter().map(|part| self.replicate(part)))
             }
             _ => self.descend(proc),
@@ -56,7 +56,7 @@ impl<'a> Expander<'a, '_> {
     /// `new r, t. (!r?(v).send_v(P) | Copy(r, t) | Copy(r, t))`, unless a plain `!` would rest.
     fn replicate(&mut self, body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
         let build = self.build;
-        if !self.applying.has(body) {
+        if !self.unguarded.occur_in(body) {
             return build.bang(self.proc(body));
         }
         let (r, t) = (build.0.fresh("$r"), build.0.fresh("$t"));
@@ -88,11 +88,11 @@ impl<'a> Expander<'a, '_> {
     fn apply(&mut self, pointer: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Pi> {
         let (v, t) = (self.build.0.fresh("$v"), self.build.0.fresh("$t"));
         let rec = self.interpreter.rec(v, t);
-        self.build.restrict([v, t], self.build.output(pointer, self.after(v, args), rec))
+        self.build.restrict([v, t], self.build.output(pointer, self.prepend(v, args), rec))
     }
 
     /// `v, args`
-    fn after(&mut self, v: Var, args: &[Expr<'a, Marked>]) -> Vec<Expr<'a, Pi>> {
+    fn prepend(&mut self, v: Var, args: &[Expr<'a, Marked>]) -> Vec<Expr<'a, Pi>> {
         [v.into()].into_iter().chain(self.exprs(args).iter().copied()).collect()
     }
 
@@ -123,8 +123,8 @@ impl<'a> Expander<'a, '_> {
             Proc::Let(var, value, body) => build.bind(var, self.expr(value), self.send(v, body)),
             Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.send(v, yes), self.send(v, no)),
             Proc::Serve((), pointer, code, scope) => self.spawn(pointer, code, |this| this.send(v, scope)),
-            Proc::Apply((), pointer, args) => build.output(pointer, self.after(v, args), Proc::Nil),
-            Proc::Call(def, args, _) => build.call(self.sender(def), self.after(v, args)),
+            Proc::Apply((), pointer, args) => build.output(pointer, self.prepend(v, args), Proc::Nil),
+            Proc::Call(def, args, _) => build.call(self.sender(def), self.prepend(v, args)),
         })
     }
 
@@ -160,8 +160,9 @@ impl<'a> Expander<'a, '_> {
     /// branch that was taken. A lone prefix needs no `k`, and is answered on `v`.
     fn send_sum(&mut self, v: Var, branches: &[Branch<'a, Marked>]) -> Proc<'a, Pi> {
         let build = self.build;
-        let steps = Vec::from_iter(branches.iter().map(Step::of));
-        let (mut message, mut answers, mut keys, mut protected) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let summands = Vec::from_iter(branches.iter().map(Summand::of));
+        let (mut message, mut answers, mut keys, mut guarded_payloads) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for branch in branches {
             let key = if branches.len() == 1 { v } else { build.0.fresh(&format!("$k{}", keys.len() + 1)) };
             let guard = branch.guard.map(|guard| self.expr(guard));
@@ -178,7 +179,7 @@ impl<'a> Expander<'a, '_> {
                         (Some(guard), args) if args.iter().any(Expr::may_fault) => {
                             let values = Vec::from_iter(args.iter().map(|_| build.0.fresh("$x")));
                             message.extend(values.iter().map(|&value| Expr::from(value)));
-                            protected.push((guard, args, values));
+                            guarded_payloads.push((guard, args, values));
                         }
                         (_, args) => message.extend(args),
                     }
@@ -195,14 +196,15 @@ impl<'a> Expander<'a, '_> {
 
         let rest = build.sum(answers);
         let offer = if message.is_empty() { rest } else { build.restrict(keys, build.output(v, message, rest)) };
-        let offer =
-            protected.into_iter().rfold(offer, |offer, (guard, args, values)| self.protect(guard, args, values, offer));
-        self.node(v, Shape::Sum(steps), offer)
+        let offer = guarded_payloads
+            .into_iter()
+            .rfold(offer, |offer, (guard, args, values)| self.evaluate_if(guard, args, values, offer));
+        self.node(v, Shape::Sum(summands), offer)
     }
 
     /// Binds `values` to `args` in `rest` if the guard holds. If not, `args` must not be evaluated, as
     /// in `[n != 0] c!(1 / n)`, and zeros that nobody looks at stand in.
-    fn protect(
+    fn evaluate_if(
         &self,
         guard: Expr<'a, Pi>,
         args: &[Expr<'a, Pi>],

@@ -7,16 +7,16 @@
 use rustc_hash::FxHashMap;
 
 use crate::encode::generated::Generated;
-use crate::encode::replication::{Applying, replicated_parts};
+use crate::encode::replication::{UnguardedApplications, replicated_parts};
 use crate::session::{Session, deep};
 use crate::term::rewrite::Rewrite;
-use crate::term::{Branch, Builder, Code, DefId, Expr, Marked, Name, Pi, Proc, Program, Var};
+use crate::term::{Builder, Code, DefId, Expr, Marked, Name, Pi, Proc, Program, Var};
 
 pub(super) fn compile<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Pi> {
     let mut compiler = Compiler {
         build: Builder(session),
         source: program,
-        applying: Applying::of(program),
+        unguarded: UnguardedApplications::of(program),
         touched: None,
         generated: Generated::after(session, program),
         signalling_defs: FxHashMap::default(),
@@ -28,7 +28,7 @@ pub(super) fn compile<'a>(session: &'a Session, program: &Program<'a, Marked>) -
 struct Compiler<'a, 'p> {
     build: Builder<'a>,
     source: &'p Program<'a, Marked>,
-    applying: Applying<'a>,
+    unguarded: UnguardedApplications<'a>,
     /// The channel on which the first prefixes of the present process signal, once taken.
     touched: Option<Var>,
     generated: Generated<'a, Pi>,
@@ -49,18 +49,17 @@ impl<'a> Rewrite<'a> for Compiler<'a, '_> {
             (Proc::Serve((), trigger, code, scope), _) => {
                 build.restrict([trigger], build.par([self.server(trigger, code), self.proc(scope)]))
             }
-            (Proc::Apply((), trigger, args), _) => self.pull(trigger, args),
-            (Proc::Bang(body), touched) if touched.is_some() || self.applying.has(body) => {
+            (Proc::Apply((), trigger, args), _) => self.activate(trigger, args),
+            (Proc::Bang(body), touched) if touched.is_some() || self.unguarded.occur_in(body) => {
                 build.par(replicated_parts(body).into_iter().map(|part| self.replicate(part)))
             }
-            (Proc::Sum(branches), Some(touched)) => build.sum(branches.iter().map(|branch| Branch {
-                guard: branch.guard.map(|guard| build.0.alloc(self.expr(guard))),
-                action: self.action(&branch.action),
-                span: branch.span,
-                then: build.par([build.signal(touched, Proc::Nil), self.signalling(None, &branch.then)]),
+            (Proc::Sum(branches), Some(touched)) => build.sum(branches.iter().map(|branch| {
+                self.branch_then(branch, |this, then| {
+                    build.par([build.signal(touched, Proc::Nil), this.signalling(None, then)])
+                })
             })),
             (Proc::Call(def, args, span), Some(touched)) => {
-                Proc::Call(self.signalling_def(def), self.after(Some(touched), args), span)
+                Proc::Call(self.signalling_def(def), self.prepend(Some(touched), args), span)
             }
             _ => self.descend(proc),
         })
@@ -76,25 +75,25 @@ impl<'a> Compiler<'a, '_> {
     }
 
     /// A new `$t`, in a program whose triggers carry one.
-    fn carried(&self) -> Option<Var> {
-        self.applying.is_any_replicated().then(|| self.build.0.fresh("$t"))
+    fn fresh_signal(&self) -> Option<Var> {
+        self.unguarded.is_any_replicated().then(|| self.build.0.fresh("$t"))
     }
 
-    fn after(&mut self, touched: Option<Var>, args: &[Expr<'a, Marked>]) -> &'a [Expr<'a, Pi>] {
+    fn prepend(&mut self, touched: Option<Var>, args: &[Expr<'a, Marked>]) -> &'a [Expr<'a, Pi>] {
         self.build.exprs(touched.map(Expr::from).into_iter().chain(self.exprs(args).iter().copied()))
     }
 
     /// `!m?(xs).C[P]`
     fn server(&mut self, trigger: Var, code: &Code<'a, Marked>) -> Proc<'a, Pi> {
-        let touched = self.carried();
+        let touched = self.fresh_signal();
         let body = self.signalling(touched, &code.body);
         self.build.bang(self.build.input(trigger, touched.iter().chain(code.params).copied(), body))
     }
 
     /// `x!(es)`
-    fn pull(&mut self, trigger: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Pi> {
-        let unread = if self.touched.is_none() { self.carried() } else { None };
-        let message = self.after(self.touched.or(unread), args);
+    fn activate(&mut self, trigger: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Pi> {
+        let unread = if self.touched.is_none() { self.fresh_signal() } else { None };
+        let message = self.prepend(self.touched.or(unread), args);
         self.build.restrict(unread, self.build.output(trigger, message.iter().copied(), Proc::Nil))
     }
 
@@ -116,7 +115,7 @@ impl<'a> Compiler<'a, '_> {
     /// `$Copy | $Copy`, where `$Copy = new t. (C[P] | t?().$Copy)`. A step involves at most two copies.
     fn replicate(&mut self, body: &Proc<'a, Marked>) -> Proc<'a, Pi> {
         let build = self.build;
-        if self.touched.is_none() && !self.applying.has(body) {
+        if self.touched.is_none() && !self.unguarded.occur_in(body) {
             return build.bang(self.proc(body));
         }
         let touched = build.0.fresh("$t");

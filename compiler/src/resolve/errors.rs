@@ -1,6 +1,6 @@
 //! The longer errors about names, summands and dialects.
 
-use super::imports::{Link, import_leading_to};
+use super::imports::{ImportEdge, import_leading_to};
 use super::scope::{Binder, Meaning, Scope};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::session::Session;
@@ -84,9 +84,9 @@ pub(super) fn not_a_function(session: &Session, ident: Ident, meaning: Meaning) 
 
 /// The error for a first-order program that would `what` at `span`. In a `.hopi` file that is no fault, so then
 /// the `.pi` file's `import` is to blame.
-pub(super) fn higher_order(session: &Session, links: &[Link], span: Span, what: &str) -> Diagnostic {
+pub(super) fn higher_order(session: &Session, edges: &[ImportEdge], span: Span, what: &str) -> Diagnostic {
     let title = format!("a first-order program cannot {what}");
-    let import = import_leading_to(links, span, |file| session.file(file).dialect == Dialect::FirstOrder);
+    let import = import_leading_to(edges, span, |file| session.file(file).dialect == Dialect::FirstOrder);
     if import == span {
         let hint = "name the file `.hopi` (on standard input, `-`); `hopi emit pi` translates it";
         return Diagnostic::error(span, title).hint(hint);

@@ -11,6 +11,12 @@ use crate::source::Span;
 
 const RESTRICTION: &str = "a restriction is written `new x. P`, or `new x, y. (P | Q)`";
 pub(super) const ABSTRACTION: &str = "an abstraction is written `fn(x) { P }`";
+/// The combining marks with which the papers bar the channel of an output.
+const OVERBARS: [char; 2] = ['\u{304}', '\u{305}'];
+
+pub(super) fn hint_for_reserved(keyword: &str) -> String {
+    format!("`{keyword}` is a keyword; `{keyword}'` is free to use")
+}
 
 /// The keyword that `word` would be in lower case.
 fn keyword_in_another_case(word: &str) -> Option<String> {
@@ -109,7 +115,9 @@ impl Parser<'_, '_> {
 
     /// The error for `x<y>`, with the cursor at `<`.
     pub(super) fn output_in_angles(&self, channel: Span) -> Diagnostic {
-        let inside = self.tokens[self.next..].iter().take(40);
+        /// A `>` further away than this is unlikely to close the `<`.
+        const MAX_PAYLOAD_TOKENS: usize = 40;
+        let inside = self.tokens[self.next..].iter().take(MAX_PAYLOAD_TOKENS);
         let closing = inside.take_while(|(token, _)| !token.starts_item()).find(|(token, _)| *token == Token::Greater);
         let opening = self.span();
         let (whole, payload) = match closing {
@@ -118,7 +126,7 @@ impl Parser<'_, '_> {
             }
             None => (channel.to(opening), "…"),
         };
-        let name = self.text(channel).replace(['\u{304}', '\u{305}'], "");
+        let name = self.text(channel).replace(OVERBARS, "");
         Diagnostic::error(whole, "an output is not written with `<` and `>`")
             .hint(format!("write `{name}!({payload})`; a call of a definition is `{name}({payload})`"))
     }
@@ -150,7 +158,7 @@ impl Parser<'_, '_> {
         match (self.tokens[self.next - 1].0, self.peek(), self.peek_second()) {
             (Token::Bar, Token::Bar, _) => error.hint("parallel composition is one `|`"),
             (_, _, Token::Bang | Token::Query) if text.starts_with(char::is_alphabetic) => {
-                error.hint(format!("`{text}` is a keyword; `{text}'` is free to use"))
+                error.hint(hint_for_reserved(text))
             }
             (_, Token::Int | Token::String | Token::True | Token::False, _) => {
                 error.hint("a value is not a process; send it on a channel, as in `c!(1)`")

@@ -1,0 +1,13 @@
+//! The `std/` modules, carried inside the compiler.
+//!
+//! They share one namespace, so each name starts with a word of its module. A name that starts with `_`
+//! is a helper, and may change.
+
+/// Each module's import path and text.
+pub const STD_MODULES: &[(&str, &str)] = &[
+    ("std/dpi", include_str!("../../std/dpi.hopi")),
+    ("std/forms", include_str!("../../std/forms.hopi")),
+    ("std/join", include_str!("../../std/join.hopi")),
+    ("std/lambda", include_str!("../../std/lambda.hopi")),
+    ("std/objects", include_str!("../../std/objects.hopi")),
+];
