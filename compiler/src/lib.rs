@@ -21,6 +21,8 @@ pub mod encode;
 #[doc(hidden)]
 pub mod format;
 #[doc(hidden)]
+pub mod generate;
+#[doc(hidden)]
 pub mod ide;
 #[doc(hidden)]
 pub mod lint;

@@ -3,6 +3,7 @@
 //!
 //! Each encoding is a module that gives one [`Translate`] function.
 
+mod fragment;
 mod generated;
 mod mark;
 mod replication;
@@ -11,6 +12,7 @@ mod tree;
 mod trigger;
 mod unblock;
 
+pub use fragment::{Feature, Fragment};
 pub use mark::mark;
 
 use crate::diagnostic::Diagnostic;

@@ -75,7 +75,7 @@ fn check(fault: fn(&str) -> String, witness: &str) {
     assert!(matches!(verify("sound.pi").status, Some(0 | 3)));
     verify("faulty.pi").expect_status(1);
 
-    let mut planted = (0..SEEDS).filter_map(|seed| plant(fault, &program(seed).to_string()));
+    let mut planted = (0..SEEDS).filter_map(|seed| plant(fault, &program(seed)));
     assert!(planted.any(|scratch| has_other_outcomes(&scratch)), "no generated program shows the fault");
 }
 

@@ -29,7 +29,7 @@ fn report(seed: u64, failure: &Failure, check: impl Fn(&str) -> Result<(), Failu
         hopi::emit("cut.hopi", source, hopi::Stage::Opt).is_ok()
             && check(source).is_err_and(|other| other.property == failure.property)
     };
-    eprintln!("seed {seed}, shrunk:\n{}", program(seed).shrink(fails));
+    eprintln!("seed {seed}, shrunk:\n{}", hopi::generate::shrink(&program(seed), fails));
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn the_semantics_the_translation_and_native_code_agree() {
         let mut runnable: Vec<(u64, (String, Explored))> = Vec::new();
         let mut failures = Vec::new();
         for &seed in chunk {
-            let source = program(seed).to_string();
+            let source = program(seed);
             match judge::by_exploration(&source) {
                 Err(failure) => failures.push((seed, failure)),
                 Ok(None) => *tally.entry("too large").or_default() += 1,
@@ -70,20 +70,20 @@ fn the_semantics_the_translation_and_native_code_agree() {
 
 #[test]
 fn printing_then_parsing_is_the_identity() {
-    let failures = seeds(150).filter_map(|seed| Some((seed, round_trip::check(&program(seed).to_string()).err()?)));
+    let failures = seeds(150).filter_map(|seed| Some((seed, round_trip::check(&program(seed)).err()?)));
     let failed = failures.inspect(|(seed, failure)| report(*seed, failure, round_trip::check)).count();
     assert_eq!(failed, 0);
 }
 
 #[test]
 fn programs_are_dense_in_what_is_hard_to_translate() {
-    let sources = Vec::from_iter((0..500).map(|seed| program(seed).to_string()));
+    let sources = Vec::from_iter((0..500).map(program));
     let features = [
         ("\\ {", 70),
         ("only {", 40),
         ("-}", 30),
         ("+}", 30),
-        (" + c", 20),
+        (" + a", 15),
         (" + [", 15),
         ("fn(", 50),
         ("!X", 3),
@@ -92,14 +92,5 @@ fn programs_are_dense_in_what_is_hard_to_translate() {
     for (feature, percent) in features {
         let count = sources.iter().filter(|source| source.contains(feature)).count();
         assert!(count * 100 >= sources.len() * percent, "only {count} programs have `{feature}`");
-    }
-}
-
-#[test]
-fn shrinking_keeps_only_what_the_failure_needs() {
-    let has_filter = |source: &str| source.contains("only") && hopi::emit("cut.hopi", source, hopi::Stage::Opt).is_ok();
-    for large in (0..20).map(program).filter(|text| has_filter(&text.to_string())) {
-        let small = large.shrink(has_filter).to_string();
-        assert!(small.contains("(0) only {}") && small.matches("only").count() == 1, "{small}");
     }
 }

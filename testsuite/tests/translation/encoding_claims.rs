@@ -70,7 +70,7 @@ fn triggers_are_right_without_walls() {
 
 #[test]
 fn triggers_are_right_on_generated_programs_without_walls() {
-    let sources = (0..).map(|seed| generate::program(seed).to_string());
+    let sources = (0..).map(generate::program);
     let closed_and_wall_free = |source: &String| !["\\", "only", "chan"].iter().any(|word| source.contains(word));
     for source in sources.filter(closed_and_wall_free).take(20) {
         let scratch = Scratch::with("main.hopi", &source);

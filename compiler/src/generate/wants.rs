@@ -18,7 +18,8 @@ impl Direction {
 struct Want {
     channel: Variable,
     direction: Direction,
-    answered: bool,
+    /// How many more partners it should get.
+    lacking: usize,
     repeated: bool,
     inexhaustible: bool,
 }
@@ -35,14 +36,11 @@ pub(super) struct Offer {
 pub(super) struct Wants(Vec<Want>);
 
 impl Wants {
-    pub fn any_for(&self, place: &Place) -> bool {
-        !self.answers(place).is_empty()
-    }
-
     /// The prefixes at `place` that would answer a want, oldest first. A channel that is out of scope may
     /// have been sent here, so one of its sort stands in.
     pub fn answers(&self, place: &Place) -> Vec<Offer> {
-        let open = self.0.iter().enumerate().filter(|(index, want)| !want.answered && !place.own_wants.contains(index));
+        let open =
+            self.0.iter().enumerate().filter(|(index, want)| want.lacking > 0 && !place.own_wants.contains(index));
         let offers = open.filter_map(|(index, want)| {
             let alike = place.variables(|sort| *sort == want.channel.sort);
             let channel = alike.iter().find(|channel| channel.name == want.channel.name).or(alike.last())?.clone();
@@ -63,15 +61,15 @@ impl Wants {
         offers.filter(|offer| self.stops(place, &offer.channel.sort, offer.direction)).collect()
     }
 
-    /// Records a prefix, and gives the number of its want.
-    pub fn record(&mut self, place: &Place, offer: &Offer) -> usize {
+    /// Records a prefix that should have this many partners, and gives the number of its want.
+    pub fn record(&mut self, place: &Place, offer: &Offer, partners: usize) -> usize {
         if let Some(index) = offer.answers {
-            self.0[index].answered = true;
+            self.0[index].lacking -= 1;
         }
         self.0.push(Want {
             channel: offer.channel.clone(),
             direction: offer.direction.opposite(),
-            answered: offer.answers.is_some(),
+            lacking: partners - usize::from(offer.answers.is_some()),
             repeated: place.repeated,
             inexhaustible: place.inexhaustible,
         });

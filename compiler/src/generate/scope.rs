@@ -33,12 +33,12 @@ impl Sort {
         }
     }
 
-    /// How the name of a variable of this sort starts.
-    pub fn stem(&self) -> &'static str {
+    /// The letters that name variables of this sort.
+    pub fn letters(&self) -> &'static str {
         match self {
-            Sort::Int | Sort::Bool | Sort::String => "x",
-            Sort::Chan(_) | Sort::Knot => "c",
-            Sort::Code { .. } => "X",
+            Sort::Int | Sort::Bool | Sort::String => "xyz",
+            Sort::Chan(_) | Sort::Knot => "abcdefghijk",
+            Sort::Code { .. } => "XYZ",
         }
     }
 }

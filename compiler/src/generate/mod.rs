@@ -1,0 +1,127 @@
+//! Seeded, well-sorted random programs, and a shrinker for one that shows a fault. Entry points: [`program`], [`shrink`].
+//!
+//! Random prefixes would seldom meet. So each prefix that is written leaves a *want* for a partner, and later parts of
+//! the program prefer to answer one. Many a want is answered twice, which gives rivals on one channel and second uses
+//! of a replication. Prints stand before and after prefixes, and show what was received. Nearly all programs are
+//! finite, but nothing guarantees it: a caller bounds its search.
+
+mod loops;
+mod prefix;
+mod process;
+mod scope;
+mod shrink;
+mod style;
+mod value;
+mod wants;
+
+pub use shrink::shrink;
+
+use crate::encode::Fragment;
+use scope::{Place, Sort, Variable};
+use style::Style;
+use wants::Wants;
+
+/// Each order of the prints is an outcome, so their number is what keeps a search small.
+const MAX_PRINTS: usize = 6;
+const MAX_LATE_PARTNERS: usize = 4;
+
+/// What kind of programs to make.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Recipe {
+    pub fragment: Fragment,
+    /// Whether programs differ in size, and in which constructs they use. Otherwise each is large and may use all.
+    pub is_varied: bool,
+    /// The chance, in percent, that each channel of `main` is global.
+    pub globals: u32,
+}
+
+/// The same seed always gives the same program.
+pub fn program(recipe: Recipe, seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let style = Style::new(recipe.fragment, recipe.is_varied, &mut random);
+    Generator { random, style, names: Vec::new(), prints: 0, fuel: 0, defs: Vec::new(), wants: Wants::default() }
+        .file(recipe)
+}
+
+struct Generator {
+    random: fastrand::Rng,
+    style: Style,
+    /// Every name so far. No two are the same, but for data that shadow each other.
+    names: Vec<String>,
+    prints: usize,
+    /// How many more communications the current part of `main` may have.
+    fuel: usize,
+    defs: Vec<String>,
+    wants: Wants,
+}
+
+impl Generator {
+    fn file(mut self, recipe: Recipe) -> String {
+        let mut sorts = Vec::from_iter(self.style.abstractions.then(|| Sort::Chan(vec![self.code_sort(2)])));
+        sorts.push(Sort::Chan(self.sorts(0)));
+        // A channel that carries the last one, so that a name which is passed has partners.
+        sorts.extend(self.chance(50).then(|| Sort::Chan(vec![sorts[sorts.len() - 1].clone()])));
+        for _ in 0..self.random.usize(0..=*self.style.part_size.start()) {
+            let twin = self.pick(&sorts).filter(|_| self.chance(50));
+            sorts.push(twin.unwrap_or_else(|| self.channel_sort(2)));
+        }
+        let mut place = Place::default();
+        let (globals, own): (Vec<_>, _) =
+            self.bind(&mut place, &sorts).into_iter().partition(|_| self.chance(recipe.globals));
+
+        let mut parts = Vec::new();
+        for _ in 0..self.random.usize(2..=3) {
+            self.fuel = self.random.usize(self.style.part_size.clone());
+            parts.push(self.process(&place, 2 * self.fuel));
+        }
+        for _ in 0..MAX_LATE_PARTNERS {
+            self.fuel = 1;
+            parts.extend(self.partner(&place));
+        }
+        let globals = (!globals.is_empty()).then(|| format!("chan {}", globals.join(", ")));
+        let main = format!("main = {}", restricted(own, format!("(\n    {})", parts.join("\n  | "))));
+        globals.into_iter().chain(self.defs).chain([main]).map(|item| item + "\n").collect()
+    }
+
+    fn chance(&mut self, percent: u32) -> bool {
+        self.random.u32(0..100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
+        self.random.choice(items).cloned()
+    }
+
+    /// One of the options that are allowed, each with a chance in proportion to its weight.
+    fn weighted<T: Copy>(&mut self, options: &[(bool, u32, T)]) -> T {
+        let allowed = || options.iter().filter(|(is_allowed, ..)| *is_allowed);
+        let mut ticket = self.random.u32(..allowed().map(|(_, weight, _)| weight).sum::<u32>());
+        let chosen = allowed().find(|(_, weight, _)| ticket.checked_sub(*weight).map(|rest| ticket = rest).is_none());
+        chosen.expect("the ticket is below the sum of the weights").2
+    }
+
+    /// A new name: one of `letters` while they last, and then one with a number.
+    fn name(&mut self, letters: &str) -> String {
+        let numbers = [String::new()].into_iter().chain((2..).map(|number: usize| number.to_string()));
+        let mut all = numbers.flat_map(|number| letters.chars().map(move |letter| format!("{letter}{number}")));
+        let name = all.find(|name| !self.names.contains(name)).expect("there is no end of names");
+        self.names.push(name.clone());
+        name
+    }
+
+    /// Brings a variable of each sort into scope. Now and then a datum shadows another.
+    fn bind(&mut self, place: &mut Place, sorts: &[Sort]) -> Vec<String> {
+        let mut names = Vec::new();
+        for sort in sorts {
+            let shadows = sort.is_data() && self.chance(30) && !names.iter().any(|name| name == "v");
+            let name = if shadows { "v".to_owned() } else { self.name(sort.letters()) };
+            place.scope.retain(|variable| variable.name != name);
+            place.scope.push(Variable { name: name.clone(), sort: sort.clone() });
+            names.push(name);
+        }
+        names
+    }
+}
+
+fn restricted(names: Vec<String>, body: String) -> String {
+    if names.is_empty() { body } else { format!("new {}. {body}", names.join(", ")) }
+}
