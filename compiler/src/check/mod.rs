@@ -12,4 +12,4 @@ mod verify;
 pub use assertion::{Decision, decide};
 pub use compare::{Difference, Side};
 pub use outcomes::{Exploration, Outcome, explore};
-pub use verify::{Verdict, Verification, verify};
+pub use verify::{Openness, Question, Verdict, Verification, Weaker, verify, weaker_relations};

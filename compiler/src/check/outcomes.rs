@@ -109,7 +109,8 @@ impl<C: Calculus> Exploration<'_, C> {
     /// calls has none.
     pub fn endless_trace(&mut self) -> Option<(Vec<Event>, Vec<Event>)> {
         let graph = &self.space.graph;
-        let (path, stem) = graph.lasso(0, |state| graph.loops(state, &self.components, |_| true), |_| true)?;
+        let (path, stem) =
+            graph.lasso(graph.path_to(0, |state| graph.loops(state, &self.components, |_| true))?, |_| true)?;
         Some(self.space.replay_lasso(&path, stem))
     }
 }
@@ -147,15 +148,7 @@ fn end_status(graph: &Graph, state: u32) -> Option<u8> {
 impl<'g> Listing<'g> {
     fn new(graph: &'g Graph, components: &[u32]) -> Self {
         let component = |state: u32| components[state as usize] as usize;
-        let mut sinks_first = Vec::from_iter(graph.states());
-        sinks_first.sort_by_key(|&state| component(state));
-        let mut ends = vec![false; graph.state_count()];
-        for state in sinks_first {
-            ends[component(state)] = ends[component(state)]
-                || end_status(graph, state).is_some()
-                || graph.edges(state).iter().any(|edge| ends[component(edge.target)]);
-        }
-        let can_end = Vec::from_iter(graph.states().map(|state| ends[component(state)]));
+        let can_end = graph.leading_to(|state| end_status(graph, state).is_some(), components, |_| true);
         let is_infinite = graph.states().filter(|&state| can_end[state as usize]).any(|state| {
             let mut prints =
                 graph.edges(state).iter().filter(|edge| matches!(graph.label(edge.label), Label::Print(_)));

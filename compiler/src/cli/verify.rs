@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use hopi::check::expectations::Expectations;
-use hopi::check::{self, Verdict, Verification};
+use hopi::check::{self, Openness, Question, Verdict, Verification};
 use hopi::encode::Encoding;
 use hopi::pipeline::{self, Checked};
 use hopi::search::Given;
@@ -102,9 +102,11 @@ impl Verify {
         name: &str,
     ) -> Outcome {
         let session = checked.session;
-        let mut settings = self.bound.settings(given.clone());
-        settings.open = self.open;
-        let Verification { verdict, states: [own, other], unobserved } = check::verify(checked, translation, &settings);
+        let settings = self.bound.settings(given.clone());
+        let question =
+            Question { openness: if self.open { Openness::Open } else { Openness::Tried }, ..Question::default() };
+        let Verification { verdict, states: [own, other], unobserved } =
+            check::verify(checked, translation, question, &settings);
         drop(settings);
         let (text, outcome) = match verdict {
             Verdict::Holds => {
@@ -122,8 +124,8 @@ impl Verify {
                 let (reason, steps) = (difference.describe(["main", name]), searching::list_steps(session, &steps, 1));
                 (format!("FAILED: {name} is not weakly bisimilar to main\n  {reason}\n{steps}"), Err(Failure::Rejected))
             }
-            Verdict::Endless { bisimilar, steps, cycle } => {
-                let claim = if bisimilar { "is weakly bisimilar to main, but can" } else { "can" };
+            Verdict::Endless { is_related, steps, cycle } => {
+                let claim = if is_related { "is weakly bisimilar to main, but can" } else { "can" };
                 let run = searching::list_endless_run(session, &steps, &cycle);
                 (format!("FAILED: {name} {claim} run for ever where main cannot\n{run}"), Err(Failure::Rejected))
             }

@@ -44,6 +44,11 @@ impl Writer<'_> {
                 self.proc(left);
                 self.operator(When::Consistent, Indent::By(BODY));
                 self.proc(right);
+                // `by`, and the relation.
+                while self.peek() == Token::Ident {
+                    self.space();
+                    self.token();
+                }
             }
         }
     }

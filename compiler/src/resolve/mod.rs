@@ -74,9 +74,9 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
                     }
                     program.main = Some(resolver.proc(body));
                 }
-                ItemKind::Assert { negated, left, relation, right } if !imported => {
+                ItemKind::Assert { negated, left, comparison, right } if !imported => {
                     let (left, right) = (resolver.proc(left), resolver.proc(right));
-                    program.asserts.push(Assert { negated, left, relation, right, span: item.span });
+                    program.asserts.push(Assert { negated, left, comparison, right, span: item.span });
                 }
                 _ => {}
             }

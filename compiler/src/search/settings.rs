@@ -35,9 +35,8 @@ pub struct Settings {
     pub late_errors: bool,
     /// An assertion's observer sees outputs only: it cannot tell when its own messages are received.
     pub output_barbs: bool,
-    /// `verify` has no verdict unless it has one for an observer on the global channels.
-    pub open: bool,
-    /// Past this many states, `explore` tries to leave out the confluent steps, from its traces too.
+    /// Past this many states, `explore` tries to leave out the confluent steps, from its traces too. At 0, `verify` does
+    /// so from the start.
     pub reduces_after: Option<usize>,
     pub progress: Option<Progress>,
     pub(crate) max_states: usize,
@@ -59,7 +58,6 @@ impl Settings {
             given: Given::default(),
             late_errors: false,
             output_barbs: false,
-            open: false,
             reduces_after: Some(SHORT_SEARCH),
             progress: None,
             max_states,
@@ -77,6 +75,10 @@ impl Settings {
     pub(crate) fn shortened(&self) -> Settings {
         let Settings { max_states, max_work, .. } = Settings::with_max_states(self.max_states.min(SHORT_SEARCH));
         Settings { max_states, max_work, ..self.clone() }
+    }
+
+    pub(crate) fn at_most(&self, states: usize) -> Settings {
+        Settings { max_states: self.max_states.min(states), ..self.clone() }
     }
 
     /// For a search on the side of another, which has come to `bound` states.

@@ -92,9 +92,13 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
             &settings,
         );
         space.grow(usize::MAX);
-        // An error that comes with an administrative step may have been brought forward by the others.
-        let fails = space.graph.states().any(|state| space.graph.kind(state) == Kind::Failed);
-        (space.graph.is_whole() && (space.successors.reductions.late_errors || !fails)).then_some(space)
+        (space.graph.is_whole() && !space.may_have_hurried_an_error()).then_some(space)
+    }
+
+    /// An error that comes with an administrative step may have been brought forward by the other confluent steps.
+    pub fn may_have_hurried_an_error(&self) -> bool {
+        !self.successors.reductions.late_errors
+            && self.graph.states().any(|state| self.graph.kind(state) == Kind::Failed)
     }
 
     fn restart(&mut self) {
@@ -153,10 +157,10 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
 
     /// The edges of any state, out of turn. No channel may be served, or the search could restart.
     pub fn edges(&mut self, state: u32) -> Option<&[Edge]> {
-        if self.graph.kind(state) == Kind::Unexplored && self.stopped.is_none() {
+        if !self.graph.is_explored(state) && self.stopped.is_none() {
             self.expand(state, &mut Scratch::default()).unwrap_or_else(|halt| self.halt(halt));
         }
-        (self.graph.kind(state) != Kind::Unexplored).then(|| self.graph.edges(state))
+        self.graph.is_explored(state).then(|| self.graph.edges(state))
     }
 
     pub fn is_message(&self, label: u32) -> bool {

@@ -43,6 +43,8 @@ pub enum Limit {
     States(usize),
     Memory,
     Work,
+    /// The graph is whole, but the relation takes too much work to decide on it.
+    Comparison,
     Processes(usize),
     Calls(usize),
     /// A loop prints, and can be left after any number of rounds.
@@ -64,6 +66,7 @@ impl fmt::Display for Limit {
             Limit::States(count) => write!(formatter, "the search reached its limit of {count} states"),
             Limit::Memory => write!(formatter, "the search reached its limit on memory"),
             Limit::Work => write!(formatter, "the search reached its limit on work"),
+            Limit::Comparison => write!(formatter, "the comparison reached its limit on work"),
             Limit::Processes(count) => write!(formatter, "a state has more than {count} processes"),
             Limit::Calls(count) => write!(formatter, "a process makes {count} calls without reaching a prefix"),
             Limit::EndlessOutcomes => write!(formatter, "a loop that prints gives infinitely many outcomes"),

@@ -1,5 +1,6 @@
 //! The syntax tree: what was written, with names not yet resolved.
 
+use super::relation::Comparison;
 use crate::session::Symbol;
 use crate::source::Span;
 
@@ -34,22 +35,7 @@ pub enum ItemKind<'a> {
     Chan(&'a [Ident]),
     Main(&'a Proc<'a>),
     Import(Symbol),
-    Assert { negated: bool, left: &'a Proc<'a>, relation: Relation, right: &'a Proc<'a> },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    Strong,
-    Weak,
-}
-
-impl Relation {
-    pub fn spelling(self) -> &'static str {
-        match self {
-            Relation::Strong => "~",
-            Relation::Weak => "~~",
-        }
-    }
+    Assert { negated: bool, left: &'a Proc<'a>, comparison: Comparison, right: &'a Proc<'a> },
 }
 
 #[derive(Clone, Copy)]

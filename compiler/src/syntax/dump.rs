@@ -17,9 +17,10 @@ pub fn dump(session: &Session, file: &File) -> String {
             ItemKind::Chan(names) => dump.node(format!("chan {}", dump.names(names)), [], []),
             ItemKind::Main(body) => dump.node("main", [], [body]),
             ItemKind::Import(path) => dump.node(format!("import {}", quote(session.text(path))), [], []),
-            ItemKind::Assert { negated, left, relation, right } => {
+            ItemKind::Assert { negated, left, comparison, right } => {
                 let not = if negated { "not " } else { "" };
-                dump.node(format!("assert {not}{}", relation.spelling()), [], [left, right]);
+                let by = comparison.by().map(|name| format!(" by {name}")).unwrap_or_default();
+                dump.node(format!("assert {not}{}{by}", comparison.sign()), [], [left, right]);
             }
         }
     }

@@ -7,6 +7,7 @@ mod hints;
 pub mod lexer;
 mod parser;
 mod process;
+pub mod relation;
 
 pub use dump::dump;
 pub(crate) use hints::hint_for_word;

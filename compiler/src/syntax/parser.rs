@@ -1,8 +1,9 @@
 //! The parser's cursor, and the grammar of items. After an error it goes on at the next item.
 
-use super::ast::{File, Ident, Item, ItemKind, Relation, Skipped};
+use super::ast::{File, Ident, Item, ItemKind, Skipped};
 use super::hints::{hint_for_character, hint_for_reserved};
 use super::lexer::{self, Token};
+use super::relation::{Comparison, Relation};
 use crate::diagnostic::{Diagnostic, MAX_SHOWN};
 use crate::session::{Session, Symbol, deep};
 use crate::source::{Dialect, FileId, SourceFile, Span};
@@ -119,19 +120,50 @@ impl<'a, 'f> Parser<'a, 'f> {
                 ItemKind::Main(self.boxed(Self::process)?)
             }
             Token::Import => ItemKind::Import(self.string().map_err(|error| error.or_hint("write `import \"path\"`"))?),
-            _ => {
-                let negated = self.eat(Token::Not);
-                let left = self.boxed(Self::process)?;
-                let relation = if self.eat(Token::TildeTilde) {
-                    Relation::Weak
-                } else {
-                    let hint = "write `assert P ~ Q` for strong bisimilarity, or `assert P ~~ Q` for weak";
-                    self.expect(Token::Tilde, "`~` or `~~`").map_err(|error| error.or_hint(hint))?;
-                    Relation::Strong
-                };
-                ItemKind::Assert { negated, left, relation, right: self.boxed(Self::process)? }
-            }
+            _ => self.assertion()?,
         })
+    }
+
+    fn assertion(&mut self) -> Parsed<ItemKind<'a>> {
+        let negated = self.eat(Token::Not);
+        let (left, sign, sign_span) = (self.boxed(Self::process)?, self.peek(), self.span());
+        if !self.eat(Token::TildeTilde) && !self.eat(Token::LessEquals) {
+            let hint =
+                "write `assert P ~ Q` for strong bisimilarity, `assert P ~~ Q` for weak, or `assert P <= Q by traces`";
+            self.expect(Token::Tilde, "`~`, `~~` or `<=`").map_err(|error| error.or_hint(hint))?;
+        }
+        let right = self.boxed(Self::process)?;
+        let is_named = self.peek() == Token::Ident && self.text(self.span()) == "by";
+        let relation = match (sign, is_named) {
+            (Token::Tilde, false) => Relation::Strong,
+            (Token::TildeTilde, false) => Relation::Bisimulation,
+            (Token::Tilde, true) => {
+                let error = Diagnostic::error(sign_span, "`~` is strong bisimilarity, and takes no `by`");
+                return Err(error.hint("the relations that `by` names are weak: write `~~` or `<=`").into());
+            }
+            (_, false) => {
+                let hint = format!("say which relation is meant: `by` and one of {}", Relation::list_of_names());
+                return Err(self.unexpected("`by`").hint(hint).into());
+            }
+            (_, true) => {
+                self.advance();
+                self.relation()?
+            }
+        };
+        Ok(ItemKind::Assert {
+            negated,
+            left,
+            comparison: Comparison { relation, is_preorder: sign == Token::LessEquals },
+            right,
+        })
+    }
+
+    pub fn relation(&mut self) -> Parsed<Relation> {
+        let hint = format!("the relations are {}", Relation::list_of_names());
+        let relation =
+            Relation::named(self.text(self.span())).ok_or_else(|| self.unexpected("a relation").hint(hint))?;
+        self.advance();
+        Ok(relation)
     }
 
     pub fn peek(&self) -> Token {

@@ -16,7 +16,8 @@ pub use names::Names;
 pub use print::{print, print_proc};
 
 pub use crate::session::Var;
-pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, Relation, UnaryOp, WallKind};
+pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, UnaryOp, WallKind};
+pub use crate::syntax::relation::{Comparison, Relation};
 
 use crate::session::Symbol;
 use crate::source::Span;
@@ -127,7 +128,7 @@ impl<'a, C: Calculus> Def<'a, C> {
 pub struct Assert<'a, C: Calculus> {
     pub negated: bool,
     pub left: Proc<'a, C>,
-    pub relation: Relation,
+    pub comparison: Comparison,
     pub right: Proc<'a, C>,
     pub span: Span,
 }

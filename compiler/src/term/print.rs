@@ -55,7 +55,8 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
                 printer.proc(side).group()
             });
             let keyword = printer.text(if assert.negated { "assert not " } else { "assert " });
-            (keyword + left + printer.docs.line() + assert.relation.spelling() + " " + right).nest(INDENT).group()
+            let by = assert.comparison.by().map(|name| format!(" by {name}")).unwrap_or_default();
+            (keyword + left + printer.docs.line() + assert.comparison.sign() + " " + right + by).nest(INDENT).group()
         }));
     }
     items.extend(generated);

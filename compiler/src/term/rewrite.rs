@@ -102,7 +102,7 @@ pub trait Rewrite<'a>: Sized {
             asserts: Vec::from_iter(program.asserts.iter().map(|assert| Assert {
                 negated: assert.negated,
                 left: self.proc(&assert.left),
-                relation: assert.relation,
+                comparison: assert.comparison,
                 right: self.proc(&assert.right),
                 span: assert.span,
             })),

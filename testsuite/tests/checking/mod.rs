@@ -1,8 +1,8 @@
 //! `explore`, `step`, `verify`, `test` and assertions.
 
-mod bisimilarity;
 mod explore;
 mod reductions;
+mod relations;
 mod step;
 mod test_command;
 mod verify;

@@ -17,7 +17,7 @@ fn check<'a>(session: &'a Session, text: &str) -> Checked<'a> {
 fn a_reduced_search_finds_the_same_outcomes() {
     let (count, mut smaller) = (std::env::var("HOPI_PROGRAMS").ok().and_then(|count| count.parse().ok()), 0);
     for seed in 0..count.unwrap_or(100) {
-        let (session, text) = (Session::default(), program(seed).to_string());
+        let (session, text) = (Session::default(), program(seed));
         let checked = check(&session, &text);
         let full = check::explore(&session, &checked.program, &Settings::with_max_states(500));
         if !full.is_complete() {
@@ -62,7 +62,7 @@ fn a_difference_out_of_reach_is_not_called_bisimilar() {
         "x?(n).[n * n == 1369] a!() ~ x?(n).[n * n == 1444] a!()",
     ] {
         for output_barbs in [false, true] {
-            assert_ne!(decide(&format!("{late}assert {claim}"), output_barbs), Decision::Bisimilar, "{claim}");
+            assert_ne!(decide(&format!("{late}assert {claim}"), output_barbs), Decision::Related, "{claim}");
         }
     }
 }

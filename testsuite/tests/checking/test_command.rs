@@ -20,12 +20,47 @@ fn check_assert(claim: &str, status: i32, words: &str) {
 #[test]
 fn a_false_assertion_says_why() {
     check_assert("a!().b!() ~ a!()", 1, "the left side can do a!() . b!(), and the right side cannot");
-    check_assert("a!() ~ tau.a!()", 1, "the right side can do tau, and the left side cannot");
+    check_assert("a!() ~ a!() + tau.a!()", 1, "the right side can do tau, and the left side cannot");
     check_assert("a!() ~ b!()", 1, "p.hopi:2:1");
     check_assert("not a!() ~~ tau.a!()", 1, "the two sides are bisimilar");
     check_assert("new x. a!(x).x!() ~~ new x. a!(x)", 1, "can do a!(new #c1') . #c1'!()");
     check_assert("a!().(b!() + c!()) ~ a!().b!() + a!().(b!() + c!())", 1, "satisfies [a!()] <c!()> true");
     check_assert("tau.a!() + b!() ~~ a!() + b!()", 1, "satisfies <<tau>> [[b!()]] false");
+}
+
+#[test]
+fn each_relation_has_its_kind_of_counterexample() {
+    let (late, early) = ("a!().(b!() + c!())", "a!().b!() + a!().c!()");
+    check_assert("a!() <= b!() + a!().b!() by traces", 0, "1 passed");
+    check_assert(
+        "a!().b!() <= a!() + c!() by traces",
+        1,
+        "the left side can do a!() . b!(), and the right side cannot",
+    );
+    check_assert(&format!("a!().b!() <= {late} by failures"), 1, "the left side can refuse {c!()} after a!(), and");
+    check_assert("0 <= !tau by failures", 1, "the left side can come to a stable state at the start");
+    check_assert(
+        &format!("{late} <= {early} by simulation"),
+        1,
+        "satisfies <<a!()>> (<<c!()>> true and <<b!()>> true)",
+    );
+    check_assert("a!() <= a!() + b!() by coupled", 1, "satisfies <<tau>> [[b!()]] false");
+    check_assert("a!() ~~ a!().!tau by divergence", 1, "the right side can run for ever unseen after a!()");
+    let stepwise = "a!().(tau.b!() + c!())";
+    check_assert(
+        &format!("{stepwise} + a!().b!() ~~ {stepwise} by branching"),
+        1,
+        "satisfies <<tau>> <a!()> [[tau]] [c!()] false",
+    );
+    check_assert("not a!() <= a!() + b!() by simulation", 1, "the right side allows all that the left does");
+}
+
+#[test]
+fn a_relation_is_named_in_full() {
+    check_assert("a!() <= b!()", 1, "say which relation is meant");
+    check_assert("a!() ~~ b!() by trace", 1, "the relations are `traces`, `failures`");
+    check_assert("a!() ~ b!() by traces", 1, "takes no `by`");
+    check("//@ output-barbs\nchan a\nassert a?().a!() ~~ 0 by failures", 3, "with output barbs");
 }
 
 #[test]

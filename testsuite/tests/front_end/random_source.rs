@@ -4,7 +4,17 @@ use fastrand::Rng;
 
 /// Each symbol's alternatives. The first of each leads to no deep recursion.
 const GRAMMAR: &[(&str, &[&str])] = &[
-    ("ITEM", &["chan NAMES", "def F ( NAMES ) = PROC", "def G ( ) = PROC", "main = PROC", "assert not PROC ~~ PROC"]),
+    (
+        "ITEM",
+        &[
+            "chan NAMES",
+            "def F ( NAMES ) = PROC",
+            "def G ( ) = PROC",
+            "main = PROC",
+            "assert not PROC ~~ PROC",
+            "assert PROC <= PROC by traces",
+        ],
+    ),
     ("PROC", &["UNARY", "UNARY | UNARY", "UNARY | PREFIXED + PREFIXED | UNARY", "PREFIXED + [ EXPR ] PREFIXED"]),
     (
         "UNARY",

@@ -62,7 +62,7 @@ fn with_checked<R>(items: &str, look: impl FnOnce(&pipeline::Checked) -> R) -> O
 fn verdict(items: &str) -> Option<bool> {
     let settings = Settings::with_max_states(300);
     match with_checked(items, |checked| check::decide(checked, &checked.program.asserts[0], &settings))? {
-        Decision::Bisimilar => Some(true),
+        Decision::Related => Some(true),
         Decision::Different(_) => Some(false),
         Decision::Undecided(_) => None,
     }
@@ -101,7 +101,7 @@ fn the_translation_of_an_open_process_is_never_refuted() {
         let main = format!("main = let X = {{ {} }} in X", Writer::new(seed, None).process(&GLOBALS, 3));
         with_checked(&main, |checked| {
             let translation = checked.translate(Default::default()).unwrap().program;
-            let found = check::verify(checked, &translation, &Settings::with_max_states(300));
+            let found = check::verify(checked, &translation, Default::default(), &Settings::with_max_states(300));
             assert!(found.holds(), "seed {seed}: {main}\n{found:?}");
             observed += usize::from(found.unobserved.is_none());
         });

@@ -1,8 +1,11 @@
-//! Compares two states of a graph. Partition refinement gives the verdict on a whole graph; a search
-//! for a trace, and then the bisimulation game, explain a difference or find one in a partial graph.
+//! Compares two states of a graph.
+//!
+//! On a whole graph, partition refinement decides the bisimilarities. The other relations are decided on its quotient:
+//! by a `game`, or by a search for `traces`. Those two also explain a difference, and find one in a partial graph.
 
 mod difference;
 mod follower;
+mod formula;
 pub mod game;
 mod partition;
 mod traces;
@@ -11,45 +14,163 @@ mod transition_system;
 pub use difference::{Difference, Side};
 pub use transition_system::TransitionSystem;
 
-use crate::search::graph::Graph;
+use crate::search::graph::{Graph, Label};
+use crate::search::observer::Observer;
 use crate::semantics::Limit;
-use crate::term::Relation;
+use crate::term::{Comparison, Relation};
+use difference::Unfinished;
 use partition::Quotient;
 
-/// The work that may go into explaining a difference: at least, for each edge, and at most.
+/// The work that may go into finding a difference unasked: at least, for each edge, and at most.
 const LEAST_WORK: usize = 200_000;
 const WORK_PER_EDGE: usize = 16;
 const MOST_WORK: usize = 10_000_000;
+/// The work that may go into a verdict. What it stores stays under a gigabyte.
+const WORK_FOR_A_VERDICT: usize = 60_000_000;
 
-/// A difference between two states that the known part of the graph proves.
-pub fn find_difference(mut graph: &Graph, states: [u32; 2], relation: Relation) -> Option<Difference> {
-    let budget = (LEAST_WORK + WORK_PER_EDGE * graph.edge_count()).min(MOST_WORK);
-    traces::find(&mut graph, states, relation, budget)
-        .or_else(|| game::play(&mut graph, states, relation, budget).ok()?)
+/// Whether the relation is defined by what a process can do after each trace, and not state by state.
+fn is_linear(relation: Relation) -> bool {
+    matches!(relation, Relation::Traces | Relation::Failures)
 }
 
-/// Decides a whole graph: `None` if the states are bisimilar. The classes that are returned may be
-/// finer than the relation, but not if they would then fail `suffices`.
+fn is_bisimilarity(relation: Relation) -> bool {
+    matches!(relation, Relation::Strong | Relation::Bisimulation | Relation::Branching | Relation::Divergence)
+}
+
+/// The sides that may do only what the other allows.
+fn bound_sides(comparison: Comparison) -> &'static [Side] {
+    if comparison.is_preorder && !is_bisimilarity(comparison.relation) { &[Side::Left] } else { &Side::BOTH }
+}
+
+/// Plays the games of a relation that is not linear.
+pub fn play(
+    system: &mut impl TransitionSystem,
+    states: [u32; 2],
+    comparison: Comparison,
+    budget: usize,
+) -> Result<Option<Difference>, Unfinished> {
+    if is_bisimilarity(comparison.relation) {
+        return game::play(system, (states, None), comparison.relation, budget);
+    }
+    shortest(
+        bound_sides(comparison)
+            .iter()
+            .map(|&side| game::play(system, (states, Some(side)), comparison.relation, budget)),
+    )
+}
+
+fn search_traces(
+    mut graph: &Graph,
+    states: [u32; 2],
+    comparison: Comparison,
+    budget: usize,
+) -> Result<Option<Difference>, Unfinished> {
+    shortest(
+        bound_sides(comparison).iter().map(|&side| traces::find(&mut graph, states, side, comparison.relation, budget)),
+    )
+}
+
+/// Of the results for each side, the difference with the shortest trace.
+fn shortest(
+    results: impl Iterator<Item = Result<Option<Difference>, Unfinished>>,
+) -> Result<Option<Difference>, Unfinished> {
+    let results = Vec::from_iter(results);
+    let is_finished = results.iter().all(Result::is_ok);
+    let found = results.into_iter().flatten().flatten().min_by_key(|found| found.trace().map(|(_, trace)| trace.len()));
+    if found.is_some() || is_finished { Ok(found) } else { Err(Unfinished) }
+}
+
+/// A difference between two states that the known part of the graph proves.
+pub fn find_difference(mut graph: &Graph, states: [u32; 2], comparison: Comparison) -> Option<Difference> {
+    let budget = (LEAST_WORK + WORK_PER_EDGE * graph.edge_count()).min(MOST_WORK);
+    let by_game = |graph| (!is_linear(comparison.relation)).then(|| play(graph, states, comparison, budget).ok()?)?;
+    search_traces(graph, states, comparison, budget).ok().flatten().or_else(|| by_game(&mut graph))
+}
+
+pub struct Decided {
+    /// `None` if the states are related.
+    pub difference: Option<Difference>,
+    /// For a bisimilarity that holds, the class of each state.
+    pub classes: Option<Vec<u32>>,
+}
+
+/// Decides a whole graph. The classes may be finer than the relation, but not if they would then fail `suffices`.
 pub fn decide(
     graph: &Graph,
     states: [u32; 2],
-    relation: Relation,
+    comparison: Comparison,
     suffices: impl Fn(&[u32]) -> bool,
-) -> Result<(Option<Difference>, Vec<u32>), Limit> {
-    let classes_of = |quotient: &Quotient| states.map(|state| quotient.classes[state as usize]);
-    let agree = |quotient: &Quotient| matches!(classes_of(quotient), [left, right] if left == right);
-    let quotient = match relation {
+) -> Result<Decided, Limit> {
+    let relation = comparison.relation;
+    let agree = |quotient: &Quotient| matches!(quotient.classes_of(states), [left, right] if left == right);
+    let is_weak_bisimilarity = matches!(relation, Relation::Bisimulation | Relation::Divergence);
+    let is_fine = |finer: &Quotient| !is_weak_bisimilarity || (agree(finer) && suffices(&finer.classes));
+    let quotient =
+        match quotient(graph, relation).and_then(|finer| if is_fine(&finer) { Ok(finer) } else { finer.weaken() }) {
+            Ok(quotient) => quotient,
+            Err(limit) => {
+                let difference = find_difference(graph, states, comparison).ok_or(limit)?;
+                return Ok(Decided { difference: Some(difference), classes: None });
+            }
+        };
+    if agree(&quotient) {
+        return Ok(Decided { difference: None, classes: is_bisimilarity(relation).then_some(quotient.classes) });
+    }
+    let (mut graph, states) = (&quotient.graph, quotient.classes_of(states));
+    let found = match relation {
+        _ if is_linear(relation) => search_traces(graph, states, comparison, WORK_FOR_A_VERDICT),
+        _ if let Some(difference) = find_difference(graph, states, comparison) => Ok(Some(difference)),
+        _ if is_bisimilarity(relation) => Ok(Some(Difference::Unexplained)),
+        _ => play(&mut graph, states, comparison, WORK_FOR_A_VERDICT),
+    };
+    Ok(Decided { difference: found.map_err(|Unfinished| Limit::Comparison)?, classes: None })
+}
+
+/// A smaller graph in which the relation is the same. Branching bisimilarity keeps every weak relation, once the
+/// endless runs that the relation can see are marked.
+fn quotient(graph: &Graph, relation: Relation) -> Result<Quotient, Limit> {
+    match relation {
         Relation::Strong => Quotient::strong(graph),
-        Relation::Weak => Quotient::branching(graph)
-            .and_then(|finer| if agree(&finer) && suffices(&finer.classes) { Ok(finer) } else { finer.weaken() }),
-    };
-    let quotient = match quotient {
-        Ok(quotient) => quotient,
-        Err(limit) => {
-            return find_difference(graph, states, relation).map(|found| (Some(found), Vec::new())).ok_or(limit);
-        }
-    };
-    let difference = (!agree(&quotient))
-        .then(|| find_difference(&quotient.graph, classes_of(&quotient), relation).unwrap_or(Difference::Unexplained));
-    Ok((difference, quotient.classes))
+        Relation::Divergence => Quotient::branching(&graph.marked(Label::Diverge, &graph.diverging())),
+        // A cycle of internal steps must not come to look like a stable state.
+        Relation::Failures => Quotient::branching(&graph.marked(Label::Diverge, &graph.on_internal_cycles())),
+        _ => Quotient::branching(graph),
+    }
+}
+
+/// More registers, if the observers that made a whole graph may have missed a difference for want of them.
+pub fn capacity_needed(
+    graph: &Graph,
+    states: [u32; 2],
+    comparison: Comparison,
+    observers: &[&Observer],
+) -> Result<Option<u32>, Limit> {
+    match is_linear(comparison.relation) {
+        true => Observer::capacity_needed_for_traces(observers, || holds_by_simulation(graph, states, comparison)),
+        false => Ok(Observer::capacity_needed(observers)),
+    }
+}
+
+/// Whether a linear relation holds for the stronger reason that a simulation shows it.
+fn holds_by_simulation(graph: &Graph, states: [u32; 2], comparison: Comparison) -> bool {
+    quotient(graph, comparison.relation).is_ok_and(|quotient| {
+        let position = |side| (quotient.classes_of(states), Some(side));
+        let is_won =
+            |&side: &Side| game::is_won(&mut &quotient.graph, position(side), comparison.relation, WORK_FOR_A_VERDICT);
+        bound_sides(comparison).iter().all(is_won)
+    })
+}
+
+/// In a whole graph, a trace after which the right state can run for ever unseen and the left cannot. The left
+/// state must have every trace of the right.
+pub fn added_divergence(graph: &Graph, states: [u32; 2]) -> Result<Option<Vec<Label>>, Limit> {
+    let quotient = quotient(graph, Relation::Divergence)?;
+    let found = traces::find(
+        &mut &quotient.graph,
+        quotient.classes_of(states),
+        Side::Right,
+        Relation::Traces,
+        WORK_FOR_A_VERDICT,
+    );
+    Ok(found.map_err(|Unfinished| Limit::Comparison)?.and_then(|found| Some(found.trace()?.1.to_vec())))
 }

@@ -41,6 +41,10 @@ impl Quotient {
         Ok(self.merge(blocks))
     }
 
+    pub fn classes_of(&self, states: [u32; 2]) -> [u32; 2] {
+        states.map(|state| self.classes[state as usize])
+    }
+
     fn merge(self, blocks: Vec<u32>) -> Quotient {
         let merged = Quotient::new(&self.graph, blocks, true);
         Quotient { classes: self.classes.iter().map(|&class| merged.classes[class as usize]).collect(), ..merged }
@@ -81,7 +85,7 @@ fn saturate(graph: &Graph) -> Result<Graph, Limit> {
         let copy = weak.add_state();
         weak.define(copy, Kind::Ordinary, &mut edges);
         if weak.edge_count() > MAX_HELD / 2 || work > MAX_WORK {
-            return Err(Limit::Work);
+            return Err(Limit::Comparison);
         }
     }
     Ok(weak)
@@ -148,7 +152,7 @@ fn refine(graph: &Graph, branching: bool) -> Result<Vec<u32>, Limit> {
                 Rc::clone(&made[index])
             });
             if held > MAX_HELD || work > MAX_WORK {
-                return Err(Limit::Work);
+                return Err(Limit::Comparison);
             }
             if signature != signatures[state as usize] {
                 reversed.edges(state).iter().filter(|edge| is_inert(edge)).for_each(|edge| stale.push(edge.target));

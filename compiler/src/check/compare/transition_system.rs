@@ -36,7 +36,7 @@ pub trait TransitionSystem {
 
 impl TransitionSystem for &Graph {
     fn edges(&mut self, state: u32) -> Option<&[Edge]> {
-        (self.kind(state) != Kind::Unexplored).then(|| Graph::edges(self, state))
+        self.is_explored(state).then(|| Graph::edges(self, state))
     }
 
     fn label(&self, id: u32) -> &Label {
@@ -44,7 +44,7 @@ impl TransitionSystem for &Graph {
     }
 
     fn is_opaque(&self, state: u32) -> bool {
-        self.kind(state) == Kind::Unexplored
+        !self.is_explored(state)
     }
 }
 

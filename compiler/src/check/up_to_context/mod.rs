@@ -25,7 +25,7 @@ pub fn proves(space: &mut StateSpace<Source>, relation: Relation, budget: usize)
     // A common replication may be what makes the sides equal, or what keeps them growing.
     [false, true].into_iter().any(|cancels_replications| {
         let mut system = Cancelling { space, relation, cancels_replications, alike: FxHashMap::default() };
-        game::is_won(&mut system, roots, relation, budget)
+        game::is_won(&mut system, (roots, None), relation, budget)
     })
 }
 
@@ -63,7 +63,7 @@ impl Cancelling<'_, '_> {
     /// Bisimilar, as far as a short game of their own shows.
     fn are_alike(&mut self, one: Option<u32>, other: Option<u32>) -> bool {
         let Some(states) = one.zip(other).map(<[u32; 2]>::from) else { return false };
-        let play = || game::is_won(&mut Faultless(self.space), states, self.relation, WORK_FOR_COMPONENTS);
+        let play = || game::is_won(&mut Faultless(self.space), (states, None), self.relation, WORK_FOR_COMPONENTS);
         *self.alike.entry(states).or_insert_with(play)
     }
 

@@ -12,7 +12,7 @@ use hopi::pipeline::{self, Checked};
 use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::FileId;
-use hopi::term::{Assert, Source};
+use hopi::term::{Assert, Comparison, Relation, Source};
 
 use super::Test;
 use super::native::{MODES, Run};
@@ -119,8 +119,14 @@ impl<'a> FileTests<'_, 'a> {
             Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason + "\n")
         };
         match (check::decide(&self.checked, assert, &settings), assert.negated) {
-            (Decision::Bisimilar, false) | (Decision::Different(_), true) => Finding::Passed,
-            (Decision::Bisimilar, true) => fails("the two sides are bisimilar".to_owned()),
+            (Decision::Related, false) | (Decision::Different(_), true) => Finding::Passed,
+            (Decision::Related, true) => fails(match assert.comparison {
+                Comparison { relation, is_preorder: true } => {
+                    format!("the right side allows all that the left does, by `{}`", relation.name())
+                }
+                Comparison { relation: Relation::Bisimulation, .. } => "the two sides are bisimilar".to_owned(),
+                Comparison { relation, .. } => format!("the two sides are {}", relation.adjective()),
+            }),
             (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
             (Decision::Undecided(limit), _) => {
                 let warning = render(Diagnostic::warning(assert.span, "this assertion has no verdict"));

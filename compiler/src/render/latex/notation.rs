@@ -5,8 +5,8 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Expr, ExprKind, Ident, Item, ItemKind, Literal, Polarity, Port, PrefixKind, Proc, ProcKind, Relation,
-    UnaryOp, WallKind,
+    BinaryOp, Expr, ExprKind, Ident, Item, ItemKind, Literal, Polarity, Port, PrefixKind, Proc, ProcKind, UnaryOp,
+    WallKind,
 };
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
@@ -114,9 +114,15 @@ impl<'d> Notation<'_, 'd> {
             ItemKind::Main(body) => defined(self.word("main"), body),
             ItemKind::Chan(names) => self.word("chan") + self.space() + self.names(names),
             ItemKind::Import(path) => self.word("import") + self.space() + self.literal(Literal::String(path)),
-            ItemKind::Assert { negated, left, relation, right } => {
-                let sign = if relation == Relation::Strong { "\\sim" } else { "\\approx" };
-                let sign = self.math(format!("\\;{}{sign}\\;", if negated { "\\not" } else { "" }), 4);
+            ItemKind::Assert { negated, left, comparison, right } => {
+                let sign = match comparison.sign() {
+                    "~" => "\\sim",
+                    "~~" => "\\approx",
+                    _ => "\\sqsubseteq",
+                };
+                let by = comparison.by().map(|name| format!("_{{\\mathrm{{{name}}}}}")).unwrap_or_default();
+                let width = 4 + comparison.by().map_or(0, str::len);
+                let sign = self.math(format!("\\;{}{sign}{by}\\;", if negated { "\\not" } else { "" }), width);
                 self.proc(left).group() + self.docs.line_() + sign + self.indented(|this| this.proc(right).group())
             }
         }

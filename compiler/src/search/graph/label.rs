@@ -14,6 +14,8 @@ pub enum Label {
     Exit(u8),
     /// A run-time error.
     Error,
+    /// No move: a comparison puts it on an edge from a state to itself, to mark an endless run of internal steps.
+    Diverge,
     /// An exchange with an observer, as it is written.
     Observed(Box<str>),
 }
@@ -26,6 +28,7 @@ impl fmt::Display for Label {
             Label::Eprint(text) => write!(formatter, "eprint!({})", quoted(text)),
             Label::Exit(status) => write!(formatter, "exit!({status})"),
             Label::Error => formatter.write_str("error"),
+            Label::Diverge => formatter.write_str("diverge"),
             Label::Observed(text) => formatter.write_str(text),
         }
     }

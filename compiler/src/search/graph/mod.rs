@@ -90,6 +90,10 @@ impl Graph {
         &self.labels[id as usize]
     }
 
+    pub fn is_explored(&self, state: u32) -> bool {
+        self.kind(state) != Kind::Unexplored
+    }
+
     pub fn is_whole(&self) -> bool {
         self.nodes.iter().all(|node| node.kind != Kind::Unexplored)
     }
@@ -98,7 +102,7 @@ impl Graph {
         let bytes = match &label {
             Label::Tau => return TAU,
             Label::Print(text) | Label::Eprint(text) | Label::Observed(text) => text.len(),
-            Label::Exit(_) | Label::Error => 0,
+            Label::Exit(_) | Label::Error | Label::Diverge => 0,
         };
         let (id, is_new) = self.labels.insert_full(label);
         self.label_bytes += usize::from(is_new) * (2 * ENTRY_BYTES + bytes);
@@ -130,6 +134,23 @@ impl Graph {
             both.define(copy, other.kind(state), &mut edges);
         }
         both
+    }
+
+    /// The graph with an edge from each state that `is_marked` to itself.
+    pub fn marked(&self, label: Label, is_marked: &[bool]) -> Graph {
+        let (mut marked, mut edges) = (Graph { labels: self.labels.clone(), ..Graph::default() }, Vec::new());
+        let label = marked.add_label(label);
+        for state in self.states() {
+            edges.extend(
+                self.edges(state)
+                    .iter()
+                    .copied()
+                    .chain(is_marked[state as usize].then_some(Edge { label, target: state })),
+            );
+            marked.add_state();
+            marked.define(state, self.kind(state), &mut edges);
+        }
+        marked
     }
 
     /// The edges turned round, in no order, and without the table of labels.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Edge, Graph, Kind, TAU};
+use super::{Edge, Graph, Kind, Label, TAU};
 
 /// A first state, and the edges taken from there.
 #[derive(Clone, Debug)]
@@ -57,13 +57,63 @@ impl Graph {
 
     /// Whether the state spins, or is on a cycle of the edges that gave `components`.
     pub fn loops(&self, state: u32, components: &[u32], follow: impl Fn(Edge) -> bool) -> bool {
-        let returns = |&edge: &Edge| follow(edge) && components[edge.target as usize] == components[state as usize];
-        self.kind(state) == Kind::Spinning || self.edges(state).iter().any(returns)
+        self.kind(state) == Kind::Spinning || self.is_on_cycle(state, components, follow)
+    }
+
+    fn is_on_cycle(&self, state: u32, components: &[u32], follow: impl Fn(Edge) -> bool) -> bool {
+        self.edges(state)
+            .iter()
+            .any(|&edge| follow(edge) && components[edge.target as usize] == components[state as usize])
+    }
+
+    /// By state, whether internal steps can lead back to it.
+    pub fn on_internal_cycles(&self) -> Vec<bool> {
+        let components = self.components(Edge::is_tau);
+        self.states().map(|state| self.is_on_cycle(state, &components, Edge::is_tau)).collect()
+    }
+
+    /// By state, whether it can run for ever unseen.
+    pub fn diverging(&self) -> Vec<bool> {
+        let components = self.components(Edge::is_tau);
+        self.leading_to(|state| self.loops(state, &components, Edge::is_tau), &components, Edge::is_tau)
+    }
+
+    /// By state, whether the edges that gave `components` can lead from it to a `goal`.
+    pub fn leading_to(
+        &self,
+        goal: impl Fn(u32) -> bool,
+        components: &[u32],
+        follow: impl Fn(Edge) -> bool,
+    ) -> Vec<bool> {
+        let component = |state: u32| components[state as usize] as usize;
+        let mut sinks_first = Vec::from_iter(self.states());
+        sinks_first.sort_by_key(|&state| component(state));
+        let mut leads = vec![false; self.state_count()];
+        for state in sinks_first {
+            leads[component(state)] = leads[component(state)]
+                || goal(state)
+                || self.edges(state).iter().any(|&edge| follow(edge) && leads[component(edge.target)]);
+        }
+        self.states().map(|state| leads[component(state)]).collect()
+    }
+
+    /// A shortest path whose visible moves are `trace`, to a state that passes `goal`.
+    pub fn path_with(&self, start: u32, trace: &[Label], goal: impl Fn(u32) -> bool) -> Option<Path> {
+        let follow = |done: u32, edge: Edge| match edge.label {
+            TAU => Some(done),
+            label => (trace.get(done as usize) == Some(self.label(label))).then_some(done + 1),
+        };
+        self.shortest_path(start, follow, |state, done| done as usize == trace.len() && goal(state))
+    }
+
+    /// A shortest path to a state that passes `goal`.
+    pub fn path_to(&self, start: u32, goal: impl Fn(u32) -> bool) -> Option<Path> {
+        self.shortest_path(start, |_, _| Some(0), |state, _| goal(state))
     }
 
     /// A shortest path to a `goal`. The search carries a number along: `follow` gives the one after
     /// an edge, or rules the edge out.
-    pub fn shortest_path(
+    fn shortest_path(
         &self,
         start: u32,
         follow: impl Fn(u32, Edge) -> Option<u32>,
@@ -92,16 +142,10 @@ impl Graph {
         Some(Path { start, edges: edges.into() })
     }
 
-    /// A path into a loop through a state that passes `goal`, and once round it by the edges that
-    /// pass `follow`; and how many of its edges come before the loop.
-    pub fn lasso(
-        &self,
-        start: u32,
-        goal: impl Fn(u32) -> bool,
-        follow: impl Fn(Edge) -> bool,
-    ) -> Option<(Path, usize)> {
-        let mut path = self.shortest_path(start, |_, _| Some(0), |state, _| goal(state))?;
-        let (stem, knot) = (path.edges.len(), path.edges.last().map_or(start, |edge| edge.target));
+    /// A path that ends on a loop, continued once round it by the edges that pass `follow`; and how many of its
+    /// edges come before the loop.
+    pub fn lasso(&self, mut path: Path, follow: impl Fn(Edge) -> bool) -> Option<(Path, usize)> {
+        let (stem, knot) = (path.edges.len(), path.edges.last().map_or(path.start, |edge| edge.target));
         if self.kind(knot) != Kind::Spinning {
             let cycle = self.shortest_path(
                 knot,

@@ -27,6 +27,7 @@ use exchange::Item;
 
 /// Exchanges for one offer.
 const MAX_EXCHANGES: usize = 100_000;
+const MAX_CAPACITY_FOR_TRACES: u32 = 6;
 const WORK_PER_EXCHANGE: usize = 16;
 /// What a label says of a received abstraction, by how many copies of it the observer runs.
 const RUNS: [&str; 3] = ["", " run once", " run twice"];
@@ -88,11 +89,28 @@ impl Observer {
         self.vocabulary.is_sorted
     }
 
-    /// A larger capacity, if these observers may have missed a difference for want of registers. They cannot
-    /// have if there is room for the names of both processes, and for a whole message of new ones.
+    /// A larger capacity, if these observers may have missed a difference between states for want of registers. They
+    /// cannot have if there is room for the names of both, and for a whole message of new ones.
     pub fn capacity_needed(observers: &[&Observer]) -> Option<u32> {
         let needed = observers.iter().map(|observer| 2 * observer.most_held + observer.widest).max()?;
         observers.iter().any(|observer| observer.has_overwritten && observer.capacity < needed).then_some(needed)
+    }
+
+    /// As [`Observer::capacity_needed`], for a relation between traces. After a trace a process is in a whole set of
+    /// states, which together can hold any number of names. So no capacity is enough once a register is overwritten,
+    /// unless a simulation shows the relation.
+    pub fn capacity_needed_for_traces(
+        observers: &[&Observer],
+        is_simulated: impl FnOnce() -> bool,
+    ) -> Result<Option<u32>, Limit> {
+        let Some(full) = observers.iter().find(|observer| observer.has_overwritten) else { return Ok(None) };
+        match full.capacity {
+            _ if is_simulated() => Ok(Observer::capacity_needed(observers)),
+            ..MAX_CAPACITY_FOR_TRACES => Ok(Some(MAX_CAPACITY_FOR_TRACES)),
+            _ => Err(Limit::Unbounded(
+                "the processes exchange many new names, and no simulation covers all their traces".into(),
+            )),
+        }
     }
 
     pub fn note_state<C: Calculus>(&mut self, machine: &Machine<C>, soup: &Soup) {
