@@ -13,8 +13,8 @@ struct Workload {
     in_haskell: bool,
 }
 
-/// The first five make up the geometric mean.
-const WORKLOADS: [Workload; 8] = [
+/// These make up the geometric mean.
+const MESSAGE_PASSING: [Workload; 7] = [
     Workload { name: "ring", size: 20_000_000, expected: 218, in_haskell: true },
     Workload { name: "skynet", size: 1_000_000, expected: 499_999_500_000, in_haskell: true },
     Workload { name: "sieve", size: 4000, expected: 37813, in_haskell: true },
@@ -22,9 +22,9 @@ const WORKLOADS: [Workload; 8] = [
     Workload { name: "mobile", size: 2_000_000, expected: 2_000_001_000_000, in_haskell: true },
     Workload { name: "chameneos", size: 2_000_000, expected: 4_000_000, in_haskell: true },
     Workload { name: "commstime", size: 2_000_000, expected: 1_999_999_000_000, in_haskell: true },
-    Workload { name: "crunch", size: 2_000_000, expected: 277_182_223, in_haskell: false },
 ];
-const IN_THE_MEAN: usize = 5;
+/// Plain computation.
+const CRUNCH: Workload = Workload { name: "crunch", size: 2_000_000, expected: 277_182_223, in_haskell: false };
 
 impl Workload {
     fn hopi(&self, bench: &Bench) -> Job {
@@ -68,7 +68,7 @@ fn times(ratio: Option<f64>) -> String {
 pub fn one_thread(bench: &Bench) {
     let (go, ghc) = (build_go(bench), build_peer(bench, "ghc", &["-O2", "-outputdir", "ghc"], "peers/Peers.hs"));
     heading("One thread", &["workload", "size", "hopi", "Go", "GHC", "against the fastest peer"]);
-    let ratios = WORKLOADS.each_ref().map(|workload| {
+    let print_row = |workload: &Workload| {
         let haskell = workload.peer(&ghc).filter(|_| workload.in_haskell);
         let [hopi, go, ghc] = bench.compare([Some(workload.hopi(bench)), workload.peer(&go), haskell]);
         let ratio = [go, ghc].into_iter().filter_map(|peer| speed_up(peer, hopi)).min_by(f64::total_cmp);
@@ -82,19 +82,20 @@ pub fn one_thread(bench: &Bench) {
             times(ratio)
         );
         ratio
-    });
-    let product: Option<f64> = ratios.into_iter().take(IN_THE_MEAN).product();
-    println!(
-        "\nGeometric mean of the first five: {}",
-        times(product.map(|product| product.powf(1.0 / IN_THE_MEAN as f64)))
-    );
+    };
+    let ratios = MESSAGE_PASSING.each_ref().map(print_row);
+    print_row(&CRUNCH);
+    let product: Option<f64> = ratios.into_iter().product();
+    let mean = product.map(|product| product.powf(1.0 / ratios.len() as f64));
+    println!("\nGeometric mean of the {} message-passing rows: {}", ratios.len(), times(mean));
 }
 
 pub fn two_threads(bench: &Bench) {
     let go = build_go(bench);
     heading("Two threads", &["workload", "hopi on one", "hopi on two", "Go on two", "two against one", "against Go"]);
     let farm = Workload { name: "farm", size: 20_000, expected: 277_182_223, in_haskell: false };
-    for (workload, go) in WORKLOADS.iter().map(|workload| (workload, workload.peer(&go))).chain([(&farm, None)]) {
+    let with_peers = MESSAGE_PASSING.iter().chain([&CRUNCH]).map(|workload| (workload, workload.peer(&go)));
+    for (workload, go) in with_peers.chain([(&farm, None)]) {
         let [one, two, go] = bench.compare([
             Some(workload.hopi(bench)),
             Some(workload.hopi(bench).threads(2)),
@@ -105,10 +106,9 @@ pub fn two_threads(bench: &Bench) {
     }
 
     // Two cores of a shared machine are seldom worth twice one. This is the most that threads could gain.
-    let crunch = &WORKLOADS[WORKLOADS.len() - 1];
-    let mut pair = Job::new(Path::new("sh"), "-c", format!("{0}\n{0}", crunch.expected));
-    pair.command.arg(format!("\"$0\" {0} & \"$0\" {0}; wait", crunch.size)).arg(bench.build(crunch.name));
-    let [one, two, pair] = bench.measure([crunch.hopi(bench), crunch.hopi(bench).threads(2), pair]);
-    let (gain, ceiling) = (one.seconds / two.seconds, 2.0 * one.seconds / pair.seconds);
-    println!("\nControl: crunch gains {gain:.2}× from two threads, and {ceiling:.2}× from two separate processes.");
+    let mut pair = Job::new(Path::new("sh"), "-c", format!("{0}\n{0}", CRUNCH.expected));
+    pair.command.arg(format!("\"$0\" {0} & \"$0\" {0}; wait", CRUNCH.size)).arg(bench.build(CRUNCH.name));
+    let [one, pair] = bench.measure([CRUNCH.hopi(bench), pair]);
+    let ceiling = 2.0 * one.seconds / pair.seconds;
+    println!("\nControl: two separate crunch processes do {ceiling:.2}× the work of one in the same time.");
 }
