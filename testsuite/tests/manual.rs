@@ -3,8 +3,9 @@
 //! A `hopi` or `pi` block is a whole file, and goes through `hopi test`. A `console` block is a
 //! session in a copy of the example folders: each `$` line is run by a shell, and must print the
 //! lines after it, where `…` stands for any lines. A block whose first line is `// NAME.hopi` is
-//! saved under that name for the sessions on its page.
+//! saved under that name for the sessions on its page. A name means one program in the whole manual.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -18,6 +19,25 @@ fn pages() -> Vec<PathBuf> {
 /// The language and the text of each fenced block.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
     page.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")))
+}
+
+/// The name that the first line of a `hopi` or `pi` block gives it.
+fn file_name<'t>(language: &str, text: &'t str) -> Option<&'t str> {
+    let title = text.lines().next()?.strip_prefix("// ")?;
+    (title.ends_with(&format!(".{language}")) && !title.contains(' ')).then_some(title)
+}
+
+/// The programs that a block names, each with its text, or with the command that writes it.
+fn named_programs<'t>(language: &str, text: &'t str) -> Vec<(&'t str, &'t str)> {
+    let written = |line: &'t str| {
+        let (command, rest) = line.strip_prefix("$ ")?.split_once(" > ")?;
+        let name = rest.split(' ').next()?;
+        (name.ends_with(".hopi") || name.ends_with(".pi")).then_some((name, command))
+    };
+    match language {
+        "console" => text.lines().filter_map(written).collect(),
+        _ => Vec::from_iter(file_name(language, text).map(|name| (name, text))),
+    }
 }
 
 fn matches(expected: &[&str], found: &[&str]) -> bool {
@@ -60,9 +80,7 @@ fn every_example_does_what_its_page_says() {
         for (language, text) in blocks(&fs::read_to_string(&page).unwrap()) {
             match language {
                 "hopi" | "pi" => {
-                    let title = text.lines().next().and_then(|line| line.strip_prefix("// "));
-                    let named = title.filter(|name| name.ends_with(&format!(".{language}")) && !name.contains(' '));
-                    let name = named.map_or(format!("example.{language}"), str::to_owned);
+                    let name = file_name(language, text).map_or(format!("example.{language}"), str::to_owned);
                     scratch.write(&name, format!("{text}\n"));
                     let ran = scratch.hopi(&["test", &name]);
                     assert_eq!(ran.status, Some(0), "{}:\n{text}\n{}{}", page.display(), ran.stdout, ran.stderr);
@@ -74,6 +92,30 @@ fn every_example_does_what_its_page_says() {
         }
     }
     assert!(examples > 20, "only {examples} examples were found");
+}
+
+#[test]
+fn a_file_name_names_one_program() {
+    let mut programs = HashMap::new();
+    for file in files_under("examples", "hopi") {
+        let name = file.file_name().unwrap().to_str().unwrap().to_owned();
+        programs.insert(name, (fs::read_to_string(&file).unwrap(), file));
+    }
+    let mut clashes = Vec::new();
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        for (name, program) in blocks(&text).flat_map(|(language, block)| named_programs(language, block)) {
+            let (first, place) = programs.entry(name.to_owned()).or_insert_with(|| (program.to_owned(), page.clone()));
+            if first.trim_end() != program.trim_end() {
+                clashes.push(format!(
+                    "{name} is one program in {}, and another in {}",
+                    place.display(),
+                    page.display()
+                ));
+            }
+        }
+    }
+    assert!(clashes.is_empty(), "{}", clashes.join("\n"));
 }
 
 #[test]
