@@ -22,7 +22,8 @@ pub fn hopi_path() -> &'static Path {
     static PATH: OnceLock<PathBuf> = OnceLock::new();
     PATH.get_or_init(|| {
         if let Some(path) = std::env::var_os("HOPI_UNDER_TEST") {
-            return path.into();
+            // Tests run it from other folders.
+            return std::path::absolute(path).expect("HOPI_UNDER_TEST is a path");
         }
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--quiet", "--workspace", "--bin", "hopi", "--message-format=json"]);

@@ -40,7 +40,9 @@ impl Mock {
         write("checkout/compiler/Cargo.toml", &(manifest("hopi", "0.1.0") + compiler));
         write("checkout/compiler/src/main.rs", COMPILER);
         for script in ["compiler/build.rs", "runtime/build.rs"] {
-            write(&format!("checkout/{script}"), &fs::read_to_string(repository().join(script)).unwrap());
+            // Optimising the standard library would take most of the time, and no case depends on it.
+            let text = fs::read_to_string(repository().join(script)).unwrap().replace("lto=true", "lto=false");
+            write(&format!("checkout/{script}"), &text);
         }
         mock.shell("cd checkout && $CARGO generate-lockfile");
         mock

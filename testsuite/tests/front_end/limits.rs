@@ -14,9 +14,10 @@ fn nest(opening: &str, middle: &str, closing: &str, count: usize) -> String {
 }
 
 #[test]
-fn a_million_levels_are_refused_in_a_few_lines() {
-    let process = |opening| format!("main = {}", nest(opening, "0", "", 1_000_000));
-    let value = |opening| format!("main = exit!({})", nest(opening, "1", "", 1_000_000));
+fn too_many_levels_are_refused_in_a_few_lines() {
+    let levels = 2 * nesting_limit(Dialect::HigherOrder);
+    let process = |opening| format!("main = {}", nest(opening, "0", "", levels));
+    let value = |opening| format!("main = exit!({})", nest(opening, "1", "", levels));
     for source in [process("("), process("!"), value("-"), value("not "), value("1+")] {
         let message = hopi::emit("test.hopi", &source, Stage::Sorts).expect_err("it is refused").to_string();
         assert!(message.starts_with("error: this is nested more than 100000 levels deep"), "{message}");
