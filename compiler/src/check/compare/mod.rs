@@ -5,7 +5,6 @@
 
 mod difference;
 mod follower;
-mod formula;
 pub mod game;
 mod partition;
 mod traces;

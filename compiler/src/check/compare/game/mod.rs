@@ -4,17 +4,18 @@
 //! challenge tries one answer at a time, and goes on to the next when that one is refuted. A position is refuted when
 //! a challenge to it has no answer left. Those that are never refuted form the relation.
 
+mod explanation;
+mod formula;
+
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::difference::{Difference, Side, Unfinished};
 use super::follower::{Follower, Reached};
-use super::formula::{self, Modality};
 use super::transition_system::TransitionSystem;
 use crate::search::graph::{Label, TAU};
-use crate::session::deep;
 use crate::term::Relation;
 
 /// What these cost, against following one edge.
@@ -75,10 +76,8 @@ pub fn play(
     relation: Relation,
     budget: usize,
 ) -> Result<Option<Difference>, Unfinished> {
-    let game = Game::play(system, start, relation, budget)?;
-    Ok(game
-        .is_lost()
-        .then(|| game.formula(0, &mut FxHashMap::default()).map_or(Difference::Unexplained, Difference::Formula)))
+    let mut game = Game::play(system, start, relation, budget)?;
+    Ok(game.is_lost().then(|| explanation::explain(&mut game).map_or(Difference::Unexplained, Difference::Formula)))
 }
 
 /// Whether the defender is shown to win. For traces and failures that is enough, but not needed.
@@ -239,33 +238,5 @@ impl<'r, S: TransitionSystem> Game<'r, S> {
         standing.refutation = Some((self.refuted, id));
         self.refuted += 1;
         pending.append(&mut standing.supports);
-    }
-
-    /// True of the left state of a refuted position, and false of the right. `None` if it is too long.
-    fn formula(&self, position: usize, known: &mut FxHashMap<usize, String>) -> Option<String> {
-        if let Some(formula) = known.get(&position) {
-            return Some(formula.clone());
-        }
-        let challenge = &self.challenges[self.positions[position].refutation?.1];
-        // Why the answers fail: after the move, and before it.
-        let mut reasons = <[IndexSet<String, FxBuildHasher>; 2]>::default();
-        for &answer in challenge.answers.iter() {
-            let refutations = challenge.positions(answer).into_iter().enumerate().filter_map(|(when, next)| {
-                let (index, _, standing) = self.positions.get_full(&next?)?;
-                Some((standing.refutation?.0, when, index))
-            });
-            // The earlier refutation does not rest on this one.
-            let (_, when, next) = refutations.min()?;
-            reasons[when].insert(deep(|| self.formula(next, known))?);
-        }
-        let [after, before] = reasons.map(Vec::from_iter);
-        let modality = Modality { side: challenge.side, label: self.follower.system.label(challenge.label) };
-        let formula = match self.relation {
-            Relation::Strong => modality.strong(after),
-            Relation::Branching => modality.branching(before, after),
-            _ => modality.weak(after),
-        };
-        known.insert(position, formula.clone());
-        (formula.len() <= formula::MAX_BYTES).then_some(formula)
     }
 }

@@ -3,10 +3,8 @@
 //! Each is true of the left state and false of the right. So a move of the left side gives "after some such move, all
 //! of these", and one of the right side the dual, "after every such move, one of these".
 
-use super::difference::Side;
+use crate::check::compare::difference::Side;
 use crate::search::graph::Label;
-
-pub const MAX_BYTES: usize = 2000;
 
 /// An endless run of internal steps.
 const DIVERGES: &str = "(max X. <tau> X)";
