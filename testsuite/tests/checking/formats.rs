@@ -11,7 +11,9 @@ fn explore(text: &str, flags: &[&str]) -> String {
 fn read_back(text: &str) -> Vec<String> {
     let aut = explore(text, &["--aut"]);
     let lts = merc_lts::read_mcrl2_aut(aut.as_bytes()).unwrap();
-    assert!(aut.is_ascii() && aut.starts_with(&format!("des (0, {}, {})", lts.num_of_transitions(), lts.num_of_states())));
+    assert!(
+        aut.is_ascii() && aut.starts_with(&format!("des (0, {}, {})", lts.num_of_transitions(), lts.num_of_states()))
+    );
     let from = |state| lts.outgoing_transitions(state).map(move |edge| (state, edge));
     let edges = lts.iter_states().flat_map(from);
     edges.map(|(state, edge)| format!("{state} {} {}", lts.labels()[edge.label.value()], edge.to)).collect()

@@ -1,6 +1,8 @@
 //! `explore`, `step`, `verify`, `test` and assertions.
 
 mod explore;
+mod formats;
+mod merc;
 mod reductions;
 mod relations;
 mod step;

@@ -62,8 +62,17 @@ impl System {
             .map(|(label, _, to)| (label, to))
     }
 
-    pub fn pairs() -> impl Iterator<Item = (usize, usize)> {
+    pub fn states() -> std::ops::Range<usize> {
+        0..STATES
+    }
+
+    fn pairs() -> impl Iterator<Item = (usize, usize)> {
         (0..STATES).flat_map(|left| (0..STATES).map(move |right| (left, right))).filter(|(left, right)| left != right)
+    }
+
+    /// Each state with its copy, and a few others.
+    pub fn likely_pairs(random: &mut fastrand::Rng) -> impl Iterator<Item = (usize, usize)> {
+        System::pairs().filter(|(p, q)| p.abs_diff(*q) == HALF || random.usize(..10) == 0)
     }
 
     /// State `n` is the definition `Sn`.
@@ -168,8 +177,7 @@ fn check_against_its_definition(relation: &str, has_output_barbs: bool) {
     for _ in 0..100 {
         let system = System::random(&mut random);
         let related = system.preorder(relation);
-        let (claims, expected): (Vec<_>, Vec<_>) = System::pairs()
-            .filter(|(p, q)| p.abs_diff(*q) == HALF || random.usize(..10) == 0)
+        let (claims, expected): (Vec<_>, Vec<_>) = System::likely_pairs(&mut random)
             .map(|(p, q)| match relation {
                 "strong" => (format!("S{p} ~ S{q}"), related[p][q]),
                 _ if p < q => (format!("S{p} <= S{q} by {relation}"), related[p][q]),
