@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use crate::codegen::{self, Target};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::encode::{Encoding, Translation, mark};
+use crate::encode::{Encoding, Translation, Untranslatable, mark};
 use crate::optimise::optimise;
 use crate::resolve::{Loader, resolve};
 use crate::session::Session;
@@ -44,7 +44,7 @@ pub struct Checked<'a> {
 }
 
 /// How a program is translated and compiled.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     /// `-O0`: the translation is compiled as it stands.
     pub literal: bool,
@@ -109,7 +109,7 @@ pub fn emit(
 
 impl<'a> Checked<'a> {
     /// The translation, written out.
-    pub fn translate(&self, encoding: Encoding) -> Result<Translation<'a>, Vec<Diagnostic>> {
+    pub fn translate(&self, encoding: &Encoding) -> Result<Translation<'a>, Untranslatable> {
         encoding.translate(self.session, &self.program)
     }
 
@@ -133,10 +133,11 @@ impl<'a> Checked<'a> {
 
     /// What the back end is to compile, and the encoding's warnings.
     pub fn target(&self, options: Options) -> Result<(Target<'a>, Vec<Diagnostic>), Vec<Diagnostic>> {
-        if options.encoding == Encoding::Tree && !options.literal && self.sorts.is_some() {
+        if options.encoding.is_tree() && !options.literal && self.sorts.is_some() {
             return Ok((Target::Fused(self.optimised()), Vec::new()));
         }
-        let Translation { program, warnings } = self.translate(options.encoding)?;
+        let Translation { program, warnings, .. } =
+            self.translate(&options.encoding).map_err(|failure| failure.errors)?;
         Ok((Target::Literal(program), warnings))
     }
 

@@ -36,7 +36,7 @@ impl Emit {
     pub fn run(self) -> Outcome {
         let session = Session::default();
         let root = files::open(&session, &self.file)?;
-        let options = self.flags.options();
+        let options = self.flags.options()?;
         let emitted = match (self.format, self.stage) {
             (Format::Text, stage) => pipeline::emit(&session, root, &files::Disk, stage, options),
             (Format::Latex, Stage::Ast) => latex::typeset(&session, root, &files::Disk, None),

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use clap::Args;
 use hopi::check::{self, Exploration, expectations};
 use hopi::diagnostic::counted;
-use hopi::encode::Encoding;
 use hopi::render::{aut, dot, mermaid};
 use hopi::search::{Event, Party, Settings};
 use hopi::session::Session;
@@ -48,8 +47,8 @@ pub struct Explore {
     #[arg(long, value_name = "N", requires = "mermaid", value_parser = clap::value_parser!(u32).range(1..))]
     outcome: Option<u32>,
     /// Explore this translation of the program
-    #[arg(long, value_name = "NAME", value_enum)]
-    encoding: Option<Encoding>,
+    #[arg(long, value_name = "ENCODING")]
+    encoding: Option<String>,
     #[command(flatten)]
     bound: Bound,
     #[command(flatten)]
@@ -63,8 +62,10 @@ impl Explore {
         let mut settings = self.bound.settings(self.input.of(&checked));
         settings.late_errors = checked.sorts.is_none();
         settings.reduces_after.take_if(|_| self.trace || self.dot || self.aut || self.mermaid);
-        match self.encoding {
-            Some(encoding) => self.explore(&session, &searching::translate(&checked, encoding)?, &settings),
+        match &self.encoding {
+            Some(encoding) => {
+                self.explore(&session, &searching::translate(&checked, &files::encoding(encoding)?)?, &settings)
+            }
             None => self.explore(&session, &checked.program, &settings),
         }
     }

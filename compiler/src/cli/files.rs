@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
+use hopi::encode::{Encoding, Unloadable};
 use hopi::pipeline::{self, Checked};
 use hopi::resolve::{Import, Loader};
 use hopi::session::Session;
@@ -90,6 +91,19 @@ pub fn check<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
         pipeline::check(session, open(session, path)?, &Disk).map_err(|errors| report::reject(session, &errors))?;
     report::show(session, &checked.warnings);
     Ok(checked)
+}
+
+/// The encoding that `--encoding` names. It shows the errors or the warnings of its files.
+pub fn encoding(names: &str) -> Outcome<Encoding> {
+    let session = Session::default();
+    match Encoding::load(&session, names, "", &Disk) {
+        Ok((encoding, warnings)) => {
+            report::show(&session, &warnings);
+            Ok(encoding)
+        }
+        Err(Unloadable::Missing(reason)) => Err(report::usage(reason)),
+        Err(Unloadable::Invalid(errors)) => Err(report::reject(&session, &errors)),
+    }
 }
 
 /// As [`check`], for a program that must have a `main`.

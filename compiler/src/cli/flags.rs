@@ -4,7 +4,6 @@ use std::path::Path;
 
 use clap::Args;
 use hopi::codegen::Target;
-use hopi::encode::Encoding;
 use hopi::pipeline::Options;
 use hopi::session::Session;
 
@@ -17,19 +16,20 @@ pub struct CompileFlags {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
     level: u8,
     /// The translation to first order
-    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
-    encoding: Encoding,
+    #[arg(long, value_name = "ENCODING", default_value = "tree")]
+    encoding: String,
 }
 
 impl CompileFlags {
-    pub fn options(&self) -> Options {
-        Options { literal: self.level == 0, encoding: self.encoding }
+    pub fn options(&self) -> Outcome<Options> {
+        Ok(Options { literal: self.level == 0, encoding: files::encoding(&self.encoding)? })
     }
 
     /// Reads a program and translates it for the back end. It shows the errors or the warnings.
     pub fn target<'a>(&self, session: &'a Session, file: &Path) -> Outcome<Target<'a>> {
+        let options = self.options()?;
         let checked = files::check_main(session, file)?;
-        let (target, warnings) = checked.target(self.options()).map_err(|errors| report::reject(session, &errors))?;
+        let (target, warnings) = checked.target(options).map_err(|errors| report::reject(session, &errors))?;
         report::show(session, &warnings);
         Ok(target)
     }

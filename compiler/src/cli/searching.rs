@@ -102,8 +102,9 @@ fn reads_arguments(program: &Program<Source>) -> bool {
     reads
 }
 
-pub fn translate<'a>(checked: &Checked<'a>, encoding: Encoding) -> Outcome<Program<'a, Pi>> {
-    let translation = checked.translate(encoding).map_err(|errors| report::reject(checked.session, &errors))?;
+pub fn translate<'a>(checked: &Checked<'a>, encoding: &Encoding) -> Outcome<Program<'a, Pi>> {
+    let translation =
+        checked.translate(encoding).map_err(|failure| report::reject(checked.session, &failure.errors))?;
     report::show(checked.session, &translation.warnings);
     Ok(translation.program)
 }

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use hopi::check::expectations::Expectations;
 use hopi::check::{self, Openness, Question, Verdict, Verification};
-use hopi::encode::Encoding;
 use hopi::pipeline::{self, Checked};
 use hopi::search::Given;
 use hopi::session::Session;
@@ -29,8 +28,8 @@ pub struct Verify {
     #[arg(value_name = "PATH")]
     words: Vec<PathBuf>,
     /// The translation to check
-    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
-    encoding: Encoding,
+    #[arg(long, value_name = "ENCODING", default_value = "tree")]
+    encoding: String,
     /// Check this file as the translation. Global channels correspond by spelling
     #[arg(long, value_name = "OTHER", conflicts_with = "encoding")]
     against: Option<PathBuf>,
@@ -85,10 +84,10 @@ impl Verify {
             let translation = files::check_main(&session, other)?;
             return self.check(&checked, &given, &translation.program, &session.file(translation.root).name);
         }
-        let translation = searching::translate(&checked, self.encoding)?;
-        let encoding = self.encoding.to_possible_value().expect("every encoding has a name");
-        let literal = self.check(&checked, &given, &translation, &format!("the {} translation", encoding.get_name()));
-        if self.encoding != Encoding::Tree || checked.sorts.is_none() {
+        let encoding = files::encoding(&self.encoding)?;
+        let translation = searching::translate(&checked, &encoding)?;
+        let literal = self.check(&checked, &given, &translation, &format!("the {} translation", encoding.name()));
+        if !encoding.is_tree() || checked.sorts.is_none() {
             return literal;
         }
         report::gravest([literal, self.check(&checked, &given, &checked.optimised(), "the optimised term")])

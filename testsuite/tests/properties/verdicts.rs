@@ -100,7 +100,7 @@ fn the_translation_of_an_open_process_is_never_refuted() {
     for seed in seeds.clone() {
         let main = format!("main = let X = {{ {} }} in X", Writer::new(seed, None).process(&GLOBALS, 3));
         with_checked(&main, |checked| {
-            let translation = checked.translate(Default::default()).unwrap().program;
+            let translation = checked.translate(&Default::default()).unwrap().program;
             let found = check::verify(checked, &translation, Default::default(), &Settings::with_max_states(300));
             assert!(found.holds(), "seed {seed}: {main}\n{found:?}");
             observed += usize::from(found.unobserved.is_none());

@@ -27,7 +27,11 @@ pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>)
         reduced.channels.extend(tags.all());
         reduced = generated.append_to(reduced);
     }
-    Ok(Translation { program: reduced, warnings: Vec::from_iter(reduction.runaway.map(runaway_warning)) })
+    Ok(Translation {
+        program: reduced,
+        warnings: Vec::from_iter(reduction.runaway.map(runaway_warning)),
+        clause_uses: Vec::new(),
+    })
 }
 
 fn runaway_warning((span, label): (Span, &str)) -> Diagnostic {

@@ -15,7 +15,11 @@ use crate::term::{Proc, Program, Source};
 pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>) -> Translated<'a> {
     // A trigger's server stands just where a tree's server does: around the sum that sends it.
     let marked = mark(session, &eta::expand(session, program));
-    Ok(Translation { program: compile::compile(session, &marked), warnings: Vec::from_iter(wall_warning(program)) })
+    Ok(Translation {
+        program: compile::compile(session, &marked),
+        warnings: Vec::from_iter(wall_warning(program)),
+        clause_uses: Vec::new(),
+    })
 }
 
 fn wall_warning(program: &Program<Source>) -> Option<Diagnostic> {
