@@ -92,7 +92,7 @@ fn exercise(name: &str, bytes: &[u8], seed: u64) {
     let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };
     checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.program));
     check_reads_back(name, &term::print(&session, &checked.program));
-    let translation = checked.translate(Encoding::Tree).expect("the tree translation takes any program");
+    let translation = checked.translate(&Encoding::default()).expect("the tree translation takes any program");
     check_reads_back("fuzz.pi", &term::print(&session, &translation.program));
 }
 

@@ -17,7 +17,7 @@ pub fn check(source: &str) -> Result<(), Failure> {
     let session = Session::default();
     let checked = parse(&session, "source.hopi", source)?;
     reprint(&session, "printed.hopi", &checked.program)?;
-    let translation = checked.translate(Encoding::Tree).expect("the tree encoding takes every program");
+    let translation = checked.translate(&Encoding::default()).expect("the tree encoding takes every program");
     reprint(&session, "printed.pi", &translation.program)
 }
 
