@@ -3,6 +3,7 @@
 
 mod input;
 mod output;
+mod signals;
 
 pub use input::Input;
 pub use output::{attend, eprint, exit, prepare};

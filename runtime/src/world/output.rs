@@ -2,10 +2,9 @@
 
 use std::io::{self, ErrorKind, IsTerminal};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{HEALTHY, RUN_TIME_ERROR};
+use super::{HEALTHY, RUN_TIME_ERROR, signals};
 
 const BUFFER_BYTES: usize = 64 << 10;
 /// A long computation still shows what it has printed, this much later at most.
@@ -14,47 +13,32 @@ const MAX_DELAY: Duration = Duration::from_millis(100);
 struct Output {
     buffer: Vec<u8>,
     by_line: bool,
+    /// The most to write at once. A pipe takes `PIPE_BUF` bytes whole or not at all, so a program that
+    /// ends while its reader has stalled leaves no part of a line there, unless the line is longer.
+    write_bytes: usize,
     /// When [`attend`] first saw the buffer's contents.
     waiting_since: Option<Instant>,
 }
 
 /// Also held while writing to standard error and while exiting, so that no line tears.
-static OUTPUT: Mutex<Output> = Mutex::new(Output { buffer: Vec::new(), by_line: false, waiting_since: None });
-static UNFLUSHED: AtomicBool = AtomicBool::new(false);
-/// A signal that is to end the program once the buffer is flushed.
-static PENDING_SIGNAL: AtomicI32 = AtomicI32::new(0);
+static OUTPUT: Mutex<Output> =
+    Mutex::new(Output { buffer: Vec::new(), by_line: false, write_bytes: libc::PIPE_BUF, waiting_since: None });
 
 pub fn prepare() {
     let mut output = OUTPUT.lock().expect(HEALTHY);
     output.by_line = io::stdout().is_terminal();
+    if is_regular_file(libc::STDOUT_FILENO) {
+        output.write_bytes = BUFFER_BYTES;
+    }
     output.buffer.reserve(BUFFER_BYTES);
-    // SAFETY: the structures are plain data for which zero is valid, and the handler is async-signal-safe.
+    signals::install(flush_from_handler);
+}
+
+fn is_regular_file(descriptor: i32) -> bool {
+    // SAFETY: zero is a valid `stat`, and the call only fills it in.
     unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            let (mut action, mut previous): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut previous);
-            if previous.sa_sigaction != libc::SIG_IGN {
-                action.sa_sigaction = on_signal as *const () as usize;
-                action.sa_flags = libc::SA_RESETHAND;
-                libc::sigaction(signal, &action, std::ptr::null_mut());
-            }
-        }
-    }
-}
-
-extern "C" fn on_signal(signal: i32) {
-    PENDING_SIGNAL.store(signal, Ordering::SeqCst);
-    if !UNFLUSHED.load(Ordering::SeqCst) {
-        obey_signal();
-    }
-}
-
-fn obey_signal() {
-    let signal = PENDING_SIGNAL.load(Ordering::SeqCst);
-    if signal != 0 {
-        // SAFETY: `raise` is async-signal-safe. The handler has been reset, so this ends the process.
-        unsafe { libc::raise(signal) };
+        let mut status: libc::stat = std::mem::zeroed();
+        libc::fstat(descriptor, &mut status) == 0 && status.st_mode & libc::S_IFMT == libc::S_IFREG
     }
 }
 
@@ -64,10 +48,10 @@ pub fn print(line: &[u8]) {
         output.flush();
     }
     if output.buffer.is_empty() {
-        UNFLUSHED.store(true, Ordering::SeqCst);
+        signals::hold();
     }
     if line.len() >= BUFFER_BYTES {
-        write_output(line)
+        write_output(line, output.write_bytes)
     } else {
         output.buffer.extend_from_slice(line)
     }
@@ -81,20 +65,30 @@ pub fn print(line: &[u8]) {
 pub fn eprint(line: &[u8]) {
     let mut output = OUTPUT.lock().expect(HEALTHY);
     output.flush();
-    // There is nowhere to report a failure, and the program's results are on the other stream.
-    let _ = write_all(libc::STDERR_FILENO, &[line, b"\n"].concat());
+    signals::hold();
+    write_error(line);
+    signals::all_written();
 }
 
 pub fn flush() {
     OUTPUT.lock().expect(HEALTHY).flush();
 }
 
+/// It neither waits for the lock nor allocates, so it may interrupt any code.
+fn flush_from_handler() {
+    if let Ok(output) = OUTPUT.try_lock() {
+        // The signal ends the program whether or not this works.
+        let _ = write_all(libc::STDOUT_FILENO, &output.buffer, output.write_bytes);
+        signals::all_written();
+    }
+}
+
 /// To be called now and then while processes run.
 pub fn attend() {
-    if UNFLUSHED.load(Ordering::Relaxed) {
+    if signals::has_unwritten_output() {
         let mut output = OUTPUT.lock().expect(HEALTHY);
         let waited = output.waiting_since.get_or_insert_with(Instant::now).elapsed();
-        if waited > MAX_DELAY || PENDING_SIGNAL.load(Ordering::Relaxed) != 0 {
+        if waited > MAX_DELAY || signals::is_pending() {
             output.flush();
         }
     }
@@ -107,47 +101,61 @@ pub fn exit(status: i32) -> ! {
 }
 
 fn exit_now(status: i32) -> ! {
+    signals::obey();
     // SAFETY: it ends the process at once, which is also sound while other threads run.
     unsafe { libc::_exit(status) }
 }
 
 impl Output {
     fn flush(&mut self) {
-        write_output(&self.buffer);
+        write_output(&self.buffer, self.write_bytes);
         self.buffer.clear();
         self.waiting_since = None;
-        UNFLUSHED.store(false, Ordering::SeqCst);
-        obey_signal();
+        signals::all_written();
     }
 }
 
-fn write_output(bytes: &[u8]) {
-    match write_all(libc::STDOUT_FILENO, bytes) {
+fn write_output(bytes: &[u8], write_bytes: usize) {
+    match write_all(libc::STDOUT_FILENO, bytes, write_bytes) {
         Ok(()) => {}
         Err(error) if error.kind() == ErrorKind::BrokenPipe => exit_now(0),
         Err(error) => {
-            let _ = write_all(libc::STDERR_FILENO, format!("error: cannot write the output: {error}\n").as_bytes());
+            write_error(format!("error: cannot write the output: {error}").as_bytes());
             exit_now(RUN_TIME_ERROR)
         }
     }
 }
 
-fn write_all(descriptor: i32, mut bytes: &[u8]) -> io::Result<()> {
+fn write_error(line: &[u8]) {
+    // There is nowhere to report a failure, and the program's results are on the other stream.
+    let _ = write_all(libc::STDERR_FILENO, &[line, b"\n"].concat(), libc::PIPE_BUF);
+}
+
+fn write_all(descriptor: i32, mut bytes: &[u8], write_bytes: usize) -> io::Result<()> {
     while !bytes.is_empty() {
+        let written = signals::watch(descriptor, || write_some(descriptor, whole_lines(bytes, write_bytes)))?;
+        bytes = &bytes[written..];
+    }
+    Ok(())
+}
+
+/// At most `limit` bytes from the start, ending with a line if any ends there.
+fn whole_lines(bytes: &[u8], limit: usize) -> &[u8] {
+    let start = &bytes[..bytes.len().min(limit)];
+    start.iter().rposition(|&byte| byte == b'\n').map_or(start, |newline| &start[..=newline])
+}
+
+/// Waits until it has written something, and returns how much.
+fn write_some(descriptor: i32, bytes: &[u8]) -> io::Result<usize> {
+    loop {
         // SAFETY: the pointer and the length are those of a live slice.
         let written = unsafe { libc::write(descriptor, bytes.as_ptr().cast(), bytes.len()) };
         match usize::try_from(written).map_err(|_| io::Error::last_os_error()) {
-            Ok(written) => bytes = &bytes[written..],
             Err(error) if error.kind() == ErrorKind::WouldBlock => _ = is_ready(descriptor, libc::POLLOUT, true),
-            Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-            Err(_) => {}
-        }
-        // Only a reader that has stalled makes a write stop short, and then a signal must not wait for it.
-        if !bytes.is_empty() {
-            obey_signal();
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
         }
     }
-    Ok(())
 }
 
 /// Whether `events` can happen on the descriptor without blocking, after waiting for that if `wait`.

@@ -5,6 +5,7 @@ mod conformance;
 mod diagnostics;
 mod errors;
 mod limits;
+mod signals;
 mod streams;
 mod threads;
 mod walls;
