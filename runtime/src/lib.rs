@@ -5,6 +5,7 @@
 
 pub mod abi;
 mod calls;
+mod cgroup;
 mod commit;
 mod crew;
 mod diagnose;

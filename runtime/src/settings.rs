@@ -1,8 +1,9 @@
 //! What the environment and the command line ask of a run.
 
-use std::fs;
+use std::path::Path;
 use std::str::FromStr;
 
+use crate::cgroup;
 use crate::heap::MIN_LIMIT;
 
 const MAX_THREADS: usize = 1024;
@@ -112,8 +113,6 @@ fn default_heap_limit() -> usize {
     // SAFETY: `sysconf` only reads a setting.
     let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     let physical = usize::try_from(pages.saturating_mul(page_size)).unwrap_or(usize::MAX);
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .find_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok());
+    let container = cgroup::memory_limit(Path::new("/")).and_then(|bytes| usize::try_from(bytes).ok());
     (physical.min(container.unwrap_or(usize::MAX)) / 4 * 3).max(MIN_LIMIT)
 }

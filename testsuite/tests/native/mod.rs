@@ -1,6 +1,7 @@
 //! Compiled programs, as their users meet them.
 
 mod building;
+mod cgroups;
 mod conformance;
 mod diagnostics;
 mod errors;
