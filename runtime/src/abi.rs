@@ -24,7 +24,7 @@ pub enum Kind {
     /// A continuation. `detail` is its arity while it waits in a queue, `extent` its capacity in
     /// slots, and `index` its [`Site`].
     Process,
-    /// `detail` is 1 if it is administrative, `extent` holds its lock, and `index` is its name as a
+    /// `detail` holds [`channel`] bits, `extent` holds its lock, and `index` is its name as a
     /// text: [`NONE`] if it serves the compiler's own bookkeeping.
     Channel,
     /// `index` is its length in words. Then come its length in bytes, and the bytes.
@@ -221,6 +221,13 @@ pub struct Image {
 pub mod wall {
     pub const BLOCK: u8 = b'\\';
     pub const FILTER: u8 = b'o';
+}
+
+pub mod channel {
+    /// It passes every filter.
+    pub const ADMINISTRATIVE: u8 = 1;
+    /// The translation made it, so `--trace` and `--stuck` leave it out.
+    pub const GENERATED: u8 = 2;
 }
 
 pub mod port {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::abi::{Action, Branch, NONE, tag};
+use crate::abi::{self, Action, Branch, NONE, tag};
 use crate::heap::Collector;
 use crate::object::{Object, Value};
 use crate::offer::{subject, wall_of};
@@ -44,6 +44,10 @@ struct Wait {
     channel: Object,
 }
 
+fn is_generated(channel: Object) -> bool {
+    channel.detail() & abi::channel::GENERATED != 0
+}
+
 /// A key for `FILE:LINE:COL` under which line 9 comes before line 10.
 fn in_source_order(place: &str) -> Vec<(usize, String)> {
     place.split(':').map(|part| (part.len(), part.to_owned())).collect()
@@ -63,7 +67,7 @@ impl Worker {
             return;
         }
         self.machine.observations.steps.fetch_add(1, Ordering::Relaxed);
-        if !self.machine.diagnostics.trace || channel.is_some_and(walls::is_administrative) {
+        if !self.machine.diagnostics.trace || channel.is_some_and(is_generated) {
             return;
         }
         let line = match channel {
@@ -163,7 +167,7 @@ impl Worker {
                 subject(process, branch).map(|(direction, channel)| Wait { process, branch, direction, channel })
             })
         });
-        waits.filter(|wait| !walls::is_administrative(wait.channel)).collect()
+        waits.filter(|wait| !is_generated(wait.channel)).collect()
     }
 
     fn describe_wait(&self, wait: Wait, count: usize) -> String {

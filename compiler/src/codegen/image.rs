@@ -2,12 +2,12 @@
 
 use std::mem::offset_of;
 
-use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD};
+use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, channel};
 use rustc_hash::FxHashMap;
 
 use super::emit::Symbol;
 use crate::session::Session;
-use crate::source::Span;
+use crate::source::{Dialect, Span};
 use crate::term::Var;
 
 pub struct Tables<'a> {
@@ -91,11 +91,16 @@ impl<'a> Tables<'a> {
 
     /// The header of a channel made under `name`.
     pub fn channel(&mut self, name: Option<Var>) -> Header {
-        let detail = name.is_some_and(|name| self.session.is_administrative(name)).into();
-        Header {
-            detail,
-            ..Header::of(Kind::Channel, name.map_or(NONE, |name| self.text(self.session.name(name).as_bytes())))
-        }
+        let Some(name) = name else { return Header::of(Kind::Channel, NONE) };
+        let (session, binder) = (self.session, self.session.binder(name));
+        // The `$` names of a `.pi` file are the user's program, whoever wrote them there.
+        let is_in_source = binder != Span::NOWHERE && session.file(binder.file).dialect == Dialect::FirstOrder;
+        let detail = match (session.is_administrative(name), is_in_source) {
+            (false, _) => 0,
+            (true, true) => channel::ADMINISTRATIVE,
+            (true, false) => channel::ADMINISTRATIVE | channel::GENERATED,
+        };
+        Header { detail, ..Header::of(Kind::Channel, self.text(session.name(name).as_bytes())) }
     }
 
     pub fn finish(mut self, main: u32, globals: &[Var], has_walls: bool, step_bytes: usize) -> Image {

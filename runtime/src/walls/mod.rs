@@ -9,7 +9,7 @@ pub use gate::Gate;
 
 use std::sync::atomic::Ordering;
 
-use crate::abi::{Header, Kind, field, port, wall};
+use crate::abi::{self, Header, Kind, field, port, wall};
 use crate::object::{Object, Value};
 use crate::worker::Worker;
 
@@ -29,8 +29,8 @@ const LOCATION: usize = FILTER_GATES + 1;
 /// Of a ledger: counts the changes that outdate the shortcuts between its gates.
 const EPOCH: usize = FILTER_GATES + 1;
 
-pub fn is_administrative(channel: Object) -> bool {
-    channel.detail() != 0
+fn is_administrative(channel: Object) -> bool {
+    channel.detail() & abi::channel::ADMINISTRATIVE != 0
 }
 
 impl Worker {

@@ -1,6 +1,6 @@
 //! `--stuck`, `--trace` and `--stats`.
 
-use super::run_source;
+use super::{run_file, run_source};
 
 /// Standard error, from the first line that starts with `start`. Warnings may come before it.
 fn report(source: &str, settings: &[&str], start: &str) -> Vec<String> {
@@ -67,4 +67,21 @@ fn stats_count_steps_and_processes() {
     let source = "def Round(n, c) = [n > 0] tau.(c!() | c?().Round(n - 1, c))\nmain = new c. Round(10, c)";
     let lines = report(source, &["--stats", "HOPI_GC_STRESS=0"], "steps");
     assert_eq!(lines[..3], ["steps: 20", "processes: 11", "collections: 0"]);
+}
+
+#[test]
+fn the_administrative_channels_of_a_first_order_file_are_part_of_the_program() {
+    let source = "chan $g\nmain = new $v. (\n  $v!(1)\n| $v?(n).$g!(n)\n| $g?(_).$v?(_))";
+    let expected = [
+        "trace: $v(1) from main.pi:3:3 to main.pi:4:3",
+        "trace: $g(1) from main.pi:4:10 to main.pi:5:3",
+        "stuck: 1 process is left waiting",
+        "  main.pi:5:10: waits to receive on $v",
+        "steps: 2",
+    ];
+    for level in ["-O0", "-O1"] {
+        let ran = run_file("main.pi", source, &["--trace", "--stuck", "--stats", level]).expect_status(0);
+        let lines = ran.stderr.lines().skip_while(|line| !line.starts_with("trace"));
+        assert_eq!(Vec::from_iter(lines.take(expected.len())), expected);
+    }
 }
