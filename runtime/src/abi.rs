@@ -29,6 +29,8 @@ pub enum Kind {
     Channel,
     /// `index` is its length in words. Then come its length in bytes, and the bytes.
     String,
+    /// The same, alone in a chunk, where the collector leaves it. `detail` is 1 once a collection has reached it.
+    LargeString,
     /// A string in the program's image.
     Literal,
     /// `index` values.
@@ -215,6 +217,8 @@ pub struct Image {
     pub has_walls: u32,
     /// The most that code can allocate and push between two looks at its fuel.
     pub step_bytes: u32,
+    /// The largest frame that a function has on the machine's stack.
+    pub frame_bytes: u64,
 }
 
 /// A wall is described by a text: one of these, then a byte of [`port`] bits for each port.

@@ -17,8 +17,10 @@ use crate::sharing::Usage;
 use crate::worker::Worker;
 use crate::world::{self, Input};
 
-/// Compiled code has one frame at a time, but that of a very wide expression can be large.
-const WORKER_STACK_BYTES: usize = 8 << 20;
+/// The stack that a worker needs beside the frame of compiled code, of which there is one at a time.
+const RUNTIME_STACK_BYTES: usize = 1 << 20;
+/// The size of the main thread's stack is the user's setting, so it is trusted only with frames up to this.
+const MAIN_THREAD_FRAME_BYTES: u64 = 16 << 10;
 
 pub struct Machine {
     pub program: Program,
@@ -70,20 +72,40 @@ pub unsafe fn run(image: *const Image, args: Vec<String>, threads: Option<Thread
         settings,
     }));
 
+    if program.image.frame_bytes <= MAIN_THREAD_FRAME_BYTES {
+        lead(machine)
+    }
+    if let Err(error) = spawn(machine, move || lead(machine)) {
+        world::fail(&format!("out of memory: cannot make a stack of {} KiB: {error}", stack_bytes(machine) >> 10));
+    }
+    loop {
+        std::thread::park();
+    }
+}
+
+/// The first worker: it starts `main`, and the other workers.
+fn lead(machine: &'static Machine) -> ! {
     let mut first = Worker::new(machine, 0);
     first.create_globals();
-    let main = first.process(program.image.main, &[]);
+    let main = first.process(machine.program.image.main, &[]);
     first.enqueue(main);
     if machine.settings.always_share {
         first.start_sharing();
     }
     for number in 1..machine.settings.threads {
-        let thread = std::thread::Builder::new().stack_size(WORKER_STACK_BYTES);
-        if let Err(error) = thread.spawn(move || Worker::new(machine, number).work()) {
+        if let Err(error) = spawn(machine, move || Worker::new(machine, number).work()) {
             refuse(&format!("cannot start {} threads: {error}", machine.settings.threads));
         }
     }
     first.work()
+}
+
+fn stack_bytes(machine: &Machine) -> usize {
+    RUNTIME_STACK_BYTES + machine.program.image.frame_bytes as usize
+}
+
+fn spawn(machine: &Machine, work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    std::thread::Builder::new().stack_size(stack_bytes(machine)).spawn(work).map(drop)
 }
 
 fn refuse(message: &str) -> ! {

@@ -125,6 +125,12 @@ impl Object {
         unsafe { self.header().cast::<u16>().write(Header::waiting(arity).bits() as u16) }
     }
 
+    /// Of a large string, in a collection: sets whether it has been reached, and returns whether it had.
+    pub fn replace_mark(self, reached: bool) -> bool {
+        // SAFETY: every object starts with a header, and no other worker runs.
+        unsafe { std::mem::replace(&mut (*self.header()).detail, reached.into()) != 0 }
+    }
+
     pub fn set_index(self, index: u32) {
         // SAFETY: every object starts with a header, and this worker may write it.
         unsafe { (*self.header()).index = index }

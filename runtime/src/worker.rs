@@ -202,7 +202,11 @@ impl Worker {
         let words = Object::string_words(parts.clone().map(<[u8]>::len).sum());
         let size =
             u32::try_from(words).unwrap_or_else(|_| world::fail("out of memory: a string is longer than 32 GiB"));
-        let string = self.allocate(Header::of(Kind::String, size), words);
+        let string = if words * WORD <= heap::MAX_SMALL_STRING_BYTES {
+            self.allocate(Header::of(Kind::String, size), words)
+        } else {
+            self.machine.heap.large_string(size)
+        };
         string.write_string(parts);
         string.tagged(tag::STRING)
     }

@@ -38,6 +38,9 @@ impl Backends {
                 ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
                 // Tail calls need frame pointers on x86-64.
                 ("preserve_frame_pointers", "true"),
+                // A frame that is larger than the guard page must not step over it.
+                ("enable_probestack", "true"),
+                ("probestack_strategy", "inline"),
                 ("unwind_info", "false"),
             ];
             settings.into_iter().for_each(|(name, value)| flags.set(name, value).expect("Cranelift has this setting"));
@@ -63,6 +66,7 @@ impl Backends {
             symbol: function.symbol,
             name: function.name,
             alignment: code.alignment.into(),
+            frame_bytes: code.frame_layout().expect("a function has a frame").frame_to_fp_offset,
             bytes: code.data().to_vec(),
             relocations,
         }
@@ -118,7 +122,8 @@ impl Backends {
                 .expect(VALID);
         }
 
-        let (image, mut data) = (emitter.image(), DataDescription::new());
+        let frame_bytes = functions.iter().map(|function| function.frame_bytes).max().unwrap_or(0);
+        let (image, mut data) = (emitter.image(frame_bytes), DataDescription::new());
         data.define(image.bytes.into());
         data.set_align(WORD as u64);
         for (offset, symbol) in image.addresses {
@@ -135,6 +140,7 @@ struct Compiled {
     symbol: Symbol,
     name: String,
     alignment: u64,
+    frame_bytes: u32,
     bytes: Vec<u8>,
     relocations: Vec<ModuleReloc>,
 }

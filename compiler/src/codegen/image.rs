@@ -103,17 +103,18 @@ impl<'a> Tables<'a> {
         Header { detail, ..Header::of(Kind::Channel, self.text(session.name(name).as_bytes())) }
     }
 
-    pub fn finish(mut self, main: u32, globals: &[Var], has_walls: bool, step_bytes: usize) -> Image {
+    pub fn finish(mut self, main: u32, globals: &[Var], has_walls: bool, step_bytes: usize, frame_bytes: u32) -> Image {
         let globals = Vec::from_iter(globals.iter().map(|&name| self.channel(Some(name))));
         let mut image = Image { bytes: Vec::new(), addresses: Vec::new() };
 
         // Each record is written field by field, in the order of its declaration.
-        const { assert!(size_of::<abi::Image>() == 32 && offset_of!(abi::Image, step_bytes) == 28) };
+        const { assert!(size_of::<abi::Image>() == 40 && offset_of!(abi::Image, frame_bytes) == 32) };
         const { assert!(size_of::<Site>() == 32 && offset_of!(Site, replicated) == 24) };
         const { assert!(size_of::<Branch>() == 24 && offset_of!(Branch, location) == 20) };
         let counts = [self.sites.len(), self.branches.len(), globals.len(), has_walls.into(), step_bytes];
         image.address(Symbol::Enter);
         image.fields([main].into_iter().chain(counts.map(|count| count as u32)));
+        image.bytes.extend(u64::from(frame_bytes).to_le_bytes());
         for (site, code) in self.sites {
             image.address(code);
             image.fields([

@@ -37,6 +37,10 @@ impl<'a> Collector<'a> {
         match object.kind() {
             Kind::Moved => Value(object.get(0).0 >> 8).object(),
             Kind::Literal => object,
+            Kind::LargeString => {
+                object.replace_mark(true);
+                object
+            }
             _ => self.copy(object),
         }
     }
@@ -75,7 +79,7 @@ impl<'a> Collector<'a> {
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => Gate(object).words(),
-            Kind::Moved | Kind::Literal => unreachable!("these are never copied"),
+            Kind::Moved | Kind::Literal | Kind::LargeString => unreachable!("these are never copied"),
         }
     }
 

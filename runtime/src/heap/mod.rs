@@ -9,11 +9,13 @@ use std::ptr::NonNull;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use crate::abi::WORD;
+use crate::abi::{Header, Kind, WORD};
 use crate::object::Object;
 use crate::world::{self, HEALTHY};
 
 const CHUNK_BYTES: usize = 256 << 10;
+/// A longer string gets a chunk of its own, so at most this much is left unused at the end of a shared one.
+pub const MAX_SMALL_STRING_BYTES: usize = CHUNK_BYTES / 32;
 /// A small heap is collected this often, so that it stays in the processor's cache.
 const MIN_ALLOWANCE: usize = 768 << 10;
 /// Up to this allowance, a heap may grow to five times what is live; beyond it, to twice.
@@ -36,6 +38,12 @@ impl Chunk {
     fn new(bytes: usize) -> Option<Chunk> {
         // SAFETY: no chunk is empty.
         NonNull::new(unsafe { alloc::alloc(Chunk::layout(bytes)?) }).map(|start| Chunk { start: start.cast(), bytes })
+    }
+
+    /// For a chunk that has been filled from its start.
+    fn first_object(&self) -> Object {
+        // SAFETY: a chunk's first object is written before the time slice that asked for the chunk ends.
+        unsafe { Object::at(self.start.as_ptr()) }
     }
 
     /// Makes a dangling handle fail at once, rather than read stale data that looks right.
@@ -81,6 +89,8 @@ impl Region {
 #[derive(Default)]
 struct Chunks {
     used: Vec<Chunk>,
+    /// Each holds one [`Kind::LargeString`].
+    large_strings: Vec<Chunk>,
     spare: Vec<Chunk>,
     used_bytes: usize,
     /// The value of `used_bytes` at which to collect.
@@ -88,6 +98,14 @@ struct Chunks {
     /// What a collection in progress has yet to give back.
     condemned_bytes: usize,
     peak_live_bytes: usize,
+}
+
+impl Chunks {
+    /// Frees the large strings that a collection has not reached, and returns the size of the others.
+    fn sweep_large_strings(&mut self) -> usize {
+        self.large_strings.retain(|chunk| chunk.first_object().replace_mark(false));
+        self.large_strings.iter().map(|chunk| chunk.bytes).sum()
+    }
 }
 
 pub struct Heap {
@@ -122,18 +140,33 @@ impl Heap {
     pub fn region(&self, bytes: usize) -> Region {
         let bytes = bytes.next_multiple_of(WORD).max(CHUNK_BYTES);
         let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let chunk = self.new_chunk(&mut chunks, bytes);
+        let next = chunk.start.as_ptr();
+        chunks.used.push(chunk);
+        Region { next, end: next.wrapping_byte_add(bytes) }
+    }
+
+    /// Room for a string of so many words, with its header.
+    #[cold]
+    pub fn large_string(&self, words: u32) -> Object {
+        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let chunk = self.new_chunk(&mut chunks, words as usize * WORD);
+        let string = chunk.first_object();
+        string.set_header(Header::of(Kind::LargeString, words));
+        chunks.large_strings.push(chunk);
+        string
+    }
+
+    fn new_chunk(&self, chunks: &mut Chunks, bytes: usize) -> Chunk {
         chunks.used_bytes += bytes;
-        if chunks.used_bytes + chunks.condemned_bytes > self.limit {
-            self.exceeded();
-        }
+        let Some(unused) = self.limit.checked_sub(chunks.used_bytes + chunks.condemned_bytes) else { self.exceeded() };
         if chunks.used_bytes > chunks.threshold {
             self.full.store(true, Ordering::Relaxed);
         }
         let spare = if bytes == CHUNK_BYTES { chunks.spare.pop() } else { None };
-        let chunk = spare.or_else(|| Chunk::new(bytes)).unwrap_or_else(|| out_of_memory());
-        let next = chunk.start.as_ptr();
-        chunks.used.push(chunk);
-        Region { next, end: next.wrapping_byte_add(bytes) }
+        // Spare chunks are memory too, and must not take the heap past its limit.
+        chunks.spare.truncate(unused / CHUNK_BYTES);
+        spare.or_else(|| Chunk::new(bytes)).unwrap_or_else(|| out_of_memory())
     }
 
     fn exceeded(&self) -> ! {
@@ -150,8 +183,11 @@ impl Heap {
         std::mem::take(&mut chunks.used)
     }
 
-    fn release(&self, condemned: Vec<Chunk>, live_bytes: usize) {
+    fn release(&self, condemned: Vec<Chunk>, copied_bytes: usize) {
         let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let large_bytes = chunks.sweep_large_strings();
+        chunks.used_bytes += large_bytes;
+        let live_bytes = copied_bytes + large_bytes;
         // The next collection must find room for a copy of everything that is allocated until then.
         let room = (self.limit / 2).saturating_sub(chunks.used_bytes + 2 * CHUNK_BYTES);
         if room < live_bytes / 16 {

@@ -1,7 +1,9 @@
 //! Large programs, and programs that must, or cannot, run in a small heap.
 
-use hopi_testsuite::Scratch;
+use std::process::Command;
+
 use hopi_testsuite::shapes::SHAPES;
+use hopi_testsuite::{Scratch, run};
 
 use super::{benchmark_with, run_source, scaled};
 
@@ -118,5 +120,48 @@ fn benchmarks_compute_what_they_say() {
                 "{name}"
             );
         }
+    }
+}
+
+#[test]
+fn strings_of_every_size_can_fill_nearly_half_the_heap() {
+    const LIVE_BYTES: usize = (32 << 20) * 42 / 100;
+    let scratch = Scratch::with(
+        "main.hopi",
+        r#"def Repeat(n, unit, text, k) =
+             if n == 0 then k!(text)
+             else if n % 2 == 1 then Repeat(n - 1, unit, text ++ unit, k) else Repeat(n / 2, unit ++ unit, text, k)
+           def Keep(n, text, c, k) = if n == 0 then Churn(100, text, k) else (c!(text ++ "!") | Keep(n - 1, text, c, k))
+           def Churn(n, text, k) = if n == 0 then k!("") else [len(text ++ "?") > 0] Churn(n - 1, text, k)
+           def Sum(n, total, c) = if n == 0 then print!(show(total)) else c?(text).Sum(n - 1, total + len(text), c)
+           main = let count = int(arg(1)) in new k, c. (
+             Repeat(int(arg(0)) - 1, "x", "", k) | k?(text).(Keep(count, text, c, k) | k?(_).Sum(count, 0, c)))"#,
+    );
+    scratch.hopi(&["build", "main.hopi", "-o", "main"]).expect_status(0);
+    // Around the size of a chunk, its half and its third, and where strings start to have their own.
+    for bytes in [3000, 8100, 8200, 53_000, 66_000, 88_000, 131_073, 200_000, 262_145, 1_500_000] {
+        let count = LIVE_BYTES / bytes - 1;
+        let mut command = Command::new(scratch.path("main"));
+        command.args([bytes, count].map(|number| number.to_string()));
+        let ran = run(command.envs([("HOPI_MAX_HEAP", "32M"), ("HOPI_GC_STRESS", "0")]));
+        assert_eq!(ran.expect_status(0).lines(), [(count * bytes).to_string()]);
+    }
+}
+
+#[test]
+fn a_frame_may_be_larger_than_the_stack_of_the_main_thread() {
+    // Its 40,000 operands take 312 KiB.
+    let group = format!("({})", ["s"; 200].join(" ++ "));
+    let source = format!(
+        "def Join(s) = print!(show(len({})))\nmain = new c. (!c?(s).Join(s) | c!(\"x\") | c!(\"x\"))",
+        vec![group; 200].join(" ++ ")
+    );
+    let scratch = Scratch::with("main.hopi", source);
+    scratch.hopi(&["build", "main.hopi", "-o", "main"]).expect_status(0);
+    for threads in ["1", "3"] {
+        let mut command = Command::new("sh");
+        command.args(["-c", "ulimit -s 256 && exec \"$0\""]).arg(scratch.path("main"));
+        let ran = run(command.envs([("HOPI_THREADS", threads), ("HOPI_SHARE", "always")]));
+        assert_eq!(ran.expect_status(0).lines(), ["40000"; 2]);
     }
 }

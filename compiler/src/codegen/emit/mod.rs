@@ -160,11 +160,11 @@ impl<'a> Emitter<'a> {
     }
 
     /// To be called when every function has been taken.
-    pub fn image(self) -> Image {
+    pub fn image(self, frame_bytes: u32) -> Image {
         let Plan { flow, tables, step_bytes, .. } = self.plan;
         // A function that tests the fuel may call one that does not. The runtime pushes up to two
         // processes for one step, and `Leave` one.
-        tables.finish(self.main, &flow.globals, flow.has_walls, 2 * step_bytes + 3 * abi::WORD)
+        tables.finish(self.main, &flow.globals, flow.has_walls, 2 * step_bytes + 3 * abi::WORD, frame_bytes)
     }
 }
 
