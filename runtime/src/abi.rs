@@ -37,13 +37,17 @@ pub enum Kind {
     Tuple,
     /// A fused abstraction: the [`Site`] `index`, and `extent` captured values.
     Code,
-    /// One branch of a waiting process, in a queue. `index` is its [`Branch`].
+    /// One branch of a waiting process, in a queue. `index` is its [`Branch`], and `extent` is
+    /// [`SUMMAND`] if the process has other branches.
     Offer,
     /// The outside world's standing input on the channel numbered `index`.
     World,
     /// The queues of one channel behind one wall. `detail` says what it stops, `index` where it was written.
     Gate,
 }
+
+/// See [`Kind::Offer`].
+pub const SUMMAND: u16 = 1;
 
 /// The first word of every object.
 #[derive(Clone, Copy)]
@@ -66,6 +70,10 @@ impl Header {
     /// The start of the header of a process that waits in a queue.
     pub const fn waiting(arity: u8) -> Header {
         Header { detail: arity, ..Header::of(Kind::Process, 0) }
+    }
+
+    pub const fn offer(branch: u32, is_summand: bool) -> Header {
+        Header { extent: if is_summand { SUMMAND } else { 0 }, ..Header::of(Kind::Offer, branch) }
     }
 
     /// As a word. Every supported platform is little-endian.
@@ -91,8 +99,8 @@ pub mod field {
     /// Of a channel or a gate: the last of a circular queue, untagged, or 0.
     pub const RECEIVERS: usize = 1;
     pub const SENDERS: usize = 2;
-    /// A channel has the next three only in a program with walls. The first two say that offers made
-    /// behind this wall go to the queues of this gate, and nowhere else.
+    /// A channel has the next three only in a program with walls. The first two say that this is the
+    /// nearest gate behind this wall. If the wall has its tag, offers made there go nowhere else.
     pub const CACHED_WALL: usize = 3;
     pub const CACHED_GATE: usize = 4;
     /// 0 as long as no wall has had to do with the channel.
@@ -120,8 +128,8 @@ pub struct Registers {
     pub fuel: i64,
     /// Nonzero if every offer must go through the runtime.
     pub careful: u64,
-    /// Code adds to it at each sum, and picks by it the branch to try first.
-    pub turn: u64,
+    /// The state of the random numbers by which a sum picks one of its ready branches.
+    pub random: u64,
     pub sites: *const Site,
     pub branches: *const Branch,
     /// The global channels.
@@ -129,6 +137,27 @@ pub struct Registers {
     pub text: *const u8,
     /// Counted only by instrumented code.
     pub processes: u64,
+    /// An offer takes one from that of its [`Site`]. Below zero, it must go through the runtime,
+    /// whose `fairness` module says why.
+    pub countdowns: [i32; COUNTDOWNS],
+}
+
+/// In a program with more offers than this, some share a countdown.
+pub const COUNTDOWNS: usize = 256;
+
+/// The numbers of [`Registers::random`]: Knuth's linear congruential generator for 64 bits. It is
+/// three instructions long, and only the high half of its state, which is the good one, is used.
+pub mod random {
+    pub const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+    pub const INCREMENT: u64 = 1_442_695_040_888_963_407;
+
+    /// Compiled code does the same inline.
+    #[inline]
+    pub fn below(bound: u32, state: &mut u64) -> u32 {
+        let fraction = *state >> u32::BITS;
+        *state = state.wrapping_mul(MULTIPLIER).wrapping_add(INCREMENT);
+        ((fraction * u64::from(bound)) >> u32::BITS) as u32
+    }
 }
 
 /// Fuel ends a time slice, and bounds what the slice can allocate and push. Its low bits count offers.
@@ -145,7 +174,7 @@ pub mod fuel {
 }
 
 /// A point at which a process can stand.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Site {
     /// The address of a tail-calling `fn(registers, process, fuel)`.
@@ -159,7 +188,13 @@ pub struct Site {
     pub wall_slot: u32,
     /// Nonzero for the offer of a replicated process.
     pub replicated: u32,
-    pub padding: u32,
+    /// Its place in [`Registers::countdowns`], or [`NONE`] if the offer cannot make another starve.
+    pub countdown: u32,
+}
+
+impl Site {
+    pub const EMPTY: Site =
+        Site { code: 0, slots: 0, first_branch: 0, branch_count: 0, wall_slot: NONE, replicated: 0, countdown: NONE };
 }
 
 pub const NONE: u32 = u32::MAX;

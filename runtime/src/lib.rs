@@ -9,6 +9,7 @@ mod cgroup;
 mod commit;
 mod crew;
 mod diagnose;
+mod fairness;
 mod heap;
 mod image;
 mod machine;

@@ -72,6 +72,10 @@ impl Object {
         Value(self.address() as u64 | tag)
     }
 
+    pub fn untagged(self) -> Value {
+        self.tagged(0)
+    }
+
     pub fn value(self) -> Value {
         self.tagged(tag::OBJECT)
     }
@@ -151,6 +155,12 @@ impl Object {
     pub fn claim<'slice>(self) -> &'slice Claim {
         // SAFETY: `Claim` is one atomic word. Once shared, the word is accessed only through here.
         unsafe { &*self.address().add(field::VALUES).cast() }
+    }
+
+    /// Whether this node of a queue is an offer whose process has taken another branch.
+    #[inline]
+    pub fn is_closed_offer(self) -> bool {
+        self.kind() == Kind::Offer && self.get(field::CLAIM).object().claim().peek().is_none()
     }
 
     pub const fn string_words(bytes: usize) -> usize {

@@ -46,7 +46,7 @@ impl Queue {
 
     #[inline]
     pub fn push(self, node: Object) {
-        let link = node.tagged(0);
+        let link = node.untagged();
         match self.owner.link(self.word) {
             None => node.set(field::NEXT, link),
             Some(last) => {
@@ -55,6 +55,13 @@ impl Queue {
             }
         }
         self.owner.set(self.word, link);
+    }
+
+    pub fn push_front(self, node: Object) {
+        let last = self.owner.link(self.word);
+        // In a circle, the place after the last node is also the place before the first.
+        self.push(node);
+        last.inspect(|last| self.owner.set(self.word, last.untagged()));
     }
 
     #[inline]

@@ -19,7 +19,7 @@ pub const MAX_SLICE_BYTES: usize = 32 << 10;
 /// A turn with so many processes on its stack is probably working down a tree. Sending them all to
 /// the queue would start all their subtrees at once, so it goes on for more slices, up to this fuel.
 /// With still more, it is a loop that spawns, and its children should run before it goes on.
-const TREE_STACK: std::ops::Range<usize> = 8..256;
+pub const TREE_STACK: std::ops::Range<usize> = 8..256;
 const MAX_TURN_BYTES: usize = 16 << 20;
 /// How much fuel is burnt between two looks at the outside world.
 const CHORE_BYTES: usize = 256 << 10;
@@ -74,17 +74,15 @@ impl Worker {
         };
         self.refuel(bytes);
         let mut next = Some(task);
-        if task.kind() == Kind::Offer {
-            self.take_late_tau(task);
-            next = None;
-        }
-        while let Some(process) = next.take().or_else(|| if self.registers.fuel < 0 { None } else { self.pop() }) {
-            let site = self.program.site_of(process);
+        while let Some(task) = next.take().or_else(|| if self.registers.fuel < 0 { None } else { self.pop() }) {
+            let site = self.program.site_of(task);
             if site.branch_count > 0 {
-                self.offer(process, site);
+                self.offer(task, site);
+            } else if task.kind() == Kind::Offer {
+                self.resume_deferred(task);
             } else {
                 // SAFETY: the registers start the worker, the slice has its fuel and room, and the process was dequeued.
-                unsafe { Program::enter(self.program.image, std::ptr::from_mut(self).cast(), process) };
+                unsafe { Program::enter(self.program.image, std::ptr::from_mut(self).cast(), task) };
             }
         }
         if self.observed {
@@ -96,6 +94,7 @@ impl Worker {
 
         self.hold_stack();
         self.turn_bytes += spent_bytes;
+        self.clock += spent_bytes;
         if !TREE_STACK.contains(&self.held.len()) || self.turn_bytes > MAX_TURN_BYTES || self.sharing || bytes == 0 {
             self.end_turn();
         }

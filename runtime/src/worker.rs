@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::fmt::Arguments;
 
-use crate::abi::{Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
+use crate::abi::{COUNTDOWNS, Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
 use crate::commit::Lock;
+use crate::fairness::Pace;
 use crate::heap::{self, Region};
 use crate::image::Program;
 use crate::machine::Machine;
 use crate::object::{Object, Value};
-use crate::schedule::MAX_SLICE_BYTES;
+use crate::schedule::{MAX_SLICE_BYTES, TREE_STACK};
 use crate::sharing::Usage;
 use crate::world;
 
@@ -28,11 +29,14 @@ pub struct Worker {
     /// Whether any diagnostic is on.
     pub observed: bool,
     pub random: fastrand::Rng,
+    pub paces: [Pace; COUNTDOWNS],
     /// The runnable processes that no other worker can see.
     pub private: VecDeque<Object>,
     /// The stack of a turn that lasts several time slices, between two of them.
     pub held: Vec<Object>,
     pub turn_bytes: usize,
+    /// All the fuel that this worker has burnt, in bytes.
+    pub clock: usize,
     pub usage: Usage,
     /// Kept between offers only for its capacity.
     pub locks: Vec<&'static Lock>,
@@ -51,28 +55,32 @@ impl Worker {
         let stack_words = (MAX_SLICE_BYTES + program.image.step_bytes as usize) / WORD + 16;
         let stack = Vec::leak(vec![std::ptr::from_ref(&BOTTOM).cast_mut().cast::<u64>(); stack_words]);
         let stack_base = stack.as_mut_ptr().wrapping_add(1);
+        let mut random = fastrand::Rng::with_seed(machine.settings.seed.unwrap_or(number as u64));
         Worker {
             registers: Registers {
                 heap: std::ptr::null_mut(),
                 stack: stack_base,
                 fuel: 0,
                 careful: 0,
-                turn: 0,
+                random: random.u64(..),
                 sites: program.sites.as_ptr(),
                 branches: program.branches.as_ptr(),
                 globals: machine.globals.as_ptr().cast(),
                 text: program.text_start(),
                 processes: 0,
+                countdowns: std::array::from_fn(|_| Pace::first_interval(machine.settings.seed, &mut random)),
             },
             machine,
             program,
             number,
             sharing: false,
             observed: machine.diagnostics.any(),
-            random: fastrand::Rng::with_seed(machine.settings.seed.unwrap_or(number as u64)),
+            random,
+            paces: [Pace::NEW; COUNTDOWNS],
             private: VecDeque::new(),
             held: Vec::new(),
             turn_bytes: 0,
+            clock: 0,
             usage: Usage::default(),
             locks: Vec::new(),
             stack_base,
@@ -121,6 +129,17 @@ impl Worker {
         self.registers.fuel -= fuel::PUSH;
     }
 
+    /// Makes `task` the last to run in this time slice.
+    pub fn push_to_bottom(&mut self, task: Object) {
+        // SAFETY: the stack has room for one more, as for `push`, and `copy` allows the overlap.
+        unsafe {
+            self.stack_base.copy_to(self.stack_base.add(1), self.registers.stack.offset_from_unsigned(self.stack_base));
+            self.stack_base.write(task.address());
+        }
+        self.registers.stack = self.registers.stack.wrapping_add(1);
+        self.registers.fuel -= fuel::PUSH;
+    }
+
     #[inline]
     pub fn pop(&mut self) -> Option<Object> {
         (self.registers.stack > self.stack_base).then(|| {
@@ -141,12 +160,17 @@ impl Worker {
 
     /// Moves what is held to the back of the queue.
     pub fn end_turn(&mut self) {
+        // A chain of hand-offs keeps its order, so that a sum does not overtake the server that it woke.
+        // A deeper stack goes oldest first, so that children run before the loop that spawns them.
+        if self.held.len() < TREE_STACK.start {
+            self.held.reverse();
+        }
         (0..self.held.len()).for_each(|index| self.enqueue(self.held[index]));
         self.held.clear();
         self.turn_bytes = 0;
     }
 
-    /// Gives a process, or a `tau` that was put off, a time slice of its own after those that wait for one.
+    /// Gives a process, or a deferred offer, a time slice of its own after those that wait for one.
     #[inline]
     pub fn enqueue(&mut self, task: Object) {
         if self.sharing {

@@ -39,7 +39,7 @@ impl<'a> Tables<'a> {
             let resume = abi::site::DONE + arity;
             let branch =
                 Branch { action: Action::Output, arity, channel_slot: arity, message_slot: 0, resume, location: NONE };
-            tables.add_offer(arity as usize + 1, NONE, false, vec![branch]);
+            tables.add_offer(Site { slots: arity + 1, ..Site::EMPTY }, vec![branch]);
         }
         for site in abi::site::DONE..=abi::site::LAST_DONE {
             tables.add_site((site - abi::site::DONE) as usize, Symbol::Done);
@@ -54,17 +54,15 @@ impl<'a> Tables<'a> {
     }
 
     pub fn add_site(&mut self, slots: usize, code: Symbol) -> u32 {
-        self.sites.push((Site { slots: slots as u32, wall_slot: NONE, ..Site::default() }, code));
+        self.sites.push((Site { slots: slots as u32, ..Site::EMPTY }, code));
         self.sites.len() as u32 - 1
     }
 
-    pub fn add_offer(&mut self, slots: usize, wall_slot: u32, replicated: bool, branches: Vec<Branch>) -> u32 {
-        let number = self.add_site(slots, Symbol::Leave);
+    pub fn add_offer(&mut self, site: Site, branches: Vec<Branch>) -> u32 {
         let (first_branch, branch_count) = (self.branches.len() as u32, branches.len() as u32);
-        let site = &mut self.sites[number as usize].0;
-        *site = Site { first_branch, branch_count, wall_slot, replicated: replicated.into(), ..*site };
+        self.sites.push((Site { first_branch, branch_count, ..site }, Symbol::Leave));
         self.branches.extend(branches);
-        number
+        self.sites.len() as u32 - 1
     }
 
     pub fn first_branch(&self, site: u32) -> u32 {
@@ -123,7 +121,7 @@ impl<'a> Tables<'a> {
                 site.branch_count,
                 site.wall_slot,
                 site.replicated,
-                site.padding,
+                site.countdown,
             ]);
         }
         for branch in self.branches {

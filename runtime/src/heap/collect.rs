@@ -6,7 +6,6 @@ use super::{Chunk, Heap, Region};
 use crate::abi::{Header, Kind, WORD, channel_words, field, tag};
 use crate::image::Program;
 use crate::object::{Object, Value};
-use crate::offer;
 use crate::queue::{Direction, Queue};
 use crate::walls::Gate;
 
@@ -133,7 +132,7 @@ impl<'a> Collector<'a> {
         queue.clear();
         for node in nodes {
             // The claim may have been moved already, but that overwrites only its header.
-            if node.kind() != Kind::Offer || offer::is_open(node) {
+            if !node.is_closed_offer() {
                 queue.push(self.copy(node));
             }
         }

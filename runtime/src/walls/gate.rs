@@ -9,9 +9,8 @@
 //! visitors take a shortcut past it, and are fetched back if somebody does come to live there.
 
 use super::EPOCH;
-use crate::abi::{Header, Kind, field, port};
+use crate::abi::{Header, Kind, SUMMAND, field, port};
 use crate::object::{Object, Value};
-use crate::offer;
 use crate::queue::{Direction, Queue};
 use crate::worker::Worker;
 
@@ -184,14 +183,11 @@ impl Worker {
         gate.0.set(PATIENCE, Value::int(2 * gate.number(PATIENCE)));
         for node in gate.follow(BEYOND, channel).queue(visitor).nodes() {
             if node.kind() == Kind::Offer
-                && offer::is_open(node)
+                && !node.is_closed_offer()
                 && gate.encloses(Gate::load(node.get(field::ORIGIN), channel), channel)
             {
-                gate.queue(visitor).push(self.offer_node(
-                    node.index(),
-                    node.get(field::CLAIM),
-                    node.get(field::ORIGIN),
-                ));
+                let header = Header::offer(node.index(), node.extent() == SUMMAND);
+                gate.queue(visitor).push(self.offer_node(header, node.get(field::CLAIM), node.get(field::ORIGIN)));
             }
         }
     }

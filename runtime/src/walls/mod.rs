@@ -77,7 +77,7 @@ impl Worker {
             };
             let word = if is_administrative(channel) { ADMINISTRATIVE_GATES } else { GATES };
             wall.set(word, map::insert(worker, wall.get(word), serial, gate.stored()));
-            cache(channel, wall.value(), gate);
+            cache(channel, wall, gate);
         });
     }
 
@@ -86,7 +86,7 @@ impl Worker {
     pub fn gate_at(&mut self, wall: Value, channel: Object) -> Gate {
         if wall == Value::ZERO {
             Gate(channel)
-        } else if channel.get(field::CACHED_WALL) == wall {
+        } else if channel.link(field::CACHED_WALL) == wall.link() {
             Gate(channel.get(field::CACHED_GATE).object())
         } else {
             self.look_up_gate(wall.object(), channel)
@@ -104,7 +104,7 @@ impl Worker {
             (None, Some(filter)) => self.filter_gate(filter, channel),
             (None, None) => Gate(channel),
         };
-        cache(channel, wall.value(), gate);
+        cache(channel, wall, gate);
         gate
     }
 
@@ -149,11 +149,10 @@ impl Worker {
     }
 }
 
-/// Lets compiled code find the gate, if its queues are the only ones that matter.
+/// Compiled code may use the gate only if its queues are the only ones that matter. For any other
+/// gate the wall is stored without its tag, so that code's comparison fails.
 #[inline]
-fn cache(channel: Object, wall: Value, gate: Gate) {
-    if gate.stops() == port::BOTH {
-        channel.set(field::CACHED_WALL, wall);
-        channel.set(field::CACHED_GATE, gate.0.tagged(0));
-    }
+fn cache(channel: Object, wall: Object, gate: Gate) {
+    channel.set(field::CACHED_WALL, if gate.stops() == port::BOTH { wall.value() } else { wall.untagged() });
+    channel.set(field::CACHED_GATE, gate.0.untagged());
 }

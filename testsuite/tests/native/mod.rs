@@ -5,6 +5,7 @@ mod cgroups;
 mod conformance;
 mod diagnostics;
 mod errors;
+mod fairness;
 mod limits;
 mod signals;
 mod streams;

@@ -241,6 +241,12 @@ impl<'f> Code<'f> {
         self.ins().icmp_imm_s(relation, left, right as i64)
     }
 
+    /// 1 or 0, as a word.
+    pub fn is_nonzero(&mut self, value: Value) -> Value {
+        let truth = self.compare(value, IntCC::NotEqual, 0);
+        self.ins().uextend(I64, truth)
+    }
+
     /// `code` is the argument of [`Call::Fault`].
     pub fn fault_if(&mut self, condition: Value, code: u64) {
         let block = self.fault.unwrap_or_else(|| self.cold_block(1));

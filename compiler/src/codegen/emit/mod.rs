@@ -21,7 +21,7 @@ use cranelift_frontend::FunctionBuilderContext;
 use hopi_runtime::abi::{self, Action, Call};
 use rustc_hash::FxHashSet;
 
-use super::flow::{BlockId, Branch, Flow, Local, Role, Step};
+use super::flow::{BlockId, Branch, Flow, Local, OfferId, Role, Step};
 use super::image::{Image, Tables};
 use crate::session::Session;
 use code::Code;
@@ -114,6 +114,13 @@ impl<'a> Plan<'a> {
         !self.flow.checks_kinds && (self.flow.has_one_way_walls || self.sum_branches.contains(&(partner, branch.arity)))
     }
 
+    /// Whether the offer may be a sum, or the partner or the rival of one.
+    fn may_affect_a_sum(&self, id: OfferId) -> bool {
+        let [only] = &self.flow[id].branches[..] else { return true };
+        only.action != Action::Tau
+            && [Action::Output, Action::Input].iter().any(|&action| self.sum_branches.contains(&(action, only.arity)))
+    }
+
     /// The site of a block, and its function, which will be written later.
     fn entry(&mut self, block: BlockId) -> (u32, Symbol) {
         if let Some(entry) = self.entries[block.0 as usize] {
@@ -131,6 +138,11 @@ impl<'a> Plan<'a> {
         };
         *self.entries[block.0 as usize].insert(entry)
     }
+}
+
+/// Its place in [`abi::Registers::countdowns`].
+fn countdown_of(offer: OfferId) -> u32 {
+    offer.0 % abi::COUNTDOWNS as u32
 }
 
 /// Yields the functions of a program, in the order of their symbols.

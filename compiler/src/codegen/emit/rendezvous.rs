@@ -4,11 +4,12 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, tag};
+use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, random, tag};
 
 use super::code::{TRUSTED, offset};
+use super::countdown_of;
 use super::queues::{NEXT, Queues};
 use super::step::{Body, Path};
 use super::value::Held;
@@ -17,9 +18,6 @@ use crate::codegen::flow::{Branch, OfferId};
 
 const MAX_INLINE_ARITY: usize = 16;
 pub const MAX_INLINE_BRANCHES: usize = 4;
-/// A sixteenth of the golden ratio. The branch that a sum tries first changes every few turns, which
-/// the processor can predict, and in no period that a program could fall in step with.
-const ROTATION: u64 = 0x9E37_79B9_7F4A_7C15 / 16;
 
 /// One branch, ready to be tried.
 #[derive(Clone, Copy)]
@@ -28,10 +26,19 @@ struct Attempt<'b, 'a> {
     message: &'b [Held],
     /// Null if the guard was false.
     queues: Queues,
-    /// Looks for a partner on this branch.
-    start: ir::Block,
-    /// Takes the last of a queue of partners that is not empty.
-    meeting: ir::Block,
+    /// Where to go with the last of a queue of partners, if no other branch has any.
+    uncontested: ir::Block,
+    /// The same, if this branch was drawn from several that have.
+    contested: ir::Block,
+}
+
+/// What the branches of an offer share.
+#[derive(Clone, Copy)]
+struct Exits {
+    /// Looks at all the queues again.
+    poll: ir::Block,
+    runtime: ir::Block,
+    countdown: Option<u32>,
 }
 
 impl Body<'_, '_> {
@@ -51,41 +58,132 @@ impl Body<'_, '_> {
             branch,
             message: &operands.message,
             queues: self.queues(operands.channel, branch.guard.is_some(), wall, runtime),
-            start: self.code.block(0),
-            meeting: self.code.block(1),
+            uncontested: self.code.block(1),
+            contested: self.code.block(1),
         }));
 
-        self.poll(&attempts);
+        let countdown = self.plan.may_affect_a_sum(id).then(|| countdown_of(id));
+        let exits = Exits { poll: self.code.block(0), runtime, countdown };
+        self.code.jump(exits.poll, &[]);
+        self.code.enter(exits.poll);
+        self.poll(&attempts, runtime);
         match attempts[..] {
             [only] => self.wait_plainly(only, path.clone()),
             _ => self.wait_with_offers(id, &attempts, operands, wall, path.clone()),
         }
-        attempts.into_iter().for_each(|attempt| self.meet(attempt, runtime, path.clone()));
+        for &attempt in &attempts {
+            let (partner, received) = self.meet(attempt, attempt.uncontested, exits);
+            let mut path = path.clone();
+            self.wake(partner, &mut path);
+            self.goto(attempt.branch.then, received, path);
+        }
+        for &attempt in attempts.iter().filter(|_| attempts.len() > 1) {
+            let (partner, received) = self.meet(attempt, attempt.contested, exits);
+            // The partner runs first, so that a server is ready again when this sum next chooses.
+            self.hand_over(partner, attempt.branch.then, received, path.clone());
+        }
         self.code.enter(runtime);
     }
 
-    /// Goes to a meeting, or continues where no branch has a partner.
-    fn poll(&mut self, attempts: &[Attempt]) {
-        let count = attempts.len() as u64;
-        if count > 1 {
-            let turn = self.code.advance(offset_of!(Registers, turn), ROTATION as usize);
-            for (number, attempt) in (1..).zip(&attempts[1..]) {
-                let is_first = self.code.compare(turn, IntCC::UnsignedLessThan, u64::MAX / count * number);
-                self.code.leave_if(is_first, attempt.start, &[]);
-            }
+    /// Goes to a branch whose queue of partners is not empty, or continues if there is none.
+    fn poll(&mut self, attempts: &[Attempt], runtime: ir::Block) {
+        let lasts = Vec::from_iter(attempts.iter().map(|attempt| self.last_partner(attempt)));
+        let several = self.code.block(0);
+        for (index, attempt) in attempts.iter().enumerate() {
+            let (ready, empty) = (self.code.block(0), self.code.block(0));
+            self.code.branch(lasts[index], ready, empty);
+            self.code.enter(ready);
+            lasts[index + 1..].iter().for_each(|&later| self.code.leave_if(later, several, &[]));
+            self.code.jump(attempt.uncontested, &[lasts[index]]);
+            self.code.enter(empty);
         }
-        self.code.jump(attempts[0].start, &[]);
+        if attempts.len() > 1 {
+            let none = self.code.block(0);
+            self.code.jump(none, &[]);
+            self.code.enter(several);
+            attempts
+                .iter()
+                .zip(&lasts)
+                .for_each(|(attempt, &last)| self.require_inline_partner(attempt, last, runtime));
+            self.draw_branch(attempts, &lasts);
+            self.code.enter(none);
+        }
+    }
 
-        // The chain has all but the last branch twice, so it tries them all from any start.
-        let again = Vec::from_iter(attempts.iter().map(|_| self.code.block(0)));
-        let blocks = Vec::from_iter(attempts.iter().map(|attempt| attempt.start).chain(again));
-        for (attempt, link) in attempts.iter().cycle().zip(blocks.windows(2)) {
-            self.code.enter(link[0]);
-            self.skip_if_disabled(attempt, link[1]);
-            let last = self.code.load(attempt.queues.address, attempt.queues.partners_offset(attempt.branch.action));
-            self.code.branch_with(last, attempt.meeting, &[last], link[1]);
+    /// Zero if the queue is empty, or the guard was false.
+    fn last_partner(&mut self, attempt: &Attempt) -> ir::Value {
+        let Attempt { branch, queues, .. } = *attempt;
+        if branch.guard.is_none() {
+            return self.code.load(queues.address, queues.partners_offset(branch.action));
         }
-        self.code.enter(blocks[blocks.len() - 1]);
+        let (known, is_disabled) = (self.code.block(1), self.code.compare(queues.address, IntCC::Equal, 0));
+        self.code.leave_if(is_disabled, known, &[queues.address]);
+        let last = self.code.load(queues.address, queues.partners_offset(branch.action));
+        self.code.jump(known, &[last]);
+        self.code.enter(known)[0]
+    }
+
+    /// Leaves the whole choice to the runtime if only that can take the branch's first partner. To
+    /// leave it after drawing that branch would give the others a second chance.
+    fn require_inline_partner(&mut self, attempt: &Attempt, last: ir::Value, runtime: ir::Block) {
+        let branch = attempt.branch;
+        // With sorts, only the outside world needs the runtime, and it never sends.
+        if branch.action == Action::Input && !self.plan.flow.checks_kinds {
+            return;
+        }
+        let (occupied, passed) = (self.code.block(0), self.code.block(0));
+        self.code.branch(last, occupied, passed);
+        self.code.enter(occupied);
+        let first = self.code.load(last, NEXT);
+        let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, first, 0);
+        let is_plain = self.code.compare(kind_and_arity, IntCC::Equal, Header::waiting(branch.arity as u8).bits());
+        self.code.leave_if(is_plain, passed, &[]);
+        if self.plan.may_meet_an_offer(branch) {
+            let is_offer = self.code.compare(kind_and_arity, IntCC::Equal, Header::of(Kind::Offer, 0).bits());
+            self.code.leave_if(is_offer, passed, &[]);
+        }
+        self.code.jump(runtime, &[]);
+        self.code.enter(passed);
+    }
+
+    /// Goes to one of the branches with a nonzero `last`, each as likely as any other. There are at least two.
+    fn draw_branch(&mut self, attempts: &[Attempt], lasts: &[ir::Value]) {
+        // For each branch, how many are ready up to and including it.
+        let mut total = self.code.word(0);
+        let counts = Vec::from_iter(lasts.iter().map(|&last| {
+            let is_ready = if lasts.len() == 2 { self.code.word(1) } else { self.code.is_nonzero(last) };
+            total = self.code.ins().iadd(total, is_ready);
+            total
+        }));
+        let drawn = self.random_below(total);
+        let final_index = attempts.len() - 1;
+        for index in 0..final_index {
+            let is_drawn = self.code.ins().icmp(IntCC::UnsignedLessThan, drawn, counts[index]);
+            self.code.leave_if(is_drawn, attempts[index].contested, &[lasts[index]]);
+        }
+        self.code.jump(attempts[final_index].contested, &[lasts[final_index]]);
+    }
+
+    /// [`random::below`]
+    fn random_below(&mut self, bound: ir::Value) -> ir::Value {
+        let state = self.code.register(offset_of!(Registers, random));
+        let product = self.code.ins().imul_imm_s(state, random::MULTIPLIER as i64);
+        let next = self.code.ins().iadd_imm_s(product, random::INCREMENT as i64);
+        self.code.set_register(offset_of!(Registers, random), next);
+        let fraction = self.code.ins().ushr_imm_u(state, 32);
+        let scaled = self.code.ins().imul(fraction, bound);
+        self.code.ins().ushr_imm_u(scaled, 32)
+    }
+
+    /// Leaves the offer to the runtime if its countdown has run out.
+    fn count_down(&mut self, countdown: u32, runtime: ir::Block) {
+        let place = (offset_of!(Registers, countdowns) + countdown as usize * size_of::<i32>()) as i32;
+        let registers = self.code.registers;
+        let before = self.code.ins().load(I32, TRUSTED, registers, place);
+        let after = self.code.ins().iadd_imm_s(before, -1);
+        self.code.store(registers, place, after);
+        let has_run_out = self.code.compare(after, IntCC::SignedLessThan, 0);
+        self.code.leave_if(has_run_out, runtime, &[]);
     }
 
     fn skip_if_disabled(&mut self, attempt: &Attempt, next: ir::Block) {
@@ -123,12 +221,8 @@ impl Body<'_, '_> {
         for (index, attempt) in (self.plan.tables.first_branch(site)..).zip(attempts) {
             let next = self.code.block(0);
             self.skip_if_disabled(attempt, next);
-            let offer = self.object(
-                Header::of(Kind::Offer, index),
-                &[Held::Constant(0), claim, Held::Constant(0)],
-                0,
-                &mut path,
-            );
+            let offer =
+                self.object(Header::offer(index, true), &[Held::Constant(0), claim, Held::Constant(0)], 0, &mut path);
             let offer = self.materialise(offer);
             self.enqueue(attempt.queues, attempt.branch.action, offer);
             self.code.jump(next, &[]);
@@ -137,10 +231,14 @@ impl Body<'_, '_> {
         self.stop(path);
     }
 
-    /// Takes the first partner in the queue, passes the message, and goes on.
-    fn meet(&mut self, attempt: Attempt, runtime: ir::Block, mut path: Path) {
-        let Attempt { branch, message, queues, .. } = attempt;
-        let last = self.code.enter(attempt.meeting)[0];
+    /// Starting in `block`, takes the first partner in the queue and passes the message. Returns the
+    /// partner, and what was received.
+    fn meet(&mut self, attempt: Attempt, block: ir::Block, exits: Exits) -> (ir::Value, Vec<Held>) {
+        let (Attempt { branch, message, queues, .. }, Exits { runtime, .. }) = (attempt, exits);
+        let (last, take_first) = (self.code.enter(block)[0], self.code.block(1));
+        exits.countdown.inspect(|&countdown| self.count_down(countdown, runtime));
+        self.code.jump(take_first, &[last]);
+        let last = self.code.enter(take_first)[0];
         let node = self.code.load(last, NEXT);
         let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, node, 0);
         let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::waiting(branch.arity as u8).bits());
@@ -156,16 +254,21 @@ impl Body<'_, '_> {
             let is_world = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::of(Kind::Offer, 0).bits());
             self.code.leave_if(is_world, runtime, &[]);
             self.dequeue_partner(queues, branch.action, node, last);
-            let args = self.claim(node, attempt.start);
+            let closed = self.code.block(0);
+            let args = self.claim(node, closed);
             self.code.jump(taken, &args);
+
+            // To draw again after each closed offer would count against a branch that has many.
+            self.code.enter(closed);
+            let last = self.code.load(queues.address, queues.partners_offset(branch.action));
+            self.code.branch_with(last, take_first, &[last], exits.poll);
         }
 
         let &[partner, source] = self.code.enter(taken) else { unreachable!("it has two parameters") };
         self.fill(partner, 0, message);
         let received =
             (0..branch.arity - message.len()).map(|index| Held::Value(self.slot(source, index), None)).collect();
-        self.wake(partner, &mut path);
-        self.goto(branch.then, received, path);
+        (partner, received)
     }
 
     /// The process of an offer, set to the offer's branch, and the base of its message. If the

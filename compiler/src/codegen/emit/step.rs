@@ -262,6 +262,17 @@ impl<'a, 'f> Body<'a, 'f> {
         path.woken = Some((partner, true));
     }
 
+    /// Runs `partner`, and leaves the path's process to go on at `block` afterwards.
+    pub fn hand_over(&mut self, partner: ir::Value, block: BlockId, args: Vec<Held>, mut path: Path) {
+        let (site, _) = self.plan.entry(block);
+        let slots = self.slots_at(block, args, &path);
+        let process = self.save(Some(site), &slots, &mut path);
+        self.push_woken(&mut path);
+        path.woken = Some((process, false));
+        self.wake(partner, &mut path);
+        self.stop(path);
+    }
+
     /// The path's process has ended, or waits.
     pub fn stop(&mut self, mut path: Path) {
         if let Some(resume) = path.resume_parent {

@@ -3,13 +3,13 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{self, Action, Header, Kind, NONE, field, tag};
+use hopi_runtime::abi::{self, Action, Header, Kind, NONE, Site, field, tag};
 
 use super::code::{TRUSTED, offset};
 use super::rendezvous::MAX_INLINE_BRANCHES;
 use super::step::{Body, Path, Tank};
 use super::value::{Held, MAX_IN_REGISTERS};
-use super::{Layout, Plan, Symbol};
+use super::{Layout, Plan, Symbol, countdown_of};
 use crate::codegen::flow::{BlockId, Branch, OfferId};
 
 /// A branch with its channel and message evaluated. The channel is zero if the guard was false.
@@ -191,11 +191,9 @@ impl Plan<'_> {
             resume: self.entry(branch.then).0,
             location: self.tables.location(branch.span),
         }));
-        *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(
-            slots as usize,
-            wall_slot,
-            offer.replicated,
-            branches,
-        ))
+        // Behind one-way walls, the runtime has several queues to be fair to, even without sums.
+        let countdown = if self.may_affect_a_sum(id) || self.flow.has_one_way_walls { countdown_of(id) } else { NONE };
+        let site = Site { slots, wall_slot, replicated: offer.replicated.into(), countdown, ..Site::EMPTY };
+        *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
     }
 }

@@ -1,0 +1,119 @@
+//! Keeps a summand that has partners from being passed over for ever.
+//!
+//! A lone prefix needs no help: it stays in its queue, and each partner moves it forward. A sum
+//! withdraws its offers whenever it takes a step, so a sum in a loop can miss a partner in two ways.
+//!
+//! - It is not in the queue when the partner looks, because it never has to wait, or because the
+//!   scheduler always runs a rival first.
+//! - It is in the queue, but always behind somebody else, or at a gate that is tried later.
+//!
+//! So now and then an offer is *deferred*, or holds a *lottery*: see [`Tactic`]. While a sum is
+//! deferred, every runnable process has a turn in which it can find that sum in the queues. While any
+//! other offer is deferred, the sums that have just been woken can get there first. A lottery may be won by any
+//! waiting summand, wherever it stands. A countdown decides when, and restarts from a random number,
+//! so no loop can keep in step with it. Each chance to meet is thus taken with a probability that
+//! does not dwindle, and a summand with endlessly many chances is chosen with probability 1.
+//!
+//! Each offer in the source has its own countdown, up to `abi::COUNTDOWNS`, so a busy one does not use
+//! up the chances of a rare one. The intervals start short and grow to a limit, which keeps the cost
+//! of a hot loop low.
+
+use fastrand::Rng;
+
+use crate::abi::{Kind, SUMMAND};
+use crate::object::Object;
+use crate::queue::Queue;
+
+/// The limits of an interval, in offers. On average it is half as long as its limit.
+const FIRST_LIMIT: u16 = 8;
+const LIMIT_GROWTH: u16 = 2;
+const LAST_LIMIT: u16 = 512;
+/// How long a sum may stay deferred after its first turn has come, in fuel: about a millisecond.
+pub const MAX_PATIENCE_BYTES: usize = 2 << 20;
+/// A lottery may always look at so many queues, and at so many nodes of one.
+const FREE_STEPS: usize = 64;
+/// How many offers pay for each further step.
+const OFFERS_PER_STEP: usize = 2;
+
+/// How an offer is made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tactic {
+    /// It takes the partner that has waited longest.
+    Oldest,
+    /// It takes a random one of the waiting summands, if there is any.
+    Lottery,
+    /// It takes nobody yet, and holds a lottery when others have run. A lone prefix lets the rest of
+    /// its time slice go first. A sum goes to the back of the run queue, and meanwhile can be taken,
+    /// as if it were waiting.
+    Defer,
+}
+
+/// What the runtime remembers about one countdown.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// Of the next interval.
+    limit: u16,
+    /// How many offers must pass to pay for the long walks of earlier lotteries.
+    debt: usize,
+    /// The worker's clock when the offer was last deferred, or came back from that.
+    pub last_deferral: usize,
+}
+
+impl Pace {
+    pub const NEW: Pace = Pace { limit: FIRST_LIMIT, debt: 0, last_deferral: 0 };
+
+    /// How many offers pass before a countdown first runs out. A run with a `seed` looks for unusual
+    /// schedules, so it starts at once. In any other, a short program keeps the plainest schedule.
+    pub fn first_interval(seed: Option<u64>, random: &mut Rng) -> i32 {
+        seed.map_or(FIRST_LIMIT, |_| random.u16(..FIRST_LIMIT)).into()
+    }
+
+    /// For a countdown that has run out: how many offers are to pass now, and the tactic of this one.
+    pub fn restart(&mut self, may_grow: bool, random: &mut Rng) -> (i32, Tactic) {
+        self.limit = if may_grow { (self.limit + LIMIT_GROWTH).min(LAST_LIMIT) } else { FIRST_LIMIT };
+        let interval = random.u16(..self.limit);
+        self.debt = self.debt.saturating_sub(1 + usize::from(interval));
+        // A deferred sum may always be taken before its turn comes, so some lotteries are held at once.
+        (interval.into(), if random.bool() { Tactic::Defer } else { Tactic::Lottery })
+    }
+
+    /// Until when a sum that is deferred `now` stays so, if others can run. The time is in proportion
+    /// to that since it last was, so a partner that seldom looks finds it however slowly the sum loops.
+    pub fn deadline(&mut self, now: usize, random: &mut Rng) -> usize {
+        let elapsed = now - std::mem::replace(&mut self.last_deferral, now);
+        now + random.usize(..=elapsed.min(MAX_PATIENCE_BYTES))
+    }
+
+    /// Draws one of the `queues` that are not empty, and moves a random summand to its front.
+    ///
+    /// That walks over all the queues and all of one, so a long walk must be paid for before the next.
+    /// Until then only short ones are taken, and the cost for each offer stays constant.
+    pub fn hold_lottery(&mut self, queues: impl Iterator<Item = Queue>, random: &mut Rng) -> Option<Queue> {
+        let (in_debt, mut steps) = (self.debt > 0, 0);
+        let queues = queues.take(if in_debt { FREE_STEPS } else { usize::MAX }).inspect(|_| steps += 1);
+        let drawn = draw(queues.filter(|queue| !queue.is_empty()), random);
+        if let Some(queue) = drawn.filter(|queue| !in_debt || queue.nodes().nth(FREE_STEPS).is_none()) {
+            steps += promote_a_summand(queue, random);
+        }
+        self.debt += OFFERS_PER_STEP * steps.saturating_sub(2 * FREE_STEPS);
+        drawn
+    }
+}
+
+/// One of the `candidates`, each as likely as any other.
+fn draw<T>(candidates: impl Iterator<Item = T>, random: &mut Rng) -> Option<T> {
+    candidates.zip(1..).filter(|&(_, seen)| random.usize(..seen) == 0).last().map(|(winner, _)| winner)
+}
+
+/// Moves a random summand to the front of the queue, and drops the closed offers. Lone prefixes keep
+/// their order. Returns the length of the queue.
+fn promote_a_summand(queue: Queue, random: &mut Rng) -> usize {
+    let is_summand = |node: &Object| node.kind() == Kind::Offer && node.extent() == SUMMAND;
+    let winner = draw(queue.nodes().filter(|node| is_summand(node) && !node.is_closed_offer()), random);
+    let others = queue.nodes().filter(|&node| Some(node) != winner && !node.is_closed_offer());
+    queue.clear();
+    // The winner is linked in last: that overwrites its link, which `others` still has to follow.
+    let length = others.map(|node| queue.push(node)).count();
+    winner.inspect(|&winner| queue.push_front(winner));
+    length + usize::from(winner.is_some())
+}
