@@ -39,7 +39,8 @@ impl<'a> Tables<'a> {
             let resume = abi::site::DONE + arity;
             let branch =
                 Branch { action: Action::Output, arity, channel_slot: arity, message_slot: 0, resume, location: NONE };
-            tables.add_offer(Site { slots: arity + 1, ..Site::EMPTY }, vec![branch]);
+            // An answer may be the partner of a sum, so it needs a countdown. Any will do.
+            tables.add_offer(Site { slots: arity + 1, countdown: 0, ..Site::EMPTY }, vec![branch]);
         }
         for site in abi::site::DONE..=abi::site::LAST_DONE {
             tables.add_site((site - abi::site::DONE) as usize, Symbol::Done);

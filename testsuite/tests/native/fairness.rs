@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use hopi_testsuite::{Scratch, run};
+use hopi_testsuite::{Scratch, run, run_with_input};
 
 use super::run_source;
 
@@ -106,6 +106,17 @@ fn a_summand_at_the_back_of_its_queue_is_chosen() {
              main = !c?() | !c?() | {waiters} | !tick!() | !tock!() | Work(20000, 0)"
         ));
     }
+}
+
+#[test]
+fn a_summand_at_the_back_of_its_queue_gets_a_line_of_the_input() {
+    let source = r#"chan line, end, tick
+        def Work(n) = if n > 0 then Work(n - 1) else readln!(line, end).Work(20000)
+        def Wait() = line?(_).print!("chosen").exit!(0) + tick?().Wait
+        main = !line?(_) | !line?(_) | Wait | !tick!() | Work(20000) | end?().print!("starved").exit!(0)"#;
+    let scratch = Scratch::with("main.hopi", source);
+    let ran = run_with_input(scratch.command(&["run", "main.hopi"]).env("HOPI_GC_STRESS", "0"), &[b'\n'; 1000]);
+    assert_eq!(ran.expect_status(0).lines(), ["chosen"]);
 }
 
 #[test]
