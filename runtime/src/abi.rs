@@ -9,7 +9,7 @@ pub mod tag {
     pub const MASK: u64 = 7;
     pub const CHANNEL: u64 = 1;
     pub const STRING: u64 = 3;
-    /// Any other object: a code record, a frame, a wall.
+    /// Any other object: a closure, a frame, a wall.
     pub const OBJECT: u64 = 5;
     pub const BOOL: u64 = 7;
     pub const FALSE: u64 = BOOL;
@@ -36,7 +36,7 @@ pub enum Kind {
     /// `index` values.
     Tuple,
     /// A fused abstraction: the [`Site`] `index`, and `extent` captured values.
-    Code,
+    Closure,
     /// One branch of a waiting process, in a queue. `index` is its [`Branch`], and `extent` is
     /// [`SUMMAND`] if the process has other branches.
     Offer,
@@ -92,7 +92,7 @@ pub mod field {
     pub const CLAIM: usize = 2;
     /// Of an offer: the nearest gate at its process. It may be 0 if that stops both directions.
     pub const ORIGIN: usize = 3;
-    /// Of a tuple or a code record: the first value.
+    /// Of a tuple or a closure: the first value.
     pub const VALUES: usize = 1;
     pub const STRING_BYTES: usize = 1;
 
@@ -104,18 +104,18 @@ pub mod field {
     pub const CACHED_WALL: usize = 3;
     pub const CACHED_GATE: usize = 4;
     /// 0 as long as no wall has had to do with the channel.
-    pub const LEDGER: usize = 5;
+    pub const WALL_DATA: usize = 5;
 
     /// Of a wall: the innermost filter at or around it, or 0.
     pub const FILTER: usize = 1;
 }
 
 pub const fn channel_words(has_walls: bool) -> usize {
-    1 + if has_walls { field::LEDGER } else { field::SENDERS }
+    1 + if has_walls { field::WALL_DATA } else { field::SENDERS }
 }
 
 /// A process with a longer message waits through an [`Kind::Offer`], as its header cannot hold the arity.
-pub const MAX_PLAIN_ARITY: usize = u8::MAX as usize;
+pub const MAX_DIRECT_ARITY: usize = u8::MAX as usize;
 
 /// The part of a worker that compiled code reads and writes. Every function gets its address.
 #[repr(C)]
@@ -127,7 +127,7 @@ pub struct Registers {
     /// Compiled code keeps this in a machine register, and stores it when it returns.
     pub fuel: i64,
     /// Nonzero if every offer must go through the runtime.
-    pub careful: u64,
+    pub slow_path: u64,
     /// The state of the random numbers by which a sum picks one of its ready branches.
     pub random: u64,
     pub sites: *const Site,

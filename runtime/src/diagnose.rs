@@ -12,7 +12,7 @@ use crate::offer::{subject, wall_of};
 use crate::queue::Direction;
 use crate::walls::{self, Gate};
 use crate::worker::Worker;
-use crate::world::{self, HEALTHY};
+use crate::world::{self, NOT_POISONED};
 
 /// `--stuck` describes this many different waits, and counts the rest.
 const MAX_LISTED: usize = 50;
@@ -29,7 +29,7 @@ pub struct Observations {
 
 impl Observations {
     pub fn keep_waiters(&self, collector: &mut Collector) {
-        let mut waiters = self.waiters.lock().expect(HEALTHY);
+        let mut waiters = self.waiters.lock().expect(NOT_POISONED);
         waiters.retain(|claim| claim.claim().peek().is_some());
         waiters.iter_mut().for_each(|claim| *claim = collector.keep(*claim));
     }
@@ -87,7 +87,7 @@ impl Worker {
 
     pub fn observe_wait(&mut self, claim: Object) {
         if self.machine.diagnostics.stuck {
-            self.machine.observations.waiters.lock().expect(HEALTHY).push(claim);
+            self.machine.observations.waiters.lock().expect(NOT_POISONED).push(claim);
         }
     }
 
@@ -160,7 +160,7 @@ impl Worker {
 
     /// The open branches of the waiting processes, but for the compiler's and the translation's own.
     fn waits(&self) -> Vec<Wait> {
-        let claims = self.machine.observations.waiters.lock().expect(HEALTHY);
+        let claims = self.machine.observations.waiters.lock().expect(NOT_POISONED);
         let processes = claims.iter().filter_map(|claim| Some(Value(claim.claim().peek()?).object()));
         let waits = processes.flat_map(|process| {
             self.program.branches_of(self.program.site_of(process)).iter().filter_map(move |branch| {

@@ -50,7 +50,7 @@ pub enum Tactic {
 
 /// What the runtime remembers about one countdown.
 #[derive(Clone, Copy)]
-pub struct Pace {
+pub struct CountdownState {
     /// Of the next interval.
     limit: u16,
     /// How many offers must pass to pay for the long walks of earlier lotteries.
@@ -59,8 +59,8 @@ pub struct Pace {
     pub last_deferral: usize,
 }
 
-impl Pace {
-    pub const NEW: Pace = Pace { limit: FIRST_LIMIT, debt: 0, last_deferral: 0 };
+impl CountdownState {
+    pub const NEW: CountdownState = CountdownState { limit: FIRST_LIMIT, debt: 0, last_deferral: 0 };
 
     /// How many offers pass before a countdown first runs out. A run with a `seed` looks for unusual
     /// schedules, so it starts at once. In any other, a short program keeps the plainest schedule.

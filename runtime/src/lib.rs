@@ -7,7 +7,6 @@ pub mod abi;
 mod calls;
 mod cgroup;
 mod commit;
-mod crew;
 mod diagnose;
 mod fairness;
 mod heap;
@@ -15,6 +14,7 @@ mod image;
 mod machine;
 mod object;
 mod offer;
+mod pool;
 mod queue;
 mod schedule;
 mod settings;
@@ -27,7 +27,7 @@ pub use calls::address_of;
 pub use machine::run;
 pub use settings::{Diagnostics, Threads};
 
-/// The primitives of `commit` and `crew`. The model tests compile those modules against loom's instead.
+/// The primitives of `commit` and `pool`. The model tests compile those modules against loom's instead.
 mod sync {
     pub use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering};
     pub use std::sync::{Condvar, Mutex, MutexGuard};

@@ -6,14 +6,14 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering};
 use crossbeam_deque::Injector;
 
 use crate::abi::{Header, Image, Kind, channel_words, tag};
-use crate::crew::Crew;
 use crate::diagnose::Observations;
 use crate::heap::Heap;
 use crate::image::Program;
 use crate::object::{Object, Value};
+use crate::pool::Pool;
 use crate::queue::{Direction, Queue};
 use crate::settings::{Diagnostics, Settings, Threads};
-use crate::sharing::Usage;
+use crate::sharing::FuelUsage;
 use crate::worker::Worker;
 use crate::world::{self, Input};
 
@@ -33,12 +33,12 @@ pub struct Machine {
     pub input: Input,
     pub observations: Observations,
     pub serial_numbers: AtomicI64,
-    pub crew: Crew,
+    pub pool: Pool,
     /// Whether work is spread over the workers now.
     pub sharing: AtomicBool,
     /// For each worker, the runnable processes that the others may steal.
-    pub public: Box<[Injector<Object>]>,
-    pub usage: Mutex<Usage>,
+    pub shared_queues: Box<[Injector<Object>]>,
+    pub usage: Mutex<FuelUsage>,
 }
 
 /// Runs a compiled program, and ends this process with its status.
@@ -65,17 +65,17 @@ pub unsafe fn run(image: *const Image, args: Vec<String>, threads: Option<Thread
         input: Input::default(),
         observations: Observations::default(),
         serial_numbers: AtomicI64::new(0),
-        crew: Crew::new(settings.threads),
+        pool: Pool::new(settings.threads),
         sharing: AtomicBool::new(false),
-        public: (0..settings.threads).map(|_| Injector::new()).collect(),
+        shared_queues: (0..settings.threads).map(|_| Injector::new()).collect(),
         usage: Mutex::default(),
         settings,
     }));
 
     if program.image.frame_bytes <= MAIN_THREAD_FRAME_BYTES {
-        lead(machine)
+        run_first_worker(machine)
     }
-    if let Err(error) = spawn(machine, move || lead(machine)) {
+    if let Err(error) = spawn(machine, move || run_first_worker(machine)) {
         world::fail(&format!("out of memory: cannot make a stack of {} KiB: {error}", stack_bytes(machine) >> 10));
     }
     loop {
@@ -84,7 +84,7 @@ pub unsafe fn run(image: *const Image, args: Vec<String>, threads: Option<Thread
 }
 
 /// The first worker: it starts `main`, and the other workers.
-fn lead(machine: &'static Machine) -> ! {
+fn run_first_worker(machine: &'static Machine) -> ! {
     let mut first = Worker::new(machine, 0);
     first.create_globals();
     let main = first.process(machine.program.image.main, &[]);

@@ -1,7 +1,7 @@
 //! Communication in full generality: sums, polarised walls, the outside world, several workers.
 //! Compiled code does the plain rendezvous itself, and leaves a process here for anything else.
 
-use crate::abi::{Action, Branch, Header, Kind, MAX_PLAIN_ARITY, NONE, Site, field, fuel, port, random, site};
+use crate::abi::{Action, Branch, Header, Kind, MAX_DIRECT_ARITY, NONE, Site, field, fuel, port, random, site};
 use crate::commit::{self, Chooser};
 use crate::fairness::{MAX_PATIENCE_BYTES, Tactic};
 use crate::object::{Object, Value};
@@ -10,7 +10,7 @@ use crate::walls::Gate;
 use crate::worker::Worker;
 
 /// One time in this many, an offer tries a gate that it visits before its home.
-const RANDOM_GATE: u64 = 4;
+const RANDOM_GATE_ODDS: u64 = 4;
 
 /// The node that was taken from a queue: a process with a lone prefix, already at the site where it
 /// goes on; the outside world; or an offer, with the process that was claimed in its [`CLAIMED`] field.
@@ -72,7 +72,7 @@ impl Worker {
         // A sum with a `tau` never waits, and is often a loop that polls for what others have yet to do.
         let has_tau = self.program.branches_of(site).iter().any(|branch| branch.action == Action::Tau);
         let may_grow = !has_tau && self.machine.settings.seed.is_none();
-        let (interval, tactic) = self.paces[site.countdown as usize].restart(may_grow, &mut self.random);
+        let (interval, tactic) = self.countdown_states[site.countdown as usize].restart(may_grow, &mut self.random);
         self.registers.countdowns[site.countdown as usize] = interval;
         tactic
     }
@@ -82,8 +82,8 @@ impl Worker {
         if self.stays_deferred(deferred) {
             return self.enqueue(deferred);
         }
-        self.paces[usize::from(deferred.extent())].last_deferral = self.clock;
-        if self.sharing && deferred.get(DEADLINE) != Value::ZERO && self.machine.public[self.number].is_empty() {
+        self.countdown_states[usize::from(deferred.extent())].last_deferral = self.clock;
+        if self.sharing && deferred.get(DEADLINE) != Value::ZERO && self.machine.shared_queues[self.number].is_empty() {
             // Those that were to have a turn first may be on other workers.
             std::thread::yield_now();
         }
@@ -97,7 +97,7 @@ impl Worker {
         let time_left = deferred.get(DEADLINE).number() - self.clock as i64;
         (1..=MAX_PATIENCE_BYTES as i64).contains(&time_left)
             && !deferred.is_closed_offer()
-            && self.private.iter().take(MAX_TASKS_SEARCHED).any(|task| task.kind() == Kind::Process)
+            && self.local_queue.iter().take(MAX_TASKS_SEARCHED).any(|task| task.kind() == Kind::Process)
     }
 
     #[inline(never)]
@@ -250,7 +250,7 @@ impl Offering<'_> {
         if nearest.stops() == port::BOTH {
             self.worker.take_from(nearest.queue(direction.opposite()))
         } else {
-            self.partner_through(nearest, direction, channel)
+            self.partner_at_one_sided_gates(nearest, direction, channel)
         }
     }
 
@@ -261,12 +261,12 @@ impl Offering<'_> {
         worker.wake_gate(home, direction, channel);
         let gates = std::iter::once(home).chain(nearest.visits(direction, channel));
         let queues = gates.map(|gate| gate.queue(direction.opposite()));
-        let queue = worker.paces[self.site.countdown as usize].hold_lottery(queues, &mut worker.random)?;
+        let queue = worker.countdown_states[self.site.countdown as usize].hold_lottery(queues, &mut worker.random)?;
         worker.take_from(queue)
     }
 
     #[inline(never)]
-    fn partner_through(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Object> {
+    fn partner_at_one_sided_gates(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Object> {
         let home = nearest.home(direction, channel);
         self.worker.wake_gate(home, direction, channel);
         if home == nearest {
@@ -275,7 +275,7 @@ impl Offering<'_> {
         // Starting at a random gate now and then keeps the waiters at one from hiding those at another.
         let dice = self.worker.random.u64(..);
         let take = |gate: Gate| self.worker.take_from(gate.queue(direction.opposite()));
-        if dice.is_multiple_of(RANDOM_GATE)
+        if dice.is_multiple_of(RANDOM_GATE_ODDS)
             && let Some(partner) =
                 take(nearest.visits(direction, channel).nth(dice.leading_zeros() as usize).unwrap_or(home))
         {
@@ -286,11 +286,11 @@ impl Offering<'_> {
 
     /// A lone prefix between two-sided gates waits in the queue itself, where compiled code can take it.
     #[inline]
-    fn wait_plainly(&mut self) -> bool {
+    fn wait_directly(&mut self) -> bool {
         let [branch] = self.branches else { return false };
         let Some((direction, channel)) = subject(self.process, branch) else { return false };
         let gate = self.worker.gate_at(self.wall, channel);
-        let plain = gate.stops() == port::BOTH && branch.arity as usize <= MAX_PLAIN_ARITY && !self.worker.observed;
+        let plain = gate.stops() == port::BOTH && branch.arity as usize <= MAX_DIRECT_ARITY && !self.worker.observed;
         if plain {
             self.process.set_index(branch.resume);
             self.process.set_arity(branch.arity as u8);
@@ -345,7 +345,8 @@ impl Offering<'_> {
             return self.worker.push_to_bottom(deferred);
         }
         self.wait_with_offers(claim);
-        let deadline = self.worker.paces[countdown as usize].deadline(self.worker.clock, &mut self.worker.random);
+        let deadline =
+            self.worker.countdown_states[countdown as usize].deadline(self.worker.clock, &mut self.worker.random);
         deferred.set(DEADLINE, Value::int(deadline as i64));
         // This goes last. No lock guards the run queue, and whoever wins the claim may change the process.
         self.worker.enqueue(deferred);
@@ -373,7 +374,7 @@ impl Chooser for Offering<'_> {
     fn publish(&mut self) {
         if self.tactic == Tactic::Defer {
             self.defer();
-        } else if !self.wait_plainly() {
+        } else if !self.wait_directly() {
             let claim = self.worker.tuple([self.process.value()]);
             self.wait_with_offers(claim);
             if self.worker.observed {

@@ -7,10 +7,10 @@
 use std::sync::atomic::Ordering;
 
 use crate::abi::{Kind, fuel};
-use crate::crew::Rest;
 use crate::heap::Collector;
 use crate::image::Program;
 use crate::object::{Object, Value};
+use crate::pool::Rest;
 use crate::sharing::drain;
 use crate::worker::Worker;
 use crate::world;
@@ -22,7 +22,7 @@ pub const MAX_SLICE_BYTES: usize = 32 << 10;
 pub const TREE_STACK: std::ops::Range<usize> = 8..256;
 const MAX_TURN_BYTES: usize = 16 << 20;
 /// How much fuel is burnt between two looks at the outside world.
-const CHORE_BYTES: usize = 256 << 10;
+const POLL_BYTES: usize = 256 << 10;
 /// What a slice counts for, however short it is.
 const SLICE_OVERHEAD_BYTES: usize = 64;
 
@@ -31,10 +31,10 @@ impl Worker {
     pub fn work(&mut self) -> ! {
         let machine = self.machine;
         loop {
-            machine.crew.safepoint();
+            machine.pool.safepoint();
             let Some(task) = self.next_task() else {
-                if machine.crew.rest() == Rest::Last {
-                    self.catch_up();
+                if machine.pool.rest() == Rest::Last {
+                    self.refresh();
                     if !self.wait_for_input() {
                         self.report_stuck();
                         self.finish(0);
@@ -42,7 +42,7 @@ impl Worker {
                 }
                 continue;
             };
-            self.catch_up();
+            self.refresh();
             self.run_slice(task);
             self.after_slice();
         }
@@ -50,18 +50,18 @@ impl Worker {
 
     /// Learns what the last pause changed.
     #[inline]
-    pub fn catch_up(&mut self) {
+    pub fn refresh(&mut self) {
         self.notice_collections();
         self.sharing = self.machine.sharing.load(Ordering::Relaxed);
-        self.registers.careful = u64::from(self.sharing || self.observed || self.machine.settings.seed.is_some());
+        self.registers.slow_path = u64::from(self.sharing || self.observed || self.machine.settings.seed.is_some());
     }
 
     #[inline]
     fn next_task(&mut self) -> Option<Object> {
-        if self.machine.settings.seed.is_some() && !self.private.is_empty() {
-            return self.private.swap_remove_back(self.random.usize(..self.private.len()));
+        if self.machine.settings.seed.is_some() && !self.local_queue.is_empty() {
+            return self.local_queue.swap_remove_back(self.random.usize(..self.local_queue.len()));
         }
-        self.held.pop().or_else(|| self.private.pop_front()).or_else(|| self.take_public())
+        self.saved_stack.pop().or_else(|| self.local_queue.pop_front()).or_else(|| self.take_public())
     }
 
     #[inline]
@@ -92,10 +92,14 @@ impl Worker {
         let (spent_bytes, offers) = ((spent >> fuel::SHIFT) + SLICE_OVERHEAD_BYTES, spent % (1 << fuel::SHIFT));
         self.usage.record(spent_bytes, offers);
 
-        self.hold_stack();
+        self.save_stack();
         self.turn_bytes += spent_bytes;
         self.clock += spent_bytes;
-        if !TREE_STACK.contains(&self.held.len()) || self.turn_bytes > MAX_TURN_BYTES || self.sharing || bytes == 0 {
+        if !TREE_STACK.contains(&self.saved_stack.len())
+            || self.turn_bytes > MAX_TURN_BYTES
+            || self.sharing
+            || bytes == 0
+        {
             self.end_turn();
         }
     }
@@ -105,18 +109,18 @@ impl Worker {
     fn after_slice(&mut self) {
         let machine = self.machine;
         let mut wants_solo = false;
-        if self.usage.bytes >= CHORE_BYTES {
-            world::attend();
+        if self.usage.bytes >= POLL_BYTES {
+            world::flush_if_due();
             self.answer_input();
             wants_solo = self.review_sharing();
         }
-        if self.sharing && machine.public[self.number].len() > 1 {
-            machine.crew.wake_one();
+        if self.sharing && machine.shared_queues[self.number].len() > 1 {
+            machine.pool.wake_one();
         }
         if machine.heap.wants_collection() || machine.settings.stress {
-            machine.crew.pause(|| self.collect());
+            machine.pool.pause(|| self.collect());
         } else if wants_solo {
-            machine.crew.pause(|| self.go_solo());
+            machine.pool.pause(|| self.go_solo());
         }
     }
 
@@ -124,8 +128,8 @@ impl Worker {
     fn collect(&mut self) {
         let machine = self.machine;
         let mut collector = Collector::start(&machine.heap, self.program);
-        self.private.iter_mut().chain(&mut self.held).for_each(|task| *task = collector.keep(*task));
-        for queue in &machine.public {
+        self.local_queue.iter_mut().chain(&mut self.saved_stack).for_each(|task| *task = collector.keep(*task));
+        for queue in &machine.shared_queues {
             Vec::from_iter(drain(queue)).into_iter().for_each(|task| queue.push(collector.keep(task)));
         }
         for global in &machine.globals {
@@ -133,6 +137,6 @@ impl Worker {
         }
         machine.input.keep_requests(&mut collector);
         machine.observations.keep_waiters(&mut collector);
-        self.adopt(collector.finish(machine.settings.stress));
+        self.allocate_from(collector.finish(machine.settings.stress));
     }
 }

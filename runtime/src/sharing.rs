@@ -10,7 +10,7 @@ use crossbeam_deque::{Injector, Steal};
 
 use crate::object::Object;
 use crate::worker::Worker;
-use crate::world::HEALTHY;
+use crate::world::NOT_POISONED;
 
 /// A slice is coarse if it burns this much fuel for each offer: about sixty calls.
 const COARSE_BYTES_PER_OFFER: usize = 256;
@@ -24,12 +24,12 @@ const STEALING_ROUNDS: usize = 2000;
 
 /// Fuel burnt, in bytes.
 #[derive(Clone, Copy, Default)]
-pub struct Usage {
+pub struct FuelUsage {
     pub bytes: usize,
     coarse_bytes: usize,
 }
 
-impl Usage {
+impl FuelUsage {
     #[inline]
     pub fn record(&mut self, bytes: usize, offers: usize) {
         self.bytes += bytes;
@@ -51,15 +51,15 @@ impl Worker {
     /// From this worker's public queue, or else from another's.
     pub fn take_public(&mut self) -> Option<Object> {
         let machine = self.machine;
-        let (before, after) = machine.public.split_at(self.number);
-        for _ in 0..STEALING_ROUNDS.div_ceil(machine.public.len()) {
+        let (before, after) = machine.shared_queues.split_at(self.number);
+        for _ in 0..STEALING_ROUNDS.div_ceil(machine.shared_queues.len()) {
             if !machine.sharing.load(Ordering::Relaxed) {
                 break;
             }
             if let Some(task) = after.iter().chain(before).find_map(steal) {
                 return Some(task);
             }
-            machine.crew.safepoint();
+            machine.pool.safepoint();
             std::hint::spin_loop();
         }
         None
@@ -68,19 +68,19 @@ impl Worker {
     /// Starts sharing if that would pay. Returns whether it should stop instead, which needs a pause.
     pub fn review_sharing(&mut self) -> bool {
         let (machine, own) = (self.machine, std::mem::take(&mut self.usage));
-        if machine.public.len() == 1 || machine.settings.always_share {
+        if machine.shared_queues.len() == 1 || machine.settings.always_share {
             return false;
         }
-        let mut window = machine.usage.lock().expect(HEALTHY);
+        let mut window = machine.usage.lock().expect(NOT_POISONED);
         window.bytes += own.bytes;
         window.coarse_bytes += own.coarse_bytes;
         if window.bytes < WINDOW_BYTES {
             return false;
         }
-        let Usage { bytes, coarse_bytes } = std::mem::take(&mut *window);
+        let FuelUsage { bytes, coarse_bytes } = std::mem::take(&mut *window);
         drop(window);
         let percent = 100 * coarse_bytes / bytes;
-        if !self.sharing && percent >= START_SHARING && self.private.len() + self.held.len() > 1 {
+        if !self.sharing && percent >= START_SHARING && self.local_queue.len() + self.saved_stack.len() > 1 {
             self.start_sharing();
         }
         self.sharing && percent < KEEP_SHARING
@@ -90,8 +90,8 @@ impl Worker {
     pub fn start_sharing(&mut self) {
         self.end_turn();
         self.machine.sharing.store(true, Ordering::Relaxed);
-        self.catch_up();
-        while let Some(task) = self.private.pop_front() {
+        self.refresh();
+        while let Some(task) = self.local_queue.pop_front() {
             self.enqueue(task);
         }
     }
@@ -99,6 +99,6 @@ impl Worker {
     /// Every other worker is stopped. Each will find nothing to do, and rest.
     pub fn go_solo(&mut self) {
         self.machine.sharing.store(false, Ordering::Relaxed);
-        self.private.extend(self.machine.public.iter().flat_map(drain));
+        self.local_queue.extend(self.machine.shared_queues.iter().flat_map(drain));
     }
 }

@@ -5,13 +5,13 @@ use std::fmt::Arguments;
 
 use crate::abi::{COUNTDOWNS, Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
 use crate::commit::Lock;
-use crate::fairness::Pace;
+use crate::fairness::CountdownState;
 use crate::heap::{self, Region};
 use crate::image::Program;
 use crate::machine::Machine;
 use crate::object::{Object, Value};
 use crate::schedule::{MAX_SLICE_BYTES, TREE_STACK};
-use crate::sharing::Usage;
+use crate::sharing::FuelUsage;
 use crate::world;
 
 /// Lies at the bottom of every stack, so that compiled code never tests for an empty one.
@@ -29,15 +29,15 @@ pub struct Worker {
     /// Whether any diagnostic is on.
     pub observed: bool,
     pub random: fastrand::Rng,
-    pub paces: [Pace; COUNTDOWNS],
+    pub countdown_states: [CountdownState; COUNTDOWNS],
     /// The runnable processes that no other worker can see.
-    pub private: VecDeque<Object>,
+    pub local_queue: VecDeque<Object>,
     /// The stack of a turn that lasts several time slices, between two of them.
-    pub held: Vec<Object>,
+    pub saved_stack: Vec<Object>,
     pub turn_bytes: usize,
     /// All the fuel that this worker has burnt, in bytes.
     pub clock: usize,
-    pub usage: Usage,
+    pub usage: FuelUsage,
     /// Kept between offers only for its capacity.
     pub locks: Vec<&'static Lock>,
     /// The lowest place for a process on the stack.
@@ -61,14 +61,14 @@ impl Worker {
                 heap: std::ptr::null_mut(),
                 stack: stack_base,
                 fuel: 0,
-                careful: 0,
+                slow_path: 0,
                 random: random.u64(..),
                 sites: program.sites.as_ptr(),
                 branches: program.branches.as_ptr(),
                 globals: machine.globals.as_ptr().cast(),
                 text: program.text_start(),
                 processes: 0,
-                countdowns: std::array::from_fn(|_| Pace::first_interval(machine.settings.seed, &mut random)),
+                countdowns: std::array::from_fn(|_| CountdownState::first_interval(machine.settings.seed, &mut random)),
             },
             machine,
             program,
@@ -76,12 +76,12 @@ impl Worker {
             sharing: false,
             observed: machine.diagnostics.any(),
             random,
-            paces: [Pace::NEW; COUNTDOWNS],
-            private: VecDeque::new(),
-            held: Vec::new(),
+            countdown_states: [CountdownState::NEW; COUNTDOWNS],
+            local_queue: VecDeque::new(),
+            saved_stack: Vec::new(),
             turn_bytes: 0,
             clock: 0,
-            usage: Usage::default(),
+            usage: FuelUsage::default(),
             locks: Vec::new(),
             stack_base,
             heap_end: std::ptr::null_mut(),
@@ -95,12 +95,12 @@ impl Worker {
     pub fn notice_collections(&mut self) {
         let collections = self.machine.heap.collections();
         if std::mem::replace(&mut self.collections_seen, collections) != collections {
-            self.adopt(Region::EMPTY);
+            self.allocate_from(Region::EMPTY);
         }
     }
 
     /// After a collection, allocates from the room that it left.
-    pub fn adopt(&mut self, region: Region) {
+    pub fn allocate_from(&mut self, region: Region) {
         self.collections_seen = self.machine.heap.collections();
         (self.registers.heap, self.heap_end) = (std::ptr::null_mut(), std::ptr::null_mut());
         self.own_region = region;
@@ -150,10 +150,10 @@ impl Worker {
     }
 
     /// Moves the stack, oldest first, to where the collector sees it.
-    pub fn hold_stack(&mut self) {
+    pub fn save_stack(&mut self) {
         let top = std::mem::replace(&mut self.registers.stack, self.stack_base);
         // SAFETY: everything between the base and the top is a process, and `Object` is its address.
-        self.held.extend_from_slice(unsafe {
+        self.saved_stack.extend_from_slice(unsafe {
             std::slice::from_raw_parts(self.stack_base.cast(), top.offset_from_unsigned(self.stack_base))
         });
     }
@@ -162,11 +162,11 @@ impl Worker {
     pub fn end_turn(&mut self) {
         // A chain of hand-offs keeps its order, so that a sum does not overtake the server that it woke.
         // A deeper stack goes oldest first, so that children run before the loop that spawns them.
-        if self.held.len() < TREE_STACK.start {
-            self.held.reverse();
+        if self.saved_stack.len() < TREE_STACK.start {
+            self.saved_stack.reverse();
         }
-        (0..self.held.len()).for_each(|index| self.enqueue(self.held[index]));
-        self.held.clear();
+        (0..self.saved_stack.len()).for_each(|index| self.enqueue(self.saved_stack[index]));
+        self.saved_stack.clear();
         self.turn_bytes = 0;
     }
 
@@ -174,10 +174,10 @@ impl Worker {
     #[inline]
     pub fn enqueue(&mut self, task: Object) {
         if self.sharing {
-            self.machine.public[self.number].push(task);
+            self.machine.shared_queues[self.number].push(task);
         } else {
-            self.private.try_reserve(1).unwrap_or_else(|_| heap::out_of_memory());
-            self.private.push_back(task);
+            self.local_queue.try_reserve(1).unwrap_or_else(|_| heap::out_of_memory());
+            self.local_queue.push_back(task);
         }
     }
 

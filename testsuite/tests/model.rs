@@ -1,10 +1,10 @@
-//! Checks the commit protocol and the crew under every interleaving that loom can find.
+//! Checks the commit protocol and the pool under every interleaving that loom can find.
 //! Both modules are the runtime's own source, compiled against loom's primitives.
 
 #[path = "../../runtime/src/commit.rs"]
 mod commit;
-#[path = "../../runtime/src/crew.rs"]
-mod crew;
+#[path = "../../runtime/src/pool.rs"]
+mod pool;
 
 mod sync {
     pub use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering};
@@ -18,8 +18,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use commit::{Chooser, Claim, Lock};
-use crew::{Crew, Rest};
 use loom::cell::UnsafeCell;
+use pool::{Pool, Rest};
 use sync::{AtomicU64, AtomicUsize, Mutex, Ordering};
 
 fn model(preemptions: usize, scenario: impl Fn() + Sync + Send + 'static) {
@@ -125,7 +125,7 @@ fn a_choice_never_meets_itself() {
 
 /// The scheduler's loop in miniature. A task of size `n` makes two of size `n - 1`.
 struct Workshop {
-    crew: Crew,
+    pool: Pool,
     queues: Vec<Mutex<Vec<u32>>>,
     finished: AtomicUsize,
     /// One for each worker. It writes its own while it runs a task, and a pause writes them all.
@@ -137,33 +137,33 @@ struct Workshop {
 impl Workshop {
     fn work(&self, number: usize, tasks: usize, pauses: bool) {
         while !self.ended.load(Ordering::SeqCst) {
-            self.crew.safepoint();
+            self.pool.safepoint();
             let (before, after) = self.queues.split_at(number);
             let Some(size) = after.iter().chain(before).find_map(|queue| queue.lock().unwrap().pop()) else {
-                if self.crew.rest() == Rest::Last && !self.ended.swap(true, Ordering::SeqCst) {
+                if self.pool.rest() == Rest::Last && !self.ended.swap(true, Ordering::SeqCst) {
                     assert_eq!(self.finished.load(Ordering::Relaxed), tasks, "it ended with work left");
-                    self.queues.iter().for_each(|_| self.crew.wake_one());
+                    self.queues.iter().for_each(|_| self.pool.wake_one());
                 }
                 continue;
             };
             self.heaps[number].with(|heap| *heap += 1);
             if size > 0 {
                 self.queues[number].lock().unwrap().extend([size - 1; 2]);
-                self.crew.wake_one();
+                self.pool.wake_one();
             }
             self.finished.fetch_add(1, Ordering::Relaxed);
             if pauses {
-                self.crew.pause(|| self.heaps.iter().for_each(|heap| heap.with(|heap| *heap = 0)));
+                self.pool.pause(|| self.heaps.iter().for_each(|heap| heap.with(|heap| *heap = 0)));
             }
         }
     }
 }
 
 /// A missed end, or a pause that never starts, is a deadlock, which loom reports.
-fn check_crew(workers: usize, pauses: bool, preemptions: usize) {
+fn check_pool(workers: usize, pauses: bool, preemptions: usize) {
     model(preemptions, move || {
         let workshop = Arc::new(Workshop {
-            crew: Crew::new(workers),
+            pool: Pool::new(workers),
             queues: (0..workers).map(|number| Mutex::new(if number == 0 { vec![1] } else { Vec::new() })).collect(),
             finished: AtomicUsize::new(0),
             heaps: (0..workers).map(|_| Guarded::default()).collect(),
@@ -180,12 +180,12 @@ fn check_crew(workers: usize, pauses: bool, preemptions: usize) {
 
 #[test]
 fn the_end_is_found_when_and_only_when_no_work_is_left() {
-    check_crew(2, false, 3);
-    check_crew(3, false, 1);
+    check_pool(2, false, 3);
+    check_pool(3, false, 1);
 }
 
 #[test]
 fn a_pause_has_every_other_worker_stopped() {
-    check_crew(2, true, 3);
-    check_crew(3, true, 1);
+    check_pool(2, true, 3);
+    check_pool(3, true, 1);
 }

@@ -73,17 +73,17 @@ impl Backends {
     }
 
     /// In the order of their symbols. This thread emits, and compiles too whenever the others are behind.
-    fn compile_all(&self, functions: &mut Emitter, helpers: usize) -> Vec<Compiled> {
-        let (sender, receiver) = sync_channel(64 * helpers);
+    fn compile_all(&self, functions: &mut Emitter, extra_threads: usize) -> Vec<Compiled> {
+        let (sender, receiver) = sync_channel(64 * extra_threads);
         let receiver = Mutex::new(receiver);
-        let help = || {
+        let work = || {
             let mut context = Context::new();
             let next = || receiver.lock().ok()?.recv().ok();
             Vec::from_iter(std::iter::from_fn(next).map(|function| self.compile(function, &mut context)))
         };
         let mut compiled = std::thread::scope(|scope| {
-            let spawn = |_| std::thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, help).ok();
-            let threads = Vec::from_iter((0..helpers).filter_map(spawn));
+            let spawn = |_| std::thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work).ok();
+            let threads = Vec::from_iter((0..extra_threads).filter_map(spawn));
             let (mut context, mut compiled) = (Context::new(), Vec::new());
             for function in functions {
                 if let Err(TrySendError::Full(function) | TrySendError::Disconnected(function)) =
@@ -93,7 +93,7 @@ impl Backends {
                 }
             }
             drop(sender);
-            compiled.extend(help());
+            compiled.extend(work());
             compiled.extend(threads.into_iter().flat_map(|thread| thread.join().expect(VALID)));
             compiled
         });
@@ -105,9 +105,9 @@ impl Backends {
     pub fn define(&self, module: &mut impl Module, session: &Session, flow: &Flow) -> DataId {
         let target = self.optimising.frontend_config();
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let helpers = if flow.blocks.len() < MIN_BLOCKS_FOR_THREADS { 0 } else { cores().min(8) - 1 };
+        let extra_threads = if flow.blocks.len() < MIN_BLOCKS_FOR_THREADS { 0 } else { cores().min(8) - 1 };
         let mut emitter = Emitter::new(session, flow, target);
-        let functions = self.compile_all(&mut emitter, helpers);
+        let functions = self.compile_all(&mut emitter, extra_threads);
 
         let imports = Call::ALL.map(|call| (Symbol::Runtime(call), call.signature().0, Linkage::Import));
         for (symbol, name, linkage) in

@@ -74,7 +74,7 @@ impl<'a> Collector<'a> {
             Kind::Channel => channel_words(self.program.has_walls()),
             Kind::String => object.index() as usize,
             Kind::Tuple => field::VALUES + object.index() as usize,
-            Kind::Code => field::VALUES + object.extent() as usize,
+            Kind::Closure => field::VALUES + object.extent() as usize,
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => Gate(object).words(),
@@ -108,7 +108,7 @@ impl<'a> Collector<'a> {
     fn scan(&mut self, object: Object) -> usize {
         let words = self.words(object);
         let first_value = match object.kind() {
-            Kind::Tuple | Kind::Code => field::VALUES,
+            Kind::Tuple | Kind::Closure => field::VALUES,
             Kind::Process | Kind::Offer | Kind::World => field::NEXT + 1,
             Kind::Channel | Kind::Gate => {
                 self.keep_waiters(Queue::of(object, Direction::Input));

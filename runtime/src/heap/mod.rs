@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::abi::{Header, Kind, WORD};
 use crate::object::Object;
-use crate::world::{self, HEALTHY};
+use crate::world::{self, NOT_POISONED};
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// A longer string gets a chunk of its own, so at most this much is left unused at the end of a shared one.
@@ -132,14 +132,14 @@ impl Heap {
     }
 
     pub fn peak_live_bytes(&self) -> usize {
-        self.chunks.lock().expect(HEALTHY).peak_live_bytes
+        self.chunks.lock().expect(NOT_POISONED).peak_live_bytes
     }
 
     /// A new region of at least `bytes`. It never collects: it asks for that at the next safepoint.
     #[cold]
     pub fn region(&self, bytes: usize) -> Region {
         let bytes = bytes.next_multiple_of(WORD).max(CHUNK_BYTES);
-        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
         let chunk = self.new_chunk(&mut chunks, bytes);
         let next = chunk.start.as_ptr();
         chunks.used.push(chunk);
@@ -149,7 +149,7 @@ impl Heap {
     /// Room for a string of so many words, with its header.
     #[cold]
     pub fn large_string(&self, words: u32) -> Object {
-        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
         let chunk = self.new_chunk(&mut chunks, words as usize * WORD);
         let string = chunk.first_object();
         string.set_header(Header::of(Kind::LargeString, words));
@@ -178,13 +178,13 @@ impl Heap {
 
     /// Starts a collection: everything allocated so far is to be freed.
     fn condemn(&self) -> Vec<Chunk> {
-        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
         chunks.condemned_bytes = std::mem::take(&mut chunks.used_bytes);
         std::mem::take(&mut chunks.used)
     }
 
     fn release(&self, condemned: Vec<Chunk>, copied_bytes: usize) {
-        let mut chunks = self.chunks.lock().expect(HEALTHY);
+        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
         let large_bytes = chunks.sweep_large_strings();
         chunks.used_bytes += large_bytes;
         let live_bytes = copied_bytes + large_bytes;

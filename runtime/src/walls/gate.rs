@@ -17,17 +17,17 @@ use crate::worker::Worker;
 /// The fields of a one-sided gate. A *run* is a path of gates that stop the same single direction.
 const PARENT: usize = field::SENDERS + 1;
 /// The first gate after the run: the home of its visitors.
-const BEYOND: usize = PARENT + 1;
+const AFTER_RUN: usize = PARENT + 1;
 /// How many gates of the run lie above.
-const DEPTH: usize = BEYOND + 1;
+const DEPTH: usize = AFTER_RUN + 1;
 /// An ancestor in the run, chosen so that any other is a logarithmic number of hops away.
 const JUMP: usize = DEPTH + 1;
 /// How many more fruitless visits it stays awake for; 0 when dormant.
-const CREDIT: usize = JUMP + 1;
+const VISITS_LEFT: usize = JUMP + 1;
 /// The credit that it gets on waking. It doubles each time, so a gate is woken only a few times.
-const PATIENCE: usize = CREDIT + 1;
+const VISITS_ON_WAKING: usize = VISITS_LEFT + 1;
 /// From a dormant gate to the next one that was awake, as of the channel's epoch.
-const SHORTCUT: usize = PATIENCE + 1;
+const SHORTCUT: usize = VISITS_ON_WAKING + 1;
 const SHORTCUT_EPOCH: usize = SHORTCUT + 1;
 
 /// A visitor never puts its nearest gates to sleep, so shallow walls never pay for a waking.
@@ -70,7 +70,7 @@ impl Gate {
     /// The home of an offer whose nearest gate this is.
     #[inline]
     pub fn home(self, direction: Direction, channel: Object) -> Gate {
-        if self.lets_pass(direction) { self.follow(BEYOND, channel) } else { self }
+        if self.lets_pass(direction) { self.follow(AFTER_RUN, channel) } else { self }
     }
 
     /// The gates that such an offer visits, nearest first.
@@ -101,20 +101,20 @@ impl Gate {
 
     fn stays_awake(self, visitor: Direction) -> bool {
         if self.queue(visitor.opposite()).is_empty() {
-            self.0.set(CREDIT, Value::int(self.number(CREDIT) - 1));
+            self.0.set(VISITS_LEFT, Value::int(self.number(VISITS_LEFT) - 1));
         }
-        if self.number(CREDIT) == 0 {
+        if self.number(VISITS_LEFT) == 0 {
             self.queue(visitor).clear();
         }
-        self.number(CREDIT) > 0
+        self.number(VISITS_LEFT) > 0
     }
 
     fn skip_dormant(self, direction: Direction, channel: Object) -> Gate {
-        let is_dormant = |gate: Gate| gate.lets_pass(direction) && gate.number(CREDIT) == 0;
+        let is_dormant = |gate: Gate| gate.lets_pass(direction) && gate.number(VISITS_LEFT) == 0;
         if !is_dormant(self) {
             return self;
         }
-        let epoch = channel.get(field::LEDGER).object().get(EPOCH);
+        let epoch = channel.get(field::WALL_DATA).object().get(EPOCH);
         let step =
             |gate: Gate| gate.follow(if gate.0.get(SHORTCUT_EPOCH) == epoch { SHORTCUT } else { PARENT }, channel);
         let mut awake = self;
@@ -149,8 +149,8 @@ impl Worker {
         let header = Header { detail: stops, ..Header::of(Kind::Gate, location) };
         let gate = self.object(header, [Value::ZERO; SHORTCUT_EPOCH]);
         gate.set(PARENT, parent.stored());
-        gate.set(CREDIT, Value::int(1));
-        gate.set(PATIENCE, Value::int(8));
+        gate.set(VISITS_LEFT, Value::int(1));
+        gate.set(VISITS_ON_WAKING, Value::int(8));
         gate.set(SHORTCUT_EPOCH, Value::int(-1));
         if parent.stops() == stops {
             // Myers' skew-binary jump pointers.
@@ -159,10 +159,10 @@ impl Worker {
             let evenly_spaced = parent.number(DEPTH) - once.number(DEPTH) == once.number(DEPTH) - twice.number(DEPTH);
             gate.set(JUMP, if evenly_spaced { twice } else { parent }.stored());
             gate.set(DEPTH, Value::int(parent.number(DEPTH) + 1));
-            gate.set(BEYOND, parent.0.get(BEYOND));
+            gate.set(AFTER_RUN, parent.0.get(AFTER_RUN));
         } else {
             gate.set(JUMP, gate.value());
-            gate.set(BEYOND, parent.stored());
+            gate.set(AFTER_RUN, parent.stored());
         }
         Gate(gate)
     }
@@ -170,18 +170,18 @@ impl Worker {
     /// Readies `home` for an offer in `direction`: if it is dormant, it gets its visitors back.
     #[inline]
     pub fn wake_gate(&mut self, home: Gate, direction: Direction, channel: Object) {
-        if home.stops() != port::BOTH && home.number(CREDIT) == 0 {
+        if home.stops() != port::BOTH && home.number(VISITS_LEFT) == 0 {
             self.fetch_visitors(home, direction.opposite(), channel);
         }
     }
 
     #[cold]
     fn fetch_visitors(&mut self, gate: Gate, visitor: Direction, channel: Object) {
-        let ledger = channel.get(field::LEDGER).object();
-        ledger.set(EPOCH, Value::int(ledger.get(EPOCH).number() + 1));
-        gate.0.set(CREDIT, gate.0.get(PATIENCE));
-        gate.0.set(PATIENCE, Value::int(2 * gate.number(PATIENCE)));
-        for node in gate.follow(BEYOND, channel).queue(visitor).nodes() {
+        let wall_data = channel.get(field::WALL_DATA).object();
+        wall_data.set(EPOCH, Value::int(wall_data.get(EPOCH).number() + 1));
+        gate.0.set(VISITS_LEFT, gate.0.get(VISITS_ON_WAKING));
+        gate.0.set(VISITS_ON_WAKING, Value::int(2 * gate.number(VISITS_ON_WAKING)));
+        for node in gate.follow(AFTER_RUN, channel).queue(visitor).nodes() {
             if node.kind() == Kind::Offer
                 && !node.is_closed_offer()
                 && gate.encloses(Gate::load(node.get(field::ORIGIN), channel), channel)

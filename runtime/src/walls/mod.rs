@@ -13,20 +13,20 @@ use crate::abi::{self, Header, Kind, field, port, wall};
 use crate::object::{Object, Value};
 use crate::worker::Worker;
 
-/// The fields of a wall, after [`field::FILTER`]. The two maps lead from a channel's serial number to
+/// The fields of a wall, after [`field::FILTER`]. The two maps run_first_worker from a channel's serial number to
 /// its gate, for the channels named since the innermost filter, and for all administrative ones.
 const GATES: usize = field::FILTER + 1;
 const ADMINISTRATIVE_GATES: usize = GATES + 1;
 /// Kept only to explain a stuck program: it would stop a loop through a wall from running in constant space.
 pub const OUTER: usize = ADMINISTRATIVE_GATES + 1;
 
-/// The fields of a filter, and of a channel's ledger. A filter needs a gate for each channel that it
+/// The fields of a filter, and of a channel's wall data. A filter needs a gate for each channel that it
 /// does not list. The younger of the two holds it, so a long-lived one gathers no garbage.
 const SERIAL: usize = field::VALUES;
 const FILTER_GATES: usize = SERIAL + 1;
 /// Of a filter: where it was written.
 const LOCATION: usize = FILTER_GATES + 1;
-/// Of a ledger: counts the changes that outdate the shortcuts between its gates.
+/// Of wall data: counts the changes that outdate the shortcuts between its gates.
 const EPOCH: usize = FILTER_GATES + 1;
 
 fn is_administrative(channel: Object) -> bool {
@@ -68,7 +68,7 @@ impl Worker {
     #[inline]
     fn add_port(&mut self, wall: Object, outer: Value, channel: Object, stops: u8, location: u32) {
         self.locked(channel, |worker| {
-            let serial = worker.ledger(channel).get(SERIAL).number();
+            let serial = worker.wall_data(channel).get(SERIAL).number();
             let gate = if stops == port::BOTH {
                 worker.two_sided_gate(location)
             } else {
@@ -98,7 +98,8 @@ impl Worker {
             true => (wall.get(ADMINISTRATIVE_GATES), None),
             false => (wall.get(GATES), wall.link(field::FILTER)),
         };
-        let named = channel.link(field::LEDGER).and_then(|ledger| map::find(gates, ledger.get(SERIAL).number()));
+        let named =
+            channel.link(field::WALL_DATA).and_then(|wall_data| map::find(gates, wall_data.get(SERIAL).number()));
         let gate = match (named, filter) {
             (Some(stored), _) => Gate::load(stored, channel),
             (None, Some(filter)) => self.filter_gate(filter, channel),
@@ -109,9 +110,10 @@ impl Worker {
     }
 
     fn filter_gate(&mut self, filter: Object, channel: Object) -> Gate {
-        let ledger = self.ledger(channel);
+        let wall_data = self.wall_data(channel);
         let serial = |object: Object| object.get(SERIAL).number();
-        let (younger, older) = if serial(ledger) > serial(filter) { (ledger, filter) } else { (filter, ledger) };
+        let (younger, older) =
+            if serial(wall_data) > serial(filter) { (wall_data, filter) } else { (filter, wall_data) };
         self.locked(younger, |worker| {
             let known = map::find(younger.get(FILTER_GATES), serial(older)).map(|stored| Gate(stored.object()));
             known.unwrap_or_else(|| {
@@ -123,12 +125,12 @@ impl Worker {
     }
 
     #[inline]
-    fn ledger(&mut self, channel: Object) -> Object {
-        channel.link(field::LEDGER).unwrap_or_else(|| {
+    fn wall_data(&mut self, channel: Object) -> Object {
+        channel.link(field::WALL_DATA).unwrap_or_else(|| {
             let serial = self.next_serial();
-            let ledger = self.tuple([serial, Value::ZERO, Value::ZERO]);
-            channel.set(field::LEDGER, ledger.value());
-            ledger
+            let wall_data = self.tuple([serial, Value::ZERO, Value::ZERO]);
+            channel.set(field::WALL_DATA, wall_data.value());
+            wall_data
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::sync::Mutex;
 
-use super::HEALTHY;
+use super::NOT_POISONED;
 use super::output::{flush, is_ready};
 use crate::abi::site;
 use crate::heap::{self, Collector};
@@ -35,7 +35,7 @@ enum Answer<'a> {
 impl Input {
     /// `limit` is on the bytes that unanswered requests may take.
     pub fn request(&self, channels: [Value; 2], limit: usize) {
-        let requests = &mut self.0.lock().expect(HEALTHY).requests;
+        let requests = &mut self.0.lock().expect(NOT_POISONED).requests;
         if requests.len() * size_of_val(&channels) > limit || requests.try_reserve(1).is_err() {
             super::fail("out of memory: too many `readln`s are waiting for input");
         }
@@ -43,7 +43,7 @@ impl Input {
     }
 
     pub fn keep_requests(&self, collector: &mut Collector) {
-        let mut reader = self.0.lock().expect(HEALTHY);
+        let mut reader = self.0.lock().expect(NOT_POISONED);
         reader.requests.iter_mut().flatten().for_each(|channel| *channel = collector.keep_value(*channel));
     }
 }
@@ -95,7 +95,7 @@ impl Reader {
 impl Worker {
     /// Answers the requests for which there is input, in order.
     pub fn answer_input(&mut self) {
-        let mut reader = self.machine.input.0.lock().expect(HEALTHY);
+        let mut reader = self.machine.input.0.lock().expect(NOT_POISONED);
         while let Some(&[line, end]) = reader.requests.front() {
             let answer = match reader.next(self.machine.settings.heap_limit / 2) {
                 Some(Answer::Line(bytes)) => {
@@ -112,7 +112,7 @@ impl Worker {
 
     /// For when no process can run. Returns whether a `readln` was unanswered, after waiting for more input.
     pub fn wait_for_input(&mut self) -> bool {
-        let wanted = !self.machine.input.0.lock().expect(HEALTHY).requests.is_empty();
+        let wanted = !self.machine.input.0.lock().expect(NOT_POISONED).requests.is_empty();
         if wanted {
             flush();
             // Requests are answered as soon as they can be, so the buffer holds no whole line.

@@ -6,7 +6,7 @@ mod output;
 mod signals;
 
 pub use input::Input;
-pub use output::{attend, eprint, exit, prepare};
+pub use output::{eprint, exit, flush_if_due, prepare};
 
 use crate::abi::{Branch, Fault, tag};
 use crate::object::Object;
@@ -16,7 +16,7 @@ pub const WRONG_USAGE: i32 = 2;
 pub const RUN_TIME_ERROR: i32 = 70;
 
 /// A panic ends the process, so no lock is ever seen poisoned.
-pub const HEALTHY: &str = "no worker has panicked";
+pub const NOT_POISONED: &str = "no worker has panicked";
 
 const PRINT: u32 = 0;
 const EPRINT: u32 = 1;

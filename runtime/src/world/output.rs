@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::{HEALTHY, RUN_TIME_ERROR, signals};
+use super::{NOT_POISONED, RUN_TIME_ERROR, signals};
 
 const BUFFER_BYTES: usize = 64 << 10;
 /// A long computation still shows what it has printed, this much later at most.
@@ -16,7 +16,7 @@ struct Output {
     /// The most to write at once. A pipe takes `PIPE_BUF` bytes whole or not at all, so a program that
     /// ends while its reader has stalled leaves no part of a line there, unless the line is longer.
     write_bytes: usize,
-    /// When [`attend`] first saw the buffer's contents.
+    /// When [`flush_if_due`] first saw the buffer's contents.
     waiting_since: Option<Instant>,
 }
 
@@ -25,7 +25,7 @@ static OUTPUT: Mutex<Output> =
     Mutex::new(Output { buffer: Vec::new(), by_line: false, write_bytes: libc::PIPE_BUF, waiting_since: None });
 
 pub fn prepare() {
-    let mut output = OUTPUT.lock().expect(HEALTHY);
+    let mut output = OUTPUT.lock().expect(NOT_POISONED);
     output.by_line = io::stdout().is_terminal();
     if is_regular_file(libc::STDOUT_FILENO) {
         output.write_bytes = BUFFER_BYTES;
@@ -43,7 +43,7 @@ fn is_regular_file(descriptor: i32) -> bool {
 }
 
 pub fn print(line: &[u8]) {
-    let mut output = OUTPUT.lock().expect(HEALTHY);
+    let mut output = OUTPUT.lock().expect(NOT_POISONED);
     if output.buffer.len() + line.len() >= BUFFER_BYTES {
         output.flush();
     }
@@ -63,7 +63,7 @@ pub fn print(line: &[u8]) {
 
 /// Flushes first, so that the two streams keep their order when they go to one place.
 pub fn eprint(line: &[u8]) {
-    let mut output = OUTPUT.lock().expect(HEALTHY);
+    let mut output = OUTPUT.lock().expect(NOT_POISONED);
     output.flush();
     signals::hold();
     write_error(line);
@@ -71,7 +71,7 @@ pub fn eprint(line: &[u8]) {
 }
 
 pub fn flush() {
-    OUTPUT.lock().expect(HEALTHY).flush();
+    OUTPUT.lock().expect(NOT_POISONED).flush();
 }
 
 /// It neither waits for the lock nor allocates, so it may interrupt any code.
@@ -84,9 +84,9 @@ fn flush_from_handler() {
 }
 
 /// To be called now and then while processes run.
-pub fn attend() {
+pub fn flush_if_due() {
     if signals::has_unwritten_output() {
-        let mut output = OUTPUT.lock().expect(HEALTHY);
+        let mut output = OUTPUT.lock().expect(NOT_POISONED);
         let waited = output.waiting_since.get_or_insert_with(Instant::now).elapsed();
         if waited > MAX_DELAY || signals::is_pending() {
             output.flush();
@@ -95,7 +95,7 @@ pub fn attend() {
 }
 
 pub fn exit(status: i32) -> ! {
-    let mut output = OUTPUT.lock().expect(HEALTHY);
+    let mut output = OUTPUT.lock().expect(NOT_POISONED);
     output.flush();
     exit_now(status)
 }

@@ -5,7 +5,7 @@
 //! stand there; hot functions also inline the blocks that follow.
 
 mod arithmetic;
-mod code;
+mod builder;
 mod queues;
 mod rendezvous;
 mod select;
@@ -24,7 +24,7 @@ use rustc_hash::FxHashSet;
 use super::flow::{BlockId, Branch, Flow, Local, OfferId, Role, Step};
 use super::image::{Image, Tables};
 use crate::session::Session;
-use code::Code;
+use builder::IrBuilder;
 use step::Body;
 
 /// A function that code refers to. Its [`Symbol::number`] is its place in the module's declarations.
@@ -92,18 +92,20 @@ pub struct Plan<'a> {
 /// How a process that stands at a block holds its values.
 struct Layout<'a> {
     /// The parameters start at slot 0, and what is kept starts here.
-    first_kept: usize,
-    kept: &'a [Local],
+    first_capture: usize,
+    captures: &'a [Local],
 }
 
 impl<'a> Plan<'a> {
     fn layout(&self, block: BlockId) -> Layout<'a> {
         let flow = self.flow;
         match flow[block].role {
-            Role::Plain => Layout { first_kept: flow[block].params.len(), kept: &flow[block].kept },
-            Role::Continuation(offer) => Layout { first_kept: flow[offer].message_slots, kept: &flow[offer].kept },
-            // The slot after the parameters holds the code record.
-            Role::Code => Layout { first_kept: flow[block].params.len() + 1, kept: &[] },
+            Role::Plain => Layout { first_capture: flow[block].params.len(), captures: &flow[block].captures },
+            Role::Continuation(offer) => {
+                Layout { first_capture: flow[offer].message_slots, captures: &flow[offer].captures }
+            }
+            // The slot after the parameters holds the closure.
+            Role::Closure => Layout { first_capture: flow[block].params.len() + 1, captures: &[] },
         }
     }
 
@@ -126,8 +128,8 @@ impl<'a> Plan<'a> {
         if let Some(entry) = self.entries[block.0 as usize] {
             return entry;
         }
-        let Layout { first_kept, kept } = self.layout(block);
-        let slots = first_kept + kept.len();
+        let Layout { first_capture, captures } = self.layout(block);
+        let slots = first_capture + captures.len();
         let entry = if matches!(self.flow[block].body, Step::Done) {
             (self.tables.done_site(slots), Symbol::Done)
         } else {
@@ -188,7 +190,7 @@ impl Iterator for Emitter<'_> {
         let (flow, session) = (self.plan.flow, self.plan.session);
         let name = ir::UserFuncName::user(0, symbol.number());
         let mut ir = ir::Function::with_name_signature(name, symbol.signature(self.target.default_call_conv));
-        let mut code = Code::new(&mut ir, &mut self.context, self.target);
+        let mut code = IrBuilder::new(&mut ir, &mut self.context, self.target);
         let Some(block) = block else {
             let name = code.write_stub(symbol).to_owned();
             code.finish();

@@ -4,9 +4,9 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::{Action, WORD, field, tag};
 
-use super::code::offset;
+use super::builder::offset;
 use super::step::Body;
-use super::value::Held;
+use super::value::Operand;
 
 pub const NEXT: i32 = (field::NEXT * WORD) as i32;
 
@@ -30,62 +30,68 @@ impl Queues {
 impl Body<'_, '_> {
     /// The queues for offers behind `wall`, if they can be found without the runtime. A `guarded`
     /// channel may be zero, and then so is the address.
-    pub(super) fn queues(&mut self, channel: Held, guarded: bool, wall: Option<Held>, runtime: ir::Block) -> Queues {
+    pub(super) fn queues(
+        &mut self,
+        channel: Operand,
+        guarded: bool,
+        wall: Option<Operand>,
+        runtime: ir::Block,
+    ) -> Queues {
         let channel = self.materialise(channel);
-        let Some(wall) = wall.filter(|wall| *wall != Held::Constant(0)) else {
+        let Some(wall) = wall.filter(|wall| *wall != Operand::Constant(0)) else {
             return Queues { address: channel, tag: tag::CHANNEL };
         };
-        let (wall, found) = (self.materialise(wall), self.code.block(1));
+        let (wall, found) = (self.materialise(wall), self.ir.block(1));
         if guarded {
-            let is_disabled = self.code.compare(channel, IntCC::Equal, 0);
-            self.code.leave_if(is_disabled, found, &[channel]);
+            let is_disabled = self.ir.compare(channel, IntCC::Equal, 0);
+            self.ir.leave_if(is_disabled, found, &[channel]);
         }
-        let own_queues = self.code.ins().iadd_imm_s(channel, -(tag::CHANNEL as i64));
-        let outside = self.code.compare(wall, IntCC::Equal, 0);
-        self.code.leave_if(outside, found, &[own_queues]);
+        let own_queues = self.ir.ins().iadd_imm_s(channel, -(tag::CHANNEL as i64));
+        let outside = self.ir.compare(wall, IntCC::Equal, 0);
+        self.ir.leave_if(outside, found, &[own_queues]);
 
-        let cached_wall = self.code.load(channel, offset(field::CACHED_WALL, tag::CHANNEL));
-        let cached_gate = self.code.load(channel, offset(field::CACHED_GATE, tag::CHANNEL));
-        let is_cached = self.code.ins().icmp(IntCC::Equal, cached_wall, wall);
-        self.code.leave_if(is_cached, found, &[cached_gate]);
+        let cached_wall = self.ir.load(channel, offset(field::CACHED_WALL, tag::CHANNEL));
+        let cached_gate = self.ir.load(channel, offset(field::CACHED_GATE, tag::CHANNEL));
+        let is_cached = self.ir.ins().icmp(IntCC::Equal, cached_wall, wall);
+        self.ir.leave_if(is_cached, found, &[cached_gate]);
 
-        let ledger = self.code.load(channel, offset(field::LEDGER, tag::CHANNEL));
-        let filter = self.code.load(wall, offset(field::FILTER, tag::OBJECT));
-        let may_be_stopped = self.code.ins().bor(ledger, filter);
-        self.code.leave_if(may_be_stopped, runtime, &[]);
-        self.code.jump(found, &[own_queues]);
-        Queues { address: self.code.enter(found)[0], tag: 0 }
+        let ledger = self.ir.load(channel, offset(field::WALL_DATA, tag::CHANNEL));
+        let filter = self.ir.load(wall, offset(field::FILTER, tag::OBJECT));
+        let may_be_stopped = self.ir.ins().bor(ledger, filter);
+        self.ir.leave_if(may_be_stopped, runtime, &[]);
+        self.ir.jump(found, &[own_queues]);
+        Queues { address: self.ir.enter(found)[0], tag: 0 }
     }
 
     /// Removes `first` from the queue of partners for `action`, which ends in `last`.
     pub(super) fn dequeue_partner(&mut self, queues: Queues, action: Action, first: ir::Value, last: ir::Value) {
-        let (only, several, removed) = (self.code.block(0), self.code.block(0), self.code.block(0));
-        let is_only = self.code.ins().icmp(IntCC::Equal, first, last);
-        self.code.branch(is_only, only, several);
-        self.code.enter(several);
-        let second = self.code.load(first, NEXT);
-        self.code.store(last, NEXT, second);
-        self.code.jump(removed, &[]);
-        self.code.enter(only);
-        let empty = self.code.word(0);
-        self.code.store(queues.address, queues.partners_offset(action), empty);
-        self.code.jump(removed, &[]);
-        self.code.enter(removed);
+        let (only, several, removed) = (self.ir.block(0), self.ir.block(0), self.ir.block(0));
+        let is_only = self.ir.ins().icmp(IntCC::Equal, first, last);
+        self.ir.branch(is_only, only, several);
+        self.ir.enter(several);
+        let second = self.ir.load(first, NEXT);
+        self.ir.store(last, NEXT, second);
+        self.ir.jump(removed, &[]);
+        self.ir.enter(only);
+        let empty = self.ir.word(0);
+        self.ir.store(queues.address, queues.partners_offset(action), empty);
+        self.ir.jump(removed, &[]);
+        self.ir.enter(removed);
     }
 
     pub(super) fn enqueue(&mut self, queues: Queues, action: Action, node: ir::Value) {
-        let (first, behind, linked) = (self.code.block(0), self.code.block(0), self.code.block(0));
-        let last = self.code.load(queues.address, queues.offset(action));
-        self.code.store(queues.address, queues.offset(action), node);
-        self.code.branch(last, behind, first);
-        self.code.enter(behind);
-        let oldest = self.code.load(last, NEXT);
-        self.code.store(node, NEXT, oldest);
-        self.code.store(last, NEXT, node);
-        self.code.jump(linked, &[]);
-        self.code.enter(first);
-        self.code.store(node, NEXT, node);
-        self.code.jump(linked, &[]);
-        self.code.enter(linked);
+        let (first, behind, linked) = (self.ir.block(0), self.ir.block(0), self.ir.block(0));
+        let last = self.ir.load(queues.address, queues.offset(action));
+        self.ir.store(queues.address, queues.offset(action), node);
+        self.ir.branch(last, behind, first);
+        self.ir.enter(behind);
+        let oldest = self.ir.load(last, NEXT);
+        self.ir.store(node, NEXT, oldest);
+        self.ir.store(last, NEXT, node);
+        self.ir.jump(linked, &[]);
+        self.ir.enter(first);
+        self.ir.store(node, NEXT, node);
+        self.ir.jump(linked, &[]);
+        self.ir.enter(linked);
     }
 }

@@ -8,12 +8,12 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, random, tag};
 
-use super::code::{TRUSTED, offset};
+use super::builder::{TRUSTED, offset};
 use super::countdown_of;
 use super::queues::{NEXT, Queues};
 use super::step::{Body, Path};
-use super::value::Held;
-use super::waiting::Operands;
+use super::value::Operand;
+use super::waiting::EvaluatedBranch;
 use crate::codegen::flow::{Branch, OfferId};
 
 const MAX_INLINE_ARITY: usize = 16;
@@ -23,7 +23,7 @@ pub const MAX_INLINE_BRANCHES: usize = 4;
 #[derive(Clone, Copy)]
 struct Attempt<'b, 'a> {
     branch: &'b Branch<'a>,
-    message: &'b [Held],
+    message: &'b [Operand],
     /// Null if the guard was false.
     queues: Queues,
     /// Where to go with the last of a queue of partners, if no other branch has any.
@@ -43,32 +43,38 @@ struct Exits {
 
 impl Body<'_, '_> {
     /// Handles what it can of an offer, and continues where the runtime must take over.
-    pub(super) fn try_rendezvous(&mut self, id: OfferId, operands: &[Operands], wall: Option<Held>, path: &Path) {
+    pub(super) fn try_rendezvous(
+        &mut self,
+        id: OfferId,
+        operands: &[EvaluatedBranch],
+        wall: Option<Operand>,
+        path: &Path,
+    ) {
         let branches = &self.plan.flow[id].branches;
         if !self.hot || branches.iter().any(|branch| branch.action == Action::Tau || branch.arity > MAX_INLINE_ARITY) {
             return;
         }
-        let (runtime, mut path) = (self.code.cold_block(0), path.clone());
-        if !std::mem::replace(&mut path.carefree, true) {
-            let careful = self.code.register(offset_of!(Registers, careful));
-            self.code.leave_if(careful, runtime, &[]);
+        let (runtime, mut path) = (self.ir.cold_block(0), path.clone());
+        if !std::mem::replace(&mut path.on_fast_path, true) {
+            let slow_path = self.ir.register(offset_of!(Registers, slow_path));
+            self.ir.leave_if(slow_path, runtime, &[]);
         }
-        path.tank.burn(fuel::OFFER);
+        path.fuel.burn(fuel::OFFER);
         let attempts = Vec::from_iter(branches.iter().zip(operands).map(|(branch, operands)| Attempt {
             branch,
             message: &operands.message,
             queues: self.queues(operands.channel, branch.guard.is_some(), wall, runtime),
-            uncontested: self.code.block(1),
-            contested: self.code.block(1),
+            uncontested: self.ir.block(1),
+            contested: self.ir.block(1),
         }));
 
         let countdown = self.plan.may_affect_a_sum(id).then(|| countdown_of(id));
-        let exits = Exits { poll: self.code.block(0), runtime, countdown };
-        self.code.jump(exits.poll, &[]);
-        self.code.enter(exits.poll);
+        let exits = Exits { poll: self.ir.block(0), runtime, countdown };
+        self.ir.jump(exits.poll, &[]);
+        self.ir.enter(exits.poll);
         self.poll(&attempts, runtime);
         match attempts[..] {
-            [only] => self.wait_plainly(only, path.clone()),
+            [only] => self.wait_directly(only, path.clone()),
             _ => self.wait_with_offers(id, &attempts, operands, wall, path.clone()),
         }
         for &attempt in &attempts {
@@ -82,31 +88,31 @@ impl Body<'_, '_> {
             // The partner runs first, so that a server is ready again when this sum next chooses.
             self.hand_over(partner, attempt.branch.then, received, path.clone());
         }
-        self.code.enter(runtime);
+        self.ir.enter(runtime);
     }
 
     /// Goes to a branch whose queue of partners is not empty, or continues if there is none.
     fn poll(&mut self, attempts: &[Attempt], runtime: ir::Block) {
         let lasts = Vec::from_iter(attempts.iter().map(|attempt| self.last_partner(attempt)));
-        let several = self.code.block(0);
+        let several = self.ir.block(0);
         for (index, attempt) in attempts.iter().enumerate() {
-            let (ready, empty) = (self.code.block(0), self.code.block(0));
-            self.code.branch(lasts[index], ready, empty);
-            self.code.enter(ready);
-            lasts[index + 1..].iter().for_each(|&later| self.code.leave_if(later, several, &[]));
-            self.code.jump(attempt.uncontested, &[lasts[index]]);
-            self.code.enter(empty);
+            let (ready, empty) = (self.ir.block(0), self.ir.block(0));
+            self.ir.branch(lasts[index], ready, empty);
+            self.ir.enter(ready);
+            lasts[index + 1..].iter().for_each(|&later| self.ir.leave_if(later, several, &[]));
+            self.ir.jump(attempt.uncontested, &[lasts[index]]);
+            self.ir.enter(empty);
         }
         if attempts.len() > 1 {
-            let none = self.code.block(0);
-            self.code.jump(none, &[]);
-            self.code.enter(several);
+            let none = self.ir.block(0);
+            self.ir.jump(none, &[]);
+            self.ir.enter(several);
             attempts
                 .iter()
                 .zip(&lasts)
                 .for_each(|(attempt, &last)| self.require_inline_partner(attempt, last, runtime));
             self.draw_branch(attempts, &lasts);
-            self.code.enter(none);
+            self.ir.enter(none);
         }
     }
 
@@ -114,13 +120,13 @@ impl Body<'_, '_> {
     fn last_partner(&mut self, attempt: &Attempt) -> ir::Value {
         let Attempt { branch, queues, .. } = *attempt;
         if branch.guard.is_none() {
-            return self.code.load(queues.address, queues.partners_offset(branch.action));
+            return self.ir.load(queues.address, queues.partners_offset(branch.action));
         }
-        let (known, is_disabled) = (self.code.block(1), self.code.compare(queues.address, IntCC::Equal, 0));
-        self.code.leave_if(is_disabled, known, &[queues.address]);
-        let last = self.code.load(queues.address, queues.partners_offset(branch.action));
-        self.code.jump(known, &[last]);
-        self.code.enter(known)[0]
+        let (known, is_disabled) = (self.ir.block(1), self.ir.compare(queues.address, IntCC::Equal, 0));
+        self.ir.leave_if(is_disabled, known, &[queues.address]);
+        let last = self.ir.load(queues.address, queues.partners_offset(branch.action));
+        self.ir.jump(known, &[last]);
+        self.ir.enter(known)[0]
     }
 
     /// Leaves the whole choice to the runtime if only that can take the branch's first partner. To
@@ -131,79 +137,79 @@ impl Body<'_, '_> {
         if branch.action == Action::Input && !self.plan.flow.checks_kinds {
             return;
         }
-        let (occupied, passed) = (self.code.block(0), self.code.block(0));
-        self.code.branch(last, occupied, passed);
-        self.code.enter(occupied);
-        let first = self.code.load(last, NEXT);
-        let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, first, 0);
-        let is_plain = self.code.compare(kind_and_arity, IntCC::Equal, Header::waiting(branch.arity as u8).bits());
-        self.code.leave_if(is_plain, passed, &[]);
+        let (occupied, passed) = (self.ir.block(0), self.ir.block(0));
+        self.ir.branch(last, occupied, passed);
+        self.ir.enter(occupied);
+        let first = self.ir.load(last, NEXT);
+        let kind_and_arity = self.ir.ins().uload16(I64, TRUSTED, first, 0);
+        let is_plain = self.ir.compare(kind_and_arity, IntCC::Equal, Header::waiting(branch.arity as u8).bits());
+        self.ir.leave_if(is_plain, passed, &[]);
         if self.plan.may_meet_an_offer(branch) {
-            let is_offer = self.code.compare(kind_and_arity, IntCC::Equal, Header::of(Kind::Offer, 0).bits());
-            self.code.leave_if(is_offer, passed, &[]);
+            let is_offer = self.ir.compare(kind_and_arity, IntCC::Equal, Header::of(Kind::Offer, 0).bits());
+            self.ir.leave_if(is_offer, passed, &[]);
         }
-        self.code.jump(runtime, &[]);
-        self.code.enter(passed);
+        self.ir.jump(runtime, &[]);
+        self.ir.enter(passed);
     }
 
     /// Goes to one of the branches with a nonzero `last`, each as likely as any other. There are at least two.
     fn draw_branch(&mut self, attempts: &[Attempt], lasts: &[ir::Value]) {
         // For each branch, how many are ready up to and including it.
-        let mut total = self.code.word(0);
+        let mut total = self.ir.word(0);
         let counts = Vec::from_iter(lasts.iter().map(|&last| {
-            let is_ready = if lasts.len() == 2 { self.code.word(1) } else { self.code.is_nonzero(last) };
-            total = self.code.ins().iadd(total, is_ready);
+            let is_ready = if lasts.len() == 2 { self.ir.word(1) } else { self.ir.is_nonzero(last) };
+            total = self.ir.ins().iadd(total, is_ready);
             total
         }));
         let drawn = self.random_below(total);
         let final_index = attempts.len() - 1;
         for index in 0..final_index {
-            let is_drawn = self.code.ins().icmp(IntCC::UnsignedLessThan, drawn, counts[index]);
-            self.code.leave_if(is_drawn, attempts[index].contested, &[lasts[index]]);
+            let is_drawn = self.ir.ins().icmp(IntCC::UnsignedLessThan, drawn, counts[index]);
+            self.ir.leave_if(is_drawn, attempts[index].contested, &[lasts[index]]);
         }
-        self.code.jump(attempts[final_index].contested, &[lasts[final_index]]);
+        self.ir.jump(attempts[final_index].contested, &[lasts[final_index]]);
     }
 
     /// [`random::below`]
     fn random_below(&mut self, bound: ir::Value) -> ir::Value {
-        let state = self.code.register(offset_of!(Registers, random));
-        let product = self.code.ins().imul_imm_s(state, random::MULTIPLIER as i64);
-        let next = self.code.ins().iadd_imm_s(product, random::INCREMENT as i64);
-        self.code.set_register(offset_of!(Registers, random), next);
-        let fraction = self.code.ins().ushr_imm_u(state, 32);
-        let scaled = self.code.ins().imul(fraction, bound);
-        self.code.ins().ushr_imm_u(scaled, 32)
+        let state = self.ir.register(offset_of!(Registers, random));
+        let product = self.ir.ins().imul_imm_s(state, random::MULTIPLIER as i64);
+        let next = self.ir.ins().iadd_imm_s(product, random::INCREMENT as i64);
+        self.ir.set_register(offset_of!(Registers, random), next);
+        let fraction = self.ir.ins().ushr_imm_u(state, 32);
+        let scaled = self.ir.ins().imul(fraction, bound);
+        self.ir.ins().ushr_imm_u(scaled, 32)
     }
 
     /// Leaves the offer to the runtime if its countdown has run out.
     fn count_down(&mut self, countdown: u32, runtime: ir::Block) {
         let place = (offset_of!(Registers, countdowns) + countdown as usize * size_of::<i32>()) as i32;
-        let registers = self.code.registers;
-        let before = self.code.ins().load(I32, TRUSTED, registers, place);
-        let after = self.code.ins().iadd_imm_s(before, -1);
-        self.code.store(registers, place, after);
-        let has_run_out = self.code.compare(after, IntCC::SignedLessThan, 0);
-        self.code.leave_if(has_run_out, runtime, &[]);
+        let registers = self.ir.registers;
+        let before = self.ir.ins().load(I32, TRUSTED, registers, place);
+        let after = self.ir.ins().iadd_imm_s(before, -1);
+        self.ir.store(registers, place, after);
+        let has_run_out = self.ir.compare(after, IntCC::SignedLessThan, 0);
+        self.ir.leave_if(has_run_out, runtime, &[]);
     }
 
     fn skip_if_disabled(&mut self, attempt: &Attempt, next: ir::Block) {
         if attempt.branch.guard.is_some() {
-            let is_disabled = self.code.compare(attempt.queues.address, IntCC::Equal, 0);
-            self.code.leave_if(is_disabled, next, &[]);
+            let is_disabled = self.ir.compare(attempt.queues.address, IntCC::Equal, 0);
+            self.ir.leave_if(is_disabled, next, &[]);
         }
     }
 
-    fn wait_plainly(&mut self, attempt: Attempt, mut path: Path) {
-        let (Attempt { branch, .. }, waiting) = (attempt, self.code.block(0));
+    fn wait_directly(&mut self, attempt: Attempt, mut path: Path) {
+        let (Attempt { branch, .. }, waiting) = (attempt, self.ir.block(0));
         let (site, _) = self.plan.entry(branch.then);
         let slots = self.slots_at(branch.then, attempt.message.to_vec(), &path);
         let process = self.save(Some(site), &slots, &mut path);
-        let kind_and_arity = self.code.word(Header::waiting(branch.arity as u8).bits());
-        self.code.ins().istore16(TRUSTED, kind_and_arity, process, 0);
+        let kind_and_arity = self.ir.word(Header::waiting(branch.arity as u8).bits());
+        self.ir.ins().istore16(TRUSTED, kind_and_arity, process, 0);
         self.skip_if_disabled(&attempt, waiting);
         self.enqueue(attempt.queues, branch.action, process);
-        self.code.jump(waiting, &[]);
-        self.code.enter(waiting);
+        self.ir.jump(waiting, &[]);
+        self.ir.enter(waiting);
         self.stop(path);
     }
 
@@ -211,85 +217,89 @@ impl Body<'_, '_> {
         &mut self,
         id: OfferId,
         attempts: &[Attempt],
-        operands: &[Operands],
-        wall: Option<Held>,
+        operands: &[EvaluatedBranch],
+        wall: Option<Operand>,
         mut path: Path,
     ) {
         let (site, process) = self.save_offer(id, operands, wall, &mut path);
-        let process = Held::Value(self.code.ins().iadd_imm_s(process, tag::OBJECT as i64), None);
+        let process = Operand::Value(self.ir.ins().iadd_imm_s(process, tag::OBJECT as i64), None);
         let claim = self.object(Header::of(Kind::Tuple, 1), &[process], tag::OBJECT, &mut path);
         for (index, attempt) in (self.plan.tables.first_branch(site)..).zip(attempts) {
-            let next = self.code.block(0);
+            let next = self.ir.block(0);
             self.skip_if_disabled(attempt, next);
-            let offer =
-                self.object(Header::offer(index, true), &[Held::Constant(0), claim, Held::Constant(0)], 0, &mut path);
+            let offer = self.object(
+                Header::offer(index, true),
+                &[Operand::Constant(0), claim, Operand::Constant(0)],
+                0,
+                &mut path,
+            );
             let offer = self.materialise(offer);
             self.enqueue(attempt.queues, attempt.branch.action, offer);
-            self.code.jump(next, &[]);
-            self.code.enter(next);
+            self.ir.jump(next, &[]);
+            self.ir.enter(next);
         }
         self.stop(path);
     }
 
     /// Starting in `block`, takes the first partner in the queue and passes the message. Returns the
     /// partner, and what was received.
-    fn meet(&mut self, attempt: Attempt, block: ir::Block, exits: Exits) -> (ir::Value, Vec<Held>) {
+    fn meet(&mut self, attempt: Attempt, block: ir::Block, exits: Exits) -> (ir::Value, Vec<Operand>) {
         let (Attempt { branch, message, queues, .. }, Exits { runtime, .. }) = (attempt, exits);
-        let (last, take_first) = (self.code.enter(block)[0], self.code.block(1));
+        let (last, take_first) = (self.ir.enter(block)[0], self.ir.block(1));
         exits.countdown.inspect(|&countdown| self.count_down(countdown, runtime));
-        self.code.jump(take_first, &[last]);
-        let last = self.code.enter(take_first)[0];
-        let node = self.code.load(last, NEXT);
-        let kind_and_arity = self.code.ins().uload16(I64, TRUSTED, node, 0);
-        let is_other = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::waiting(branch.arity as u8).bits());
+        self.ir.jump(take_first, &[last]);
+        let last = self.ir.enter(take_first)[0];
+        let node = self.ir.load(last, NEXT);
+        let kind_and_arity = self.ir.ins().uload16(I64, TRUSTED, node, 0);
+        let is_other = self.ir.compare(kind_and_arity, IntCC::NotEqual, Header::waiting(branch.arity as u8).bits());
 
         // It takes the partner, and the address that its message's slots are counted from.
-        let taken = self.code.block(2);
-        let other = if self.plan.may_meet_an_offer(branch) { self.code.block(0) } else { runtime };
-        self.code.leave_if(is_other, other, &[]);
+        let taken = self.ir.block(2);
+        let other = if self.plan.may_meet_an_offer(branch) { self.ir.block(0) } else { runtime };
+        self.ir.leave_if(is_other, other, &[]);
         self.dequeue_partner(queues, branch.action, node, last);
-        self.code.jump(taken, &[node, node]);
+        self.ir.jump(taken, &[node, node]);
         if other != runtime {
-            self.code.enter(other);
-            let is_world = self.code.compare(kind_and_arity, IntCC::NotEqual, Header::of(Kind::Offer, 0).bits());
-            self.code.leave_if(is_world, runtime, &[]);
+            self.ir.enter(other);
+            let is_world = self.ir.compare(kind_and_arity, IntCC::NotEqual, Header::of(Kind::Offer, 0).bits());
+            self.ir.leave_if(is_world, runtime, &[]);
             self.dequeue_partner(queues, branch.action, node, last);
-            let closed = self.code.block(0);
+            let closed = self.ir.block(0);
             let args = self.claim(node, closed);
-            self.code.jump(taken, &args);
+            self.ir.jump(taken, &args);
 
             // To draw again after each closed offer would count against a branch that has many.
-            self.code.enter(closed);
-            let last = self.code.load(queues.address, queues.partners_offset(branch.action));
-            self.code.branch_with(last, take_first, &[last], exits.poll);
+            self.ir.enter(closed);
+            let last = self.ir.load(queues.address, queues.partners_offset(branch.action));
+            self.ir.branch_with(last, take_first, &[last], exits.poll);
         }
 
-        let &[partner, source] = self.code.enter(taken) else { unreachable!("it has two parameters") };
+        let &[partner, source] = self.ir.enter(taken) else { unreachable!("it has two parameters") };
         self.fill(partner, 0, message);
         let received =
-            (0..branch.arity - message.len()).map(|index| Held::Value(self.slot(source, index), None)).collect();
+            (0..branch.arity - message.len()).map(|index| Operand::Value(self.slot(source, index), None)).collect();
         (partner, received)
     }
 
     /// The process of an offer, set to the offer's branch, and the base of its message. If the
     /// process has taken another branch already, this goes to `retry`.
     fn claim(&mut self, offer: ir::Value, retry: ir::Block) -> [ir::Value; 2] {
-        let claim = self.code.load(offer, offset(field::CLAIM, 0));
-        let process = self.code.load(claim, offset(field::VALUES, tag::OBJECT));
-        let is_closed = self.code.compare(process, IntCC::Equal, 0);
-        self.code.leave_if(is_closed, retry, &[]);
-        let closed = self.code.word(0);
-        self.code.store(claim, offset(field::VALUES, tag::OBJECT), closed);
-        let process = self.code.ins().iadd_imm_s(process, -(tag::OBJECT as i64));
+        let claim = self.ir.load(offer, offset(field::CLAIM, 0));
+        let process = self.ir.load(claim, offset(field::VALUES, tag::OBJECT));
+        let is_closed = self.ir.compare(process, IntCC::Equal, 0);
+        self.ir.leave_if(is_closed, retry, &[]);
+        let closed = self.ir.word(0);
+        self.ir.store(claim, offset(field::VALUES, tag::OBJECT), closed);
+        let process = self.ir.ins().iadd_imm_s(process, -(tag::OBJECT as i64));
 
-        let index = self.code.ins().uload32(TRUSTED, offer, Header::INDEX as i32);
-        let start = self.code.ins().imul_imm_u(index, size_of::<abi::Branch>() as i64);
-        let table = self.code.register(offset_of!(Registers, branches));
-        let branch = self.code.ins().iadd(table, start);
-        let resume = self.code.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, resume) as i32);
-        self.code.ins().istore32(TRUSTED, resume, process, Header::INDEX as i32);
-        let slot = self.code.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, message_slot) as i32);
-        let bytes = self.code.ins().imul_imm_u(slot, WORD as i64);
-        [process, self.code.ins().iadd(process, bytes)]
+        let index = self.ir.ins().uload32(TRUSTED, offer, Header::INDEX as i32);
+        let start = self.ir.ins().imul_imm_u(index, size_of::<abi::Branch>() as i64);
+        let table = self.ir.register(offset_of!(Registers, branches));
+        let branch = self.ir.ins().iadd(table, start);
+        let resume = self.ir.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, resume) as i32);
+        self.ir.ins().istore32(TRUSTED, resume, process, Header::INDEX as i32);
+        let slot = self.ir.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, message_slot) as i32);
+        let bytes = self.ir.ins().imul_imm_u(slot, WORD as i64);
+        [process, self.ir.ins().iadd(process, bytes)]
     }
 }

@@ -5,7 +5,7 @@
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::step::{Body, Path};
-use super::value::Held;
+use super::value::Operand;
 use crate::codegen::flow::{Local, Step, Value, ValueKind};
 use crate::term::BinaryOp;
 
@@ -43,7 +43,7 @@ fn is_same(one: &Value, other: &Value) -> bool {
 impl Body<'_, '_> {
     /// If the arms are such calls, makes that one call. It then continues in a cold block, for when
     /// either arm faults: the caller's ordinary branch finds out whether that was the arm taken.
-    pub(super) fn try_select(
+    pub(super) fn try_branchless_call(
         &mut self,
         truth: ir::Value,
         [yes, no]: [&Step; 2],
@@ -52,11 +52,11 @@ impl Body<'_, '_> {
     ) {
         let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return };
         let mut allowance = MAX_OPERATORS;
-        let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].spins;
+        let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].is_call_loop;
         if !applies || !these.iter().chain(those).all(|arg| is_cheap(arg, &mut allowance)) {
             return;
         }
-        let (mut path, faulted) = (path.clone(), self.code.cold_block(0));
+        let (mut path, faulted) = (path.clone(), self.ir.cold_block(0));
         self.on_fault = Some(faulted);
         let args = Vec::from_iter(these.iter().zip(those).map(|(this, that)| {
             if is_same(this, that) {
@@ -66,13 +66,13 @@ impl Body<'_, '_> {
             // What a test has shown holds only in its arm, but in the other the value is not selected.
             let [one, other] = [(this, multiples[0]), (that, multiples[1])].map(|(arg, multiple)| {
                 path.multiple = multiple;
-                let held = self.evaluate(arg, &mut path);
-                self.materialise(held)
+                let operand = self.evaluate(arg, &mut path);
+                self.materialise(operand)
             });
-            Held::Value(self.code.ins().select(truth, one, other), None)
+            Operand::Value(self.ir.ins().select(truth, one, other), None)
         }));
         self.on_fault = None;
         self.goto(block, args, path);
-        self.code.enter(faulted);
+        self.ir.enter(faulted);
     }
 }

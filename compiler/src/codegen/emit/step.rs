@@ -8,8 +8,8 @@ use hopi_runtime::abi::{Header, Registers, WORD, field, fuel, tag};
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::multiple_shown_by;
-use super::code::{Code, TRUSTED, offset};
-use super::value::Held;
+use super::builder::{IrBuilder, TRUSTED, offset};
+use super::value::Operand;
 use super::{Layout, Plan, Symbol};
 use crate::codegen::flow::{BlockId, Local, Role, ScopeId, Step};
 
@@ -19,7 +19,7 @@ const MAX_GUESSES: usize = 3;
 
 /// One function being written.
 pub struct Body<'a, 'f> {
-    pub code: Code<'f>,
+    pub ir: IrBuilder<'f>,
     pub plan: &'f mut Plan<'a>,
     pub hot: bool,
     /// How many slots the process is known to have.
@@ -34,113 +34,117 @@ pub struct Body<'a, 'f> {
 /// What is known on one path through the function.
 #[derive(Clone)]
 pub struct Path {
-    pub locals: FxHashMap<Local, Held>,
+    pub locals: FxHashMap<Local, Operand>,
     pub scope: ScopeId,
     /// Whether it has been found that offers need not go through the runtime.
-    pub carefree: bool,
+    pub on_fast_path: bool,
     /// Where to go when the process stops, if it is a new one that the function is starting.
     /// Otherwise it is the function's own, and may reuse that record.
     pub resume_parent: Option<ir::Block>,
-    pub tank: Tank,
+    pub fuel: Fuel,
     /// A variable that the last test has shown to be a multiple of two to this power.
     pub multiple: Option<(Local, u32)>,
     /// The process to run next, and whether it is a partner rather than a child. If this one stops
     /// soon, it is never pushed.
     woken: Option<(ir::Value, bool)>,
     /// The blocks entered, each with its loop header if it has one.
-    trail: Vec<(BlockId, Option<ir::Block>)>,
+    entered_blocks: Vec<(BlockId, Option<ir::Block>)>,
 }
 
 /// The fuel: a value, and what has been burnt since it was computed.
 #[derive(Clone, Copy)]
-pub struct Tank {
+pub struct Fuel {
     value: ir::Value,
     burnt: i64,
 }
 
-impl Tank {
-    pub fn of(value: ir::Value) -> Tank {
-        Tank { value, burnt: 0 }
+impl Fuel {
+    pub fn of(value: ir::Value) -> Fuel {
+        Fuel { value, burnt: 0 }
     }
 
     pub fn burn(&mut self, amount: i64) {
         self.burnt += amount;
     }
 
-    pub fn read(self, code: &mut Code) -> ir::Value {
+    pub fn read(self, code: &mut IrBuilder) -> ir::Value {
         if self.burnt == 0 { self.value } else { code.ins().iadd_imm_s(self.value, -self.burnt) }
     }
 }
 
 impl<'a, 'f> Body<'a, 'f> {
-    pub fn write(mut code: Code<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
-        let (flow, Layout { first_kept, kept }) = (plan.flow, plan.layout(block));
+    pub fn write(mut code: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
+        let (flow, Layout { first_capture, captures }) = (plan.flow, plan.layout(block));
         let (fuel, hot) = (code.initial_fuel(), flow[block].hot);
         // Other functions end in `Leave` or `Done`, which look at the fuel. Without a test they compile faster.
-        if hot || flow.calls_on(block) {
+        if hot || flow.may_tail_call(block) {
             code.leave_if_exhausted(code.process, fuel);
         }
 
-        let places = flow[block].kept.iter().enumerate().map(|(index, local)| match flow[block].role {
-            Role::Code => (*local, Held::Captured { code_slot: first_kept - 1, index }),
-            _ => {
-                (*local, Held::Slot(first_kept + kept.binary_search(local).expect("the layout holds all that is kept")))
-            }
+        let places = flow[block].captures.iter().enumerate().map(|(index, local)| match flow[block].role {
+            Role::Closure => (*local, Operand::Captured { closure_slot: first_capture - 1, index }),
+            _ => (
+                *local,
+                Operand::Slot(
+                    first_capture + captures.binary_search(local).expect("the layout holds all that is kept"),
+                ),
+            ),
         });
         let path = Path {
             locals: places.collect(),
             scope: flow[block].scope,
-            carefree: false,
+            on_fast_path: false,
             resume_parent: None,
-            tank: Tank { value: fuel, burnt: fuel::CALL },
+            fuel: Fuel { value: fuel, burnt: fuel::CALL },
             multiple: None,
             woken: None,
-            trail: Vec::new(),
+            entered_blocks: Vec::new(),
         };
         let allowance = if hot { flow.inline_allowance } else { COLD_ALLOWANCE };
-        let mut body = Body { code, plan, hot, capacity: first_kept + kept.len(), on_fault: None, allowance, bytes: 0 };
-        body.inline(block, (0..flow[block].params.len()).map(Held::Slot).collect(), path);
+        let mut body =
+            Body { ir: code, plan, hot, capacity: first_capture + captures.len(), on_fault: None, allowance, bytes: 0 };
+        body.inline(block, (0..flow[block].params.len()).map(Operand::Slot).collect(), path);
         body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
-        body.code.finish();
+        body.ir.finish();
     }
 
     fn step(&mut self, step: &Step, mut path: Path) {
         match *step {
             Step::Done => self.stop(path),
             Step::Count => {
-                self.code.advance(offset_of!(Registers, processes), 1);
+                self.ir.advance(offset_of!(Registers, processes), 1);
                 self.stop(path);
             }
             Step::Let(local, value, rest) => {
-                let held = self.evaluate(value, &mut path);
-                self.bind(local, held, &mut path);
+                let operand = self.evaluate(value, &mut path);
+                self.bind(local, operand, &mut path);
                 self.step(rest, path);
             }
             Step::If(condition, yes, no) => {
                 let truth = self.truth(condition, &mut path);
                 let multiples = [true, false].map(|holds| multiple_shown_by(condition, holds));
-                self.try_select(truth, [yes, no], multiples, &path);
-                let arms = [self.code.block(0), self.code.block(0)];
-                self.code.branch(truth, arms[0], arms[1]);
+                self.try_branchless_call(truth, [yes, no], multiples, &path);
+                let arms = [self.ir.block(0), self.ir.block(0)];
+                self.ir.branch(truth, arms[0], arms[1]);
                 for ((block, arm), multiple) in arms.into_iter().zip([yes, no]).zip(multiples) {
-                    self.code.enter(block);
+                    self.ir.enter(block);
                     self.step(arm, Path { multiple, ..path.clone() });
                 }
             }
             Step::Fork(child, rest) => {
                 // The child runs here until it has to wait, so it often needs no record at all.
-                let resume = self.code.block(1);
+                let resume = self.ir.block(1);
                 self.push_woken(&mut path);
-                let trail = path.trail.iter().map(|&(block, _)| (block, None)).collect();
-                self.step(child, Path { resume_parent: Some(resume), trail, ..path.clone() });
-                path.tank = Tank::of(self.code.enter(resume)[0]);
+                let entered_blocks = path.entered_blocks.iter().map(|&(block, _)| (block, None)).collect();
+                self.step(child, Path { resume_parent: Some(resume), entered_blocks, ..path.clone() });
+                path.fuel = Fuel::of(self.ir.enter(resume)[0]);
                 self.step(rest, path);
             }
             Step::Goto(block, args) => {
                 let args = self.evaluate_all(args, &mut path);
                 self.goto(block, args, path);
             }
-            Step::Jump(record, args) => {
+            Step::Apply(record, args) => {
                 let (args, record) = (self.evaluate_all(args, &mut path), self.evaluate(record, &mut path));
                 self.jump(record, args, path);
             }
@@ -148,35 +152,35 @@ impl<'a, 'f> Body<'a, 'f> {
         }
     }
 
-    /// If the program has only a few code records with so many parameters, tests for each and inlines it.
-    fn jump(&mut self, record: Held, mut args: Vec<Held>, mut path: Path) {
+    /// If the program has only a few closures with so many parameters, tests for each and inlines it.
+    fn jump(&mut self, record: Operand, mut args: Vec<Operand>, mut path: Path) {
         let flow = self.plan.flow;
         let address = self.materialise(record);
-        let site = self.code.ins().uload32(TRUSTED, address, Header::INDEX as i32 - tag::OBJECT as i32);
-        let candidates = flow.codes_by_arity.get(&args.len()).filter(|all| self.hot && all.len() <= MAX_GUESSES);
+        let site = self.ir.ins().uload32(TRUSTED, address, Header::INDEX as i32 - tag::OBJECT as i32);
+        let candidates = flow.closures_by_arity.get(&args.len()).filter(|all| self.hot && all.len() <= MAX_GUESSES);
         for &block in candidates.into_iter().flatten() {
-            if path.trail.iter().any(|(entered, _)| *entered == block) || !self.afford(block) {
+            if path.entered_blocks.iter().any(|(entered, _)| *entered == block) || !self.try_charge_inlining(block) {
                 continue;
             }
-            let (guessed, other) = (self.code.block(0), self.code.block(0));
-            let is_guessed = self.code.compare(site, IntCC::Equal, self.plan.entry(block).0.into());
-            self.code.branch(is_guessed, guessed, other);
-            self.code.enter(guessed);
+            let (guessed, other) = (self.ir.block(0), self.ir.block(0));
+            let is_guessed = self.ir.compare(site, IntCC::Equal, self.plan.entry(block).0.into());
+            self.ir.branch(is_guessed, guessed, other);
+            self.ir.enter(guessed);
             let mut inside = path.clone();
-            let captured = (field::VALUES..).map(|word| Held::Stored(address, offset(word, tag::OBJECT)));
-            inside.locals.extend(flow[block].kept.iter().copied().zip(captured));
+            let captured = (field::VALUES..).map(|word| Operand::Stored(address, offset(word, tag::OBJECT)));
+            inside.locals.extend(flow[block].captures.iter().copied().zip(captured));
             self.inline(block, args.clone(), inside);
-            self.code.enter(other);
+            self.ir.enter(other);
         }
         args.push(record);
         let process = self.save(None, &args, &mut path);
-        self.code.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
+        self.ir.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
         self.run(process, None, path);
     }
 
     /// Whether to inline `block`, which is then charged to the allowance. Outside hot code that pays
     /// only if it saves compiling a function.
-    fn afford(&mut self, block: BlockId) -> bool {
+    fn try_charge_inlining(&mut self, block: BlockId) -> bool {
         let block = &self.plan.flow[block];
         let affordable = block.size < self.allowance && (self.hot || (block.callers == 1 && !block.hot));
         if affordable {
@@ -185,23 +189,23 @@ impl<'a, 'f> Body<'a, 'f> {
         affordable
     }
 
-    pub fn goto(&mut self, block: BlockId, args: Vec<Held>, mut path: Path) {
+    pub fn goto(&mut self, block: BlockId, args: Vec<Operand>, mut path: Path) {
         if matches!(self.plan.flow[block].body, Step::Done) {
             return self.stop(path);
         }
-        match path.trail.iter().find(|(entered, _)| *entered == block) {
+        match path.entered_blocks.iter().find(|(entered, _)| *entered == block) {
             Some(&(_, Some(header))) => {
                 self.push_woken(&mut path);
-                path.tank.burn(fuel::CALL);
+                path.fuel.burn(fuel::CALL);
                 let values = self.loop_values(block, &args, &mut path);
-                let (fueled, exhausted) = (self.code.block(0), self.code.cold_block(0));
-                let is_exhausted = self.code.compare(values[0], IntCC::SignedLessThan, 0);
-                self.code.branch(is_exhausted, exhausted, fueled);
-                self.code.enter(fueled);
-                self.code.jump(header, &values);
-                self.code.enter(exhausted);
+                let (fueled, exhausted) = (self.ir.block(0), self.ir.cold_block(0));
+                let is_exhausted = self.ir.compare(values[0], IntCC::SignedLessThan, 0);
+                self.ir.branch(is_exhausted, exhausted, fueled);
+                self.ir.enter(fueled);
+                self.ir.jump(header, &values);
+                self.ir.enter(exhausted);
             }
-            None if self.afford(block) => return self.inline(block, args, path),
+            None if self.try_charge_inlining(block) => return self.inline(block, args, path),
             _ => {}
         }
         let (site, function) = self.plan.entry(block);
@@ -210,21 +214,21 @@ impl<'a, 'f> Body<'a, 'f> {
         self.run(process, Some(function), path);
     }
 
-    fn inline(&mut self, block: BlockId, mut args: Vec<Held>, mut path: Path) {
+    fn inline(&mut self, block: BlockId, mut args: Vec<Operand>, mut path: Path) {
         let flow = self.plan.flow;
         let mut header = None;
-        if flow[block].spins && self.hot && path.resume_parent.is_none() {
+        if flow[block].is_call_loop && self.hot && path.resume_parent.is_none() {
             self.push_woken(&mut path);
             let values = self.loop_values(block, &args, &mut path);
-            let start = *header.insert(self.code.block(values.len()));
-            self.code.jump(start, &values);
-            let params = self.code.enter(start);
-            let mut held = params[1..].iter().map(|&param| Held::Value(param, None));
-            path.tank = Tank::of(params[0]);
-            args = held.by_ref().take(args.len()).collect();
-            path.locals.extend(flow[block].kept.iter().copied().zip(held));
+            let start = *header.insert(self.ir.block(values.len()));
+            self.ir.jump(start, &values);
+            let params = self.ir.enter(start);
+            let mut operand = params[1..].iter().map(|&param| Operand::Value(param, None));
+            path.fuel = Fuel::of(params[0]);
+            args = operand.by_ref().take(args.len()).collect();
+            path.locals.extend(flow[block].captures.iter().copied().zip(operand));
         }
-        path.trail.push((block, header));
+        path.entered_blocks.push((block, header));
         (path.scope, path.multiple) = (flow[block].scope, None);
         self.make_frame(block, &mut path);
         flow[block].params.iter().zip(args).for_each(|(&param, arg)| self.bind(param, arg, &mut path));
@@ -232,29 +236,32 @@ impl<'a, 'f> Body<'a, 'f> {
     }
 
     /// The arguments of a loop header: the fuel, the parameters, and what is kept.
-    fn loop_values(&mut self, block: BlockId, args: &[Held], path: &mut Path) -> Vec<ir::Value> {
+    fn loop_values(&mut self, block: BlockId, args: &[Operand], path: &mut Path) -> Vec<ir::Value> {
         let fuel = self.fuel(path);
-        let kept = self.plan.flow[block].kept.iter().map(|local| path.locals[local]);
-        [fuel].into_iter().chain(args.iter().copied().chain(kept).map(|held| self.materialise(held))).collect()
+        let captures = self.plan.flow[block].captures.iter().map(|local| path.locals[local]);
+        [fuel]
+            .into_iter()
+            .chain(args.iter().copied().chain(captures).map(|operand| self.materialise(operand)))
+            .collect()
     }
 
     pub fn fuel(&mut self, path: &mut Path) -> ir::Value {
-        path.tank = Tank::of(path.tank.read(&mut self.code));
-        path.tank.value
+        path.fuel = Fuel::of(path.fuel.read(&mut self.ir));
+        path.fuel.value
     }
 
     /// Room for an object of so many words, untagged.
     pub fn allocate(&mut self, words: usize, path: &mut Path) -> ir::Value {
         self.bytes += words * WORD;
-        path.tank.burn(fuel::bytes(words * WORD));
-        self.code.advance(offset_of!(Registers, heap), words * WORD)
+        path.fuel.burn(fuel::bytes(words * WORD));
+        self.ir.advance(offset_of!(Registers, heap), words * WORD)
     }
 
     fn push_woken(&mut self, path: &mut Path) {
         let Some((process, is_partner)) = path.woken.take() else { return };
         self.bytes += WORD;
-        path.tank.burn(fuel::PUSH);
-        if is_partner { self.code.push_unless_done(process) } else { self.code.push(process) }
+        path.fuel.burn(fuel::PUSH);
+        if is_partner { self.ir.push_unless_done(process) } else { self.ir.push(process) }
     }
 
     pub fn wake(&mut self, partner: ir::Value, path: &mut Path) {
@@ -263,7 +270,7 @@ impl<'a, 'f> Body<'a, 'f> {
     }
 
     /// Runs `partner`, and leaves the path's process to go on at `block` afterwards.
-    pub fn hand_over(&mut self, partner: ir::Value, block: BlockId, args: Vec<Held>, mut path: Path) {
+    pub fn hand_over(&mut self, partner: ir::Value, block: BlockId, args: Vec<Operand>, mut path: Path) {
         let (site, _) = self.plan.entry(block);
         let slots = self.slots_at(block, args, &path);
         let process = self.save(Some(site), &slots, &mut path);
@@ -278,17 +285,17 @@ impl<'a, 'f> Body<'a, 'f> {
         if let Some(resume) = path.resume_parent {
             self.push_woken(&mut path);
             let fuel = self.fuel(&mut path);
-            return self.code.jump(resume, &[fuel]);
+            return self.ir.jump(resume, &[fuel]);
         }
         let fuel = self.fuel(&mut path);
         match path.woken {
-            Some((next, _)) => self.code.dispatch(next, fuel),
+            Some((next, _)) => self.ir.dispatch(next, fuel),
             // Each function has its own indirect jump, which the processor predicts separately.
             None if self.hot => {
-                let next = self.code.pop();
-                self.code.dispatch(next, fuel);
+                let next = self.ir.pop();
+                self.ir.dispatch(next, fuel);
             }
-            None => self.code.tail_call(Symbol::Done, self.code.process, fuel),
+            None => self.ir.tail_call(Symbol::Done, self.ir.process, fuel),
         }
     }
 
@@ -302,12 +309,12 @@ impl<'a, 'f> Body<'a, 'f> {
         self.push_woken(&mut path);
         let fuel = self.fuel(&mut path);
         match function {
-            Some(function) => self.code.tail_call(function, process, fuel),
-            None => self.code.dispatch(process, fuel),
+            Some(function) => self.ir.tail_call(function, process, fuel),
+            None => self.ir.dispatch(process, fuel),
         }
     }
 
     pub fn slot(&mut self, process: ir::Value, slot: usize) -> ir::Value {
-        self.code.load(process, offset(field::SLOTS + slot, 0))
+        self.ir.load(process, offset(field::SLOTS + slot, 0))
     }
 }

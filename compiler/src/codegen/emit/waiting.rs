@@ -5,36 +5,36 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::{self, Action, Header, Kind, NONE, Site, field, tag};
 
-use super::code::{TRUSTED, offset};
+use super::builder::{TRUSTED, offset};
 use super::rendezvous::MAX_INLINE_BRANCHES;
-use super::step::{Body, Path, Tank};
-use super::value::{Held, MAX_IN_REGISTERS};
+use super::step::{Body, Fuel, Path};
+use super::value::{MAX_IN_REGISTERS, Operand};
 use super::{Layout, Plan, Symbol, countdown_of};
 use crate::codegen::flow::{BlockId, Branch, OfferId};
 
 /// A branch with its channel and message evaluated. The channel is zero if the guard was false.
 #[derive(Clone)]
-pub struct Operands {
-    pub channel: Held,
-    pub message: Vec<Held>,
+pub struct EvaluatedBranch {
+    pub channel: Operand,
+    pub message: Vec<Operand>,
 }
 
-const ZERO: Held = Held::Constant(0);
+const ZERO: Operand = Operand::Constant(0);
 
 impl Body<'_, '_> {
     /// The slots of a process that stands at `block`, of which `first` are given.
-    pub(super) fn slots_at(&self, block: BlockId, mut first: Vec<Held>, path: &Path) -> Vec<Held> {
-        let Layout { first_kept, kept } = self.plan.layout(block);
+    pub(super) fn slots_at(&self, block: BlockId, mut first: Vec<Operand>, path: &Path) -> Vec<Operand> {
+        let Layout { first_capture, captures } = self.plan.layout(block);
         // The collector reads the slots of a message that has not come yet.
-        first.resize(first_kept, ZERO);
-        first.extend(kept.iter().map(|local| path.locals[local]));
+        first.resize(first_capture, ZERO);
+        first.extend(captures.iter().map(|local| path.locals[local]));
         first
     }
 
     /// A record with these slots: the process's own if it has one that is large enough. This must
     /// be the last thing that the path does with its variables. Without a `site`, the caller sets it.
-    pub(super) fn save(&mut self, site: Option<u32>, slots: &[Held], path: &mut Path) -> ir::Value {
-        let own = self.code.process;
+    pub(super) fn save(&mut self, site: Option<u32>, slots: &[Operand], path: &mut Path) -> ir::Value {
+        let own = self.ir.process;
         let reusable = path.resume_parent.is_none();
         let fits = reusable && slots.len() <= self.capacity;
 
@@ -44,14 +44,14 @@ impl Body<'_, '_> {
             return record;
         }
 
-        let changed = slots.iter().enumerate().filter(|&(index, held)| !(fits && *held == Held::Slot(index)));
+        let changed = slots.iter().enumerate().filter(|&(index, operand)| !(fits && *operand == Operand::Slot(index)));
         // Slots may move, so all are read before any is written.
-        let values = Vec::from_iter(changed.map(|(index, &held)| (index, self.materialise(held))));
+        let values = Vec::from_iter(changed.map(|(index, &operand)| (index, self.materialise(operand))));
         let record = if fits { own } else { self.own_or_new_record(slots.len(), path) };
-        values.into_iter().for_each(|(index, value)| self.code.store(record, offset(field::SLOTS + index, 0), value));
+        values.into_iter().for_each(|(index, value)| self.ir.store(record, offset(field::SLOTS + index, 0), value));
         if let Some(site) = site {
-            let site = self.code.word(site.into());
-            self.code.ins().istore32(TRUSTED, site, record, Header::INDEX as i32);
+            let site = self.ir.word(site.into());
+            self.ir.ins().istore32(TRUSTED, site, record, Header::INDEX as i32);
         }
         record
     }
@@ -59,22 +59,22 @@ impl Body<'_, '_> {
     fn new_record(&mut self, site: u32, slots: usize, path: &mut Path) -> ir::Value {
         let record = self.allocate(field::SLOTS + slots, path);
         let header = self
-            .code
+            .ir
             .word(Header { extent: slots.min(u16::MAX.into()) as u16, ..Header::of(Kind::Process, site) }.bits());
-        self.code.store(record, 0, header);
+        self.ir.store(record, 0, header);
         record
     }
 
     /// A record that was large enough on an earlier round of a loop still is.
     fn own_or_new_record(&mut self, slots: usize, path: &mut Path) -> ir::Value {
-        let (own, fuel, chosen) = (self.code.process, self.fuel(path), self.code.block(2));
-        let capacity = self.code.ins().uload16(I64, TRUSTED, own, Header::EXTENT as i32);
-        let fits = self.code.compare(capacity, IntCC::UnsignedGreaterThanOrEqual, slots as u64);
-        self.code.leave_if(fits, chosen, &[own, fuel]);
+        let (own, fuel, chosen) = (self.ir.process, self.fuel(path), self.ir.block(2));
+        let capacity = self.ir.ins().uload16(I64, TRUSTED, own, Header::EXTENT as i32);
+        let fits = self.ir.compare(capacity, IntCC::UnsignedGreaterThanOrEqual, slots as u64);
+        self.ir.leave_if(fits, chosen, &[own, fuel]);
         let (record, fuel) = (self.new_record(0, slots, path), self.fuel(path));
-        self.code.jump(chosen, &[record, fuel]);
-        let params = self.code.enter(chosen);
-        path.tank = Tank::of(params[1]);
+        self.ir.jump(chosen, &[record, fuel]);
+        let params = self.ir.enter(chosen);
+        path.fuel = Fuel::of(params[1]);
         params[0]
     }
 
@@ -83,7 +83,7 @@ impl Body<'_, '_> {
         if offer.branches.len() > MAX_INLINE_BRANCHES {
             return self.wide_offer(id, path);
         }
-        let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.operands(branch, &mut path)));
+        let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.evaluate_branch(branch, &mut path)));
         let wall = offer.wall.map(|wall| self.local(wall, &path));
         self.try_rendezvous(id, &operands, wall, &path);
         let (_, process) = self.save_offer(id, &operands, wall, &mut path);
@@ -94,14 +94,14 @@ impl Body<'_, '_> {
     pub(super) fn save_offer(
         &mut self,
         id: OfferId,
-        operands: &[Operands],
-        wall: Option<Held>,
+        operands: &[EvaluatedBranch],
+        wall: Option<Operand>,
         path: &mut Path,
     ) -> (u32, ir::Value) {
         let lone_message = if let [only] = operands { only.message.clone() } else { Vec::new() };
         let mut slots = self.slots_at(self.plan.flow[id].branches[0].then, lone_message, path);
         slots.extend(wall);
-        for Operands { channel, message } in operands {
+        for EvaluatedBranch { channel, message } in operands {
             slots.push(*channel);
             slots.extend(message.iter().filter(|_| operands.len() > 1));
         }
@@ -119,53 +119,53 @@ impl Body<'_, '_> {
         let process = self.new_record(site, size, &mut path);
         self.fill(process, 0, &slots);
         for branch in &offer.branches {
-            let Operands { channel, message } = self.operands(branch, &mut path);
+            let EvaluatedBranch { channel, message } = self.evaluate_branch(branch, &mut path);
             self.fill(process, next, &[&[channel], &message[..]].concat());
             next += 1 + message.len();
         }
         self.run(process, Some(Symbol::Leave), path);
     }
 
-    pub(super) fn fill(&mut self, record: ir::Value, first: usize, slots: &[Held]) {
-        for (index, &held) in (first..).zip(slots) {
-            let value = self.materialise(held);
-            self.code.store(record, offset(field::SLOTS + index, 0), value);
+    pub(super) fn fill(&mut self, record: ir::Value, first: usize, slots: &[Operand]) {
+        for (index, &operand) in (first..).zip(slots) {
+            let value = self.materialise(operand);
+            self.ir.store(record, offset(field::SLOTS + index, 0), value);
         }
     }
 
-    fn operands(&mut self, branch: &Branch, path: &mut Path) -> Operands {
-        let Some(guard) = &branch.guard else { return self.unguarded_operands(branch, path) };
-        let (enabled, disabled) = (self.code.block(0), self.code.block(0));
-        let both = self.code.block(2 + branch.message.len());
+    fn evaluate_branch(&mut self, branch: &Branch, path: &mut Path) -> EvaluatedBranch {
+        let Some(guard) = &branch.guard else { return self.evaluate_prefix(branch, path) };
+        let (enabled, disabled) = (self.ir.block(0), self.ir.block(0));
+        let both = self.ir.block(2 + branch.message.len());
         let truth = self.truth(guard, path);
-        self.code.branch(truth, enabled, disabled);
-        let otherwise = path.tank;
+        self.ir.branch(truth, enabled, disabled);
+        let otherwise = path.fuel;
 
-        self.code.enter(enabled);
-        let Operands { channel, message } = self.unguarded_operands(branch, path);
+        self.ir.enter(enabled);
+        let EvaluatedBranch { channel, message } = self.evaluate_prefix(branch, path);
         let mut values = vec![self.fuel(path), self.materialise(channel)];
-        values.extend(message.into_iter().map(|held| self.materialise(held)));
-        self.code.jump(both, &values);
+        values.extend(message.into_iter().map(|operand| self.materialise(operand)));
+        self.ir.jump(both, &values);
 
-        self.code.enter(disabled);
-        values.fill(self.code.word(0));
-        values[0] = otherwise.read(&mut self.code);
-        self.code.jump(both, &values);
+        self.ir.enter(disabled);
+        values.fill(self.ir.word(0));
+        values[0] = otherwise.read(&mut self.ir);
+        self.ir.jump(both, &values);
 
-        let params = self.code.enter(both);
-        path.tank = Tank::of(params[0]);
-        Operands {
-            channel: Held::Value(params[1], None),
-            message: params[2..].iter().map(|&value| Held::Value(value, None)).collect(),
+        let params = self.ir.enter(both);
+        path.fuel = Fuel::of(params[0]);
+        EvaluatedBranch {
+            channel: Operand::Value(params[1], None),
+            message: params[2..].iter().map(|&value| Operand::Value(value, None)).collect(),
         }
     }
 
-    fn unguarded_operands(&mut self, branch: &Branch, path: &mut Path) -> Operands {
+    fn evaluate_prefix(&mut self, branch: &Branch, path: &mut Path) -> EvaluatedBranch {
         let channel = self.evaluate(&branch.channel, path);
         if branch.action != Action::Tau {
             self.require(channel, tag::CHANNEL, branch.channel.span);
         }
-        Operands { channel, message: self.evaluate_all(branch.message, path) }
+        EvaluatedBranch { channel, message: self.evaluate_all(branch.message, path) }
     }
 }
 
@@ -177,7 +177,7 @@ impl Plan<'_> {
             return site;
         }
         let offer = &self.flow[id];
-        let mut slots = (offer.message_slots + offer.kept.len()) as u32;
+        let mut slots = (offer.message_slots + offer.captures.len()) as u32;
         let mut take = |count: usize| {
             slots += count as u32;
             slots - count as u32

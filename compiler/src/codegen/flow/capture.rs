@@ -9,38 +9,38 @@ use rustc_hash::FxHashSet;
 use super::mentions::Mention;
 use super::{BlockId, Flow, Frame, Local, LocalInfo, OfferId, ScopeId};
 
-const MAX_KEPT: usize = 48;
+const MAX_CAPTURES: usize = 48;
 
 pub fn decide(flow: &mut Flow) {
     let mut frame_sizes = vec![0; flow.scopes.len()];
     for block in flow.block_ids().rev() {
-        let mut kept = free_locals(flow, block, &mut Vec::new());
-        if kept.len() > MAX_KEPT {
-            for local in kept.drain(..) {
+        let mut captures = free_locals(flow, block, &mut Vec::new());
+        if captures.len() > MAX_CAPTURES {
+            for local in captures.drain(..) {
                 let size = &mut frame_sizes[flow[local].scope.0 as usize];
                 *size += 1;
                 flow[local].frame_index = Some(*size);
             }
         }
-        flow[block].kept = kept;
+        flow[block].captures = captures;
     }
     place_frames(flow, &frame_sizes);
 
     // Now that frames are known, they are kept in place of the variables in them.
     let mut back_edges = Vec::new();
     for block in flow.block_ids().rev() {
-        flow[block].kept = free_locals(flow, block, &mut back_edges);
+        flow[block].captures = free_locals(flow, block, &mut back_edges);
     }
     for (from, head) in back_edges {
         let mut block = from;
         while block != head {
-            flow[block].kept = in_order(flow[block].kept.iter().chain(&flow[head].kept).copied());
+            flow[block].captures = in_order(flow[block].captures.iter().chain(&flow[head].captures).copied());
             block = flow[block].parent.expect("a loop is entered again only from inside");
         }
     }
     for offer in (0..flow.offers.len() as u32).map(OfferId) {
-        flow[offer].kept =
-            in_order(flow[offer].branches.iter().flat_map(|branch| flow[branch.then].kept.iter().copied()));
+        flow[offer].captures =
+            in_order(flow[offer].branches.iter().flat_map(|branch| flow[branch.then].captures.iter().copied()));
     }
 }
 
@@ -81,10 +81,10 @@ fn free_locals(flow: &Flow, block: BlockId, back_edges: &mut Vec<(BlockId, Block
         }
         Mention::Uses(local) => used.extend(holder(local)),
         Mention::GoesTo(head, _) if head <= block => back_edges.extend(flow[head].parent.map(|_| (block, head))),
-        Mention::GoesTo(inner, _) | Mention::Resumes(inner) | Mention::MakesCode(inner) => {
-            used.extend(flow[inner].kept.iter().filter_map(|&local| holder(local)));
+        Mention::GoesTo(inner, _) | Mention::Resumes(inner) | Mention::MakesClosure(inner) => {
+            used.extend(flow[inner].captures.iter().filter_map(|&local| holder(local)));
         }
-        Mention::Jumps => {}
+        Mention::Applies => {}
     });
     in_order(used.into_iter().filter(|local| !bound.contains(local)))
 }

@@ -15,8 +15,8 @@ const MAX_INLINED_IN_ALL: usize = 1000 * MAX_INLINED;
 type Graph = DiGraph<(), ()>;
 
 pub fn rate(flow: &mut Flow) {
-    // One more node stands between every jump and every code record.
-    let any_code = flow.blocks.len() as u32;
+    // One more node stands between every jump and every closure.
+    let any_closure = flow.blocks.len() as u32;
     let (mut leads_to, mut runs_into, mut called) = (Vec::new(), Vec::new(), Vec::new());
     for block in flow.block_ids() {
         flow.mentions(block, &mut |mention| match mention {
@@ -26,14 +26,14 @@ pub fn rate(flow: &mut Flow) {
                 runs_into.extend(is_last.then_some((block.0, next.0)));
             }
             Mention::Resumes(next) => leads_to.push((block.0, next.0)),
-            Mention::Jumps => leads_to.push((block.0, any_code)),
+            Mention::Applies => leads_to.push((block.0, any_closure)),
             _ => {}
         });
-        leads_to.extend((flow[block].role == Role::Code).then_some((any_code, block.0)));
+        leads_to.extend((flow[block].role == Role::Closure).then_some((any_closure, block.0)));
     }
     called.into_iter().for_each(|block| flow[block].callers += 1);
     for node in loops(&Graph::from_edges(runs_into)).into_iter().flatten() {
-        flow[BlockId(node.index() as u32)].spins = true;
+        flow[BlockId(node.index() as u32)].is_call_loop = true;
     }
 
     // Small loops go first, and then what the loops lead to, nearest first.

@@ -17,7 +17,7 @@ const SHORT_LIST: usize = 8;
 
 pub fn lower<'a, C: FirstOrder>(session: &'a Session, program: &Program<'a, C>, instrumented: bool) -> Flow<'a> {
     let lowering = Lowering::run(session, program, instrumented, false);
-    if lowering.jumps_with_token { Lowering::run(session, program, instrumented, true).flow } else { lowering.flow }
+    if lowering.applies_with_token { Lowering::run(session, program, instrumented, true).flow } else { lowering.flow }
 }
 
 /// Where a process stands.
@@ -41,9 +41,9 @@ pub struct Lowering<'a> {
     pub session: &'a Session,
     pub flow: Flow<'a>,
     pub instrumented: bool,
-    /// Whether code records take a token. They must if any is applied at the top of a replication.
-    codes_take_token: bool,
-    jumps_with_token: bool,
+    /// Whether closures take a token. They must if any is applied at the top of a replication.
+    closures_take_token: bool,
+    applies_with_token: bool,
     names: FxHashMap<Var, ValueKind<'a>>,
     variants: FxHashMap<Variant, BlockId>,
     unlowered: Vec<(Variant, BlockId)>,
@@ -56,7 +56,7 @@ impl<'a> Lowering<'a> {
         session: &'a Session,
         program: &Program<'a, C>,
         instrumented: bool,
-        codes_take_token: bool,
+        closures_take_token: bool,
     ) -> Self {
         let mut has_walls = false;
         program.walk(&mut |node| has_walls |= matches!(node, Node::Proc(Proc::Wall(..))));
@@ -67,8 +67,8 @@ impl<'a> Lowering<'a> {
             names: globals.iter().zip(0..).map(|(&var, index)| (var, ValueKind::Global(index))).collect(),
             flow: Flow { globals, has_walls, ..Flow::default() },
             instrumented,
-            codes_take_token,
-            jumps_with_token: false,
+            closures_take_token,
+            applies_with_token: false,
             variants: FxHashMap::default(),
             unlowered: Vec::new(),
             owner: session.intern("main"),
@@ -100,18 +100,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn add_block(&mut self, role: Role, parent: Option<BlockId>, scope: ScopeId) -> BlockId {
-        let (params, kept, owner) = (Vec::new(), Vec::new(), self.owner);
+        let (params, captures, owner) = (Vec::new(), Vec::new(), self.owner);
         self.flow.blocks.push(Block {
             owner,
             role,
             parent,
             scope,
             params,
-            kept,
+            captures,
             body: Step::Done,
             size: 0,
             hot: false,
-            spins: false,
+            is_call_loop: false,
             callers: 0,
         });
         BlockId(self.flow.blocks.len() as u32 - 1)
@@ -149,12 +149,12 @@ impl<'a> Lowering<'a> {
         local
     }
 
-    fn weigh_list(&mut self, length: usize) {
+    fn charge_for_list(&mut self, length: usize) {
         self.flow[self.current].size += length.saturating_sub(SHORT_LIST);
     }
 
     fn bind_params(&mut self, vars: &[Var]) {
-        self.weigh_list(vars.len());
+        self.charge_for_list(vars.len());
         for &var in vars {
             let local = self.param();
             self.names.insert(var, ValueKind::Local(local));
@@ -191,7 +191,7 @@ impl<'a> Lowering<'a> {
         if self.instrumented { self.fork(Step::Count, both) } else { both }
     }
 
-    /// The body of a definition or a code record. The wall and the token follow the other parameters.
+    /// The body of a definition or a closure. The wall and the token follow the other parameters.
     fn code<C: FirstOrder>(&mut self, code: &Code<'a, C>, walled: bool, has_token: bool) -> Step<'a> {
         self.bind_params(code.params);
         let place = Place { wall: walled.then(|| self.param()), token: has_token.then(|| self.param()) };
@@ -205,7 +205,7 @@ impl<'a> Lowering<'a> {
         walled: bool,
         has_token: bool,
     ) -> &'a [Value<'a>] {
-        self.weigh_list(args.len());
+        self.charge_for_list(args.len());
         let hidden = [walled.then_some(place.wall), has_token.then_some(place.token)].into_iter().flatten();
         self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.map(Value::from)))
     }
@@ -214,13 +214,13 @@ impl<'a> Lowering<'a> {
         match *proc {
             Proc::Nil => Step::Done,
             Proc::Par(_) | Proc::If(..) | Proc::Let(..) | Proc::Serve(..) => {
-                self.through(proc, &|this, part| this.proc(part, place))
+                self.structure(proc, &|this, part| this.proc(part, place))
             }
             Proc::Bang(body) => self.replicate(body, place),
             Proc::New(vars, body) => self.channels(vars, &|this| this.proc(body, place)),
             Proc::Sum(branches) => self.step(|this| this.sum(branches, place, None)),
             Proc::Wall(wall, body) => self.step(|this| {
-                this.weigh_list(wall.ports.len());
+                this.charge_for_list(wall.ports.len());
                 this.flow.has_one_way_walls |= wall.ports.iter().any(|(_, polarity)| *polarity != Polarity::Both);
                 let ports =
                     this.session.slice(wall.ports.iter().map(|&(channel, polarity)| (this.name(channel), polarity)));
@@ -238,15 +238,15 @@ impl<'a> Lowering<'a> {
                 Step::Goto(block, self.arguments(args, place, variant.walled, variant.has_token))
             }
             Proc::Apply(_, pointer, args) => {
-                self.jumps_with_token |= place.token.is_some();
-                let args = self.arguments(args, place, self.flow.has_walls, self.codes_take_token);
-                Step::Jump(self.session.alloc(self.name(pointer)), args)
+                self.applies_with_token |= place.token.is_some();
+                let args = self.arguments(args, place, self.flow.has_walls, self.closures_take_token);
+                Step::Apply(self.session.alloc(self.name(pointer)), args)
             }
         }
     }
 
     /// Lowers a node that only computes or splits, and leaves the processes in it to `inner`.
-    pub fn through<C: FirstOrder>(
+    pub fn structure<C: FirstOrder>(
         &mut self,
         proc: &Proc<'a, C>,
         inner: &dyn Fn(&mut Self, &Proc<'a, C>) -> Step<'a>,
@@ -255,7 +255,7 @@ impl<'a> Lowering<'a> {
             Proc::Par([]) => Step::Done,
             Proc::Par([only]) => inner(this, only),
             Proc::Par([first, others @ ..]) => {
-                let (child, rest) = (inner(this, first), this.through(&Proc::Par(others), inner));
+                let (child, rest) = (inner(this, first), this.structure(&Proc::Par(others), inner));
                 this.counted_fork(child, rest)
             }
             Proc::If(condition, yes, no) => {
@@ -271,11 +271,11 @@ impl<'a> Lowering<'a> {
                 this.bind_var(var, value, &|this| inner(this, body))
             }
             Proc::Serve(_, pointer, code, scope) => {
-                let block = this.open_scope(Role::Code, Some(this.current));
-                this.fill(block, |this| this.code(code, this.flow.has_walls, this.codes_take_token));
+                let block = this.open_scope(Role::Closure, Some(this.current));
+                this.fill(block, |this| this.code(code, this.flow.has_walls, this.closures_take_token));
                 let arity = this.flow[block].params.len();
-                this.flow.codes_by_arity.entry(arity).or_default().push(block);
-                this.bind_var(pointer, ValueKind::Code(block).into(), &|this| inner(this, scope))
+                this.flow.closures_by_arity.entry(arity).or_default().push(block);
+                this.bind_var(pointer, ValueKind::Closure(block).into(), &|this| inner(this, scope))
             }
             _ => inner(this, proc),
         })
@@ -307,7 +307,7 @@ impl<'a> Lowering<'a> {
         }
 
         let offer = self.open_offer(place.wall, again.is_some());
-        self.weigh_list(branches.len());
+        self.charge_for_list(branches.len());
         for branch in branches {
             let (action, channel, args, params): (_, _, &[_], &[_]) = match branch.action {
                 Action::Output(channel, args) => (abi::Action::Output, self.name(channel), args, &[]),
@@ -322,7 +322,7 @@ impl<'a> Lowering<'a> {
                 after(this, branch)
             });
             let arity = args.len() + params.len();
-            self.weigh_list(arity);
+            self.charge_for_list(arity);
             let slots = if branches.len() == 1 { arity } else { params.len() };
             self.flow[offer].message_slots = self.flow[offer].message_slots.max(slots);
             self.flow[offer].branches.push(Branch { guard, action, channel, arity, message, then, span: branch.span });
@@ -333,7 +333,7 @@ impl<'a> Lowering<'a> {
     pub fn open_offer(&mut self, wall: Option<Local>, replicated: bool) -> OfferId {
         // An offer is several times as much code as another step.
         self.flow[self.current].size += 4;
-        self.flow.offers.push(Offer { wall, branches: Vec::new(), replicated, message_slots: 0, kept: Vec::new() });
+        self.flow.offers.push(Offer { wall, branches: Vec::new(), replicated, message_slots: 0, captures: Vec::new() });
         OfferId(self.flow.offers.len() as u32 - 1)
     }
 

@@ -11,8 +11,8 @@ pub enum Mention {
     GoesTo(BlockId, bool),
     /// As a continuation.
     Resumes(BlockId),
-    MakesCode(BlockId),
-    Jumps,
+    MakesClosure(BlockId),
+    Applies,
 }
 
 impl Flow<'_> {
@@ -22,9 +22,9 @@ impl Flow<'_> {
     }
 
     /// Whether the process that runs the block may go straight on to another.
-    pub fn calls_on(&self, block: BlockId) -> bool {
+    pub fn may_tail_call(&self, block: BlockId) -> bool {
         let mut calls = false;
-        self.mentions(block, &mut |mention| calls |= matches!(mention, Mention::GoesTo(_, true) | Mention::Jumps));
+        self.mentions(block, &mut |mention| calls |= matches!(mention, Mention::GoesTo(_, true) | Mention::Applies));
         calls
     }
 
@@ -48,9 +48,9 @@ impl Flow<'_> {
                 args.iter().for_each(|arg| arg.mentions(visit));
                 visit(Mention::GoesTo(block, is_last));
             }
-            Step::Jump(code, args) => {
+            Step::Apply(code, args) => {
                 args.iter().chain([code]).for_each(|value| value.mentions(visit));
-                visit(Mention::Jumps);
+                visit(Mention::Applies);
             }
             Step::Offer(offer) => {
                 self[offer].wall.into_iter().for_each(|wall| visit(Mention::Uses(wall)));
@@ -80,7 +80,7 @@ impl Value<'_> {
                 outer.into_iter().for_each(|outer| visit(Mention::Uses(outer)));
                 ports.iter().for_each(|(channel, _)| channel.mentions(visit));
             }
-            ValueKind::Code(block) => visit(Mention::MakesCode(block)),
+            ValueKind::Closure(block) => visit(Mention::MakesClosure(block)),
         });
     }
 }

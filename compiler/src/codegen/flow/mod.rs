@@ -68,8 +68,8 @@ pub struct Flow<'a> {
     pub locals: Vec<LocalInfo>,
     /// The global channels, the world's first.
     pub globals: Vec<Var>,
-    /// The blocks of [`Role::Code`], by their number of parameters.
-    pub codes_by_arity: FxHashMap<usize, Vec<BlockId>>,
+    /// The blocks of [`Role::Closure`], by their number of parameters.
+    pub closures_by_arity: FxHashMap<usize, Vec<BlockId>>,
     pub has_walls: bool,
     pub has_one_way_walls: bool,
     /// Whether a value may be of the wrong kind.
@@ -95,14 +95,14 @@ pub struct Block<'a> {
     pub scope: ScopeId,
     pub params: Vec<Local>,
     /// Its free variables, in order.
-    pub kept: Vec<Local>,
+    pub captures: Vec<Local>,
     pub body: Step<'a>,
     /// Roughly, the number of steps and operators in the body.
     pub size: usize,
     /// Whether it may run often enough to repay inlining and an optimising compile.
     pub hot: bool,
     /// Whether it can come back to itself without an offer.
-    pub spins: bool,
+    pub is_call_loop: bool,
     /// How many [`Step::Goto`]s lead to it.
     pub callers: usize,
 }
@@ -113,11 +113,11 @@ pub enum Role {
     Plain,
     /// What follows a branch of this offer.
     Continuation(OfferId),
-    /// The body of a [`Value::Code`]. What it keeps is in that record.
-    Code,
+    /// The body of a [`ValueKind::Closure`]. What it keeps is in that record.
+    Closure,
 }
 
-/// The blocks of one definition, code record or replication. Each variable in it is bound at most
+/// The blocks of one definition, closure or replication. Each variable in it is bound at most
 /// once for each time that its first block is entered.
 pub struct Scope {
     pub first_block: BlockId,
@@ -151,8 +151,8 @@ pub enum Step<'a> {
     /// The first starts a new process, and the second goes on as this one.
     Fork(&'a Step<'a>, &'a Step<'a>),
     Goto(BlockId, &'a [Value<'a>]),
-    /// To the block of a code record.
-    Jump(&'a Value<'a>, &'a [Value<'a>]),
+    /// To the block of a closure.
+    Apply(&'a Value<'a>, &'a [Value<'a>]),
     Offer(OfferId),
     /// Adds one to the count of processes, and ends.
     Count,
@@ -163,11 +163,11 @@ pub struct Offer<'a> {
     pub wall: Option<Local>,
     pub branches: Vec<Branch<'a>>,
     pub replicated: bool,
-    /// How many slots come before those of `kept`: room for the message of a lone prefix, or for
+    /// How many slots come before those of `captures`: room for the message of a lone prefix, or for
     /// any that a sum receives.
     pub message_slots: usize,
     /// All that its continuations keep, in order.
-    pub kept: Vec<Local>,
+    pub captures: Vec<Local>,
 }
 
 pub struct Branch<'a> {
@@ -202,7 +202,7 @@ pub enum ValueKind<'a> {
     Channel(Option<Var>),
     /// A new wall, inside the given one.
     Wall(Option<Local>, WallKind, &'a [(Value<'a>, Polarity)]),
-    Code(BlockId),
+    Closure(BlockId),
     /// Whether a token is still to be signalled.
     IsSet(Local),
 }

@@ -22,7 +22,7 @@ impl<'a> Lowering<'a> {
             (_, Proc::Nil) => Step::Done,
             (Proc::Bang(inner), _) => self.step(|this| this.replicate(inner, place)),
             (Proc::Par(_) | Proc::If(..) | Proc::Let(..) | Proc::Serve(..), _) => {
-                self.through(body, &|this, part| this.replicate(part, place))
+                self.structure(body, &|this, part| this.replicate(part, place))
             }
             (_, Proc::Sum(branches)) => self.repeat(body, place, |this, place, again| {
                 this.channels(&channels, &|this| this.sum(branches, place, Some(again)))

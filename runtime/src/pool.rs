@@ -6,7 +6,7 @@
 
 use crate::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
 
-pub struct Crew {
+pub struct Pool {
     size: usize,
     state: Mutex<State>,
     /// Resting workers wait here.
@@ -39,11 +39,11 @@ pub enum Rest {
 type Guard<'a> = MutexGuard<'a, State>;
 
 /// A panic ends the process, so no lock is ever seen poisoned.
-const HEALTHY: &str = "no worker has panicked";
+const NOT_POISONED: &str = "no worker has panicked";
 
-impl Crew {
-    pub fn new(size: usize) -> Crew {
-        Crew {
+impl Pool {
+    pub fn new(size: usize) -> Pool {
+        Pool {
             size,
             state: Mutex::new(State::default()),
             work_came: Condvar::new(),
@@ -54,7 +54,7 @@ impl Crew {
     }
 
     fn state(&self) -> Guard<'_> {
-        self.state.lock().expect(HEALTHY)
+        self.state.lock().expect(NOT_POISONED)
     }
 
     /// For a worker whose own queue is empty.
@@ -69,7 +69,7 @@ impl Crew {
             self.pause_changed.notify_all();
         }
         while state.called == 0 {
-            state = self.work_came.wait(state).expect(HEALTHY);
+            state = self.work_came.wait(state).expect(NOT_POISONED);
         }
         state.called -= 1;
         state.resting -= 1;
@@ -103,7 +103,7 @@ impl Crew {
             state.stopped += 1;
             self.pause_changed.notify_all();
             while state.pausing {
-                state = self.pause_changed.wait(state).expect(HEALTHY);
+                state = self.pause_changed.wait(state).expect(NOT_POISONED);
             }
             state.stopped -= 1;
         }
@@ -118,7 +118,7 @@ impl Crew {
         state.pausing = true;
         self.pause_wanted.store(true, Ordering::Relaxed);
         while state.resting + state.stopped + 1 < self.size {
-            state = self.pause_changed.wait(state).expect(HEALTHY);
+            state = self.pause_changed.wait(state).expect(NOT_POISONED);
         }
         alone();
         state.pausing = false;

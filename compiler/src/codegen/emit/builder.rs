@@ -14,7 +14,7 @@ use super::Symbol;
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-pub struct Code<'f> {
+pub struct IrBuilder<'f> {
     pub builder: FunctionBuilder<'f>,
     target: TargetFrontendConfig,
     imported: FxHashMap<Symbol, ir::FuncRef>,
@@ -30,7 +30,7 @@ pub fn offset(word: usize, tag: u64) -> i32 {
     (word * WORD) as i32 - tag as i32
 }
 
-impl<'f> Code<'f> {
+impl<'f> IrBuilder<'f> {
     pub fn new(
         function: &'f mut ir::Function,
         context: &'f mut FunctionBuilderContext,
@@ -41,7 +41,7 @@ impl<'f> Code<'f> {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let (registers, process) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
-        Code {
+        IrBuilder {
             builder,
             target,
             imported: FxHashMap::default(),
