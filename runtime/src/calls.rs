@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
-use crate::abi::{Call, Fault, Header, Image, Kind, field, tag};
+use crate::abi::{Call, Header, Image, Kind, field, tag};
 use crate::object::Value;
 use crate::settings::Diagnostics;
 use crate::worker::Worker;
@@ -35,14 +35,14 @@ unsafe extern "C" fn hopi_start(argc: i32, argv: *const *const c_char, image: *c
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_fault(worker: &mut Worker, code: u64) -> ! {
-    worker.fault(format_args!("{}", Fault::MESSAGES[code as u8 as usize]), (code >> 8) as u32)
+    worker.fail_with(code)
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn hopi_concat(worker: &mut Worker, strings: *const Value, count: usize) -> Value {
     // SAFETY: compiled code passes an array of that many strings.
     let strings = unsafe { std::slice::from_raw_parts(strings, count) };
-    worker.joined(strings.iter().map(|string| string.object().bytes()))
+    worker.concatenate(strings.iter().map(|string| string.object().bytes()))
 }
 
 #[unsafe(no_mangle)]
@@ -91,7 +91,8 @@ extern "C" fn hopi_int(worker: &mut Worker, string: Value, location: u64) -> Val
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_len(_: &mut Worker, string: Value) -> Value {
-    let is_continuation = |byte: &&u8| *byte & 0xC0 == 0x80;
+    // In UTF-8, each byte of a character but the first starts with the bits 10.
+    let is_continuation = |byte: &&u8| *byte >> 6 == 0b10;
     let bytes = string.object().bytes();
     Value::int((bytes.len() - bytes.iter().filter(is_continuation).count()) as i64)
 }
@@ -127,9 +128,7 @@ unsafe extern "C" fn hopi_wall(
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_frame(worker: &mut Worker, size: u64, parent: Value) -> Value {
-    let words = field::VALUES + size as usize;
-    let frame = worker.allocate(Header::of(Kind::Tuple, size as u32), words);
-    (field::VALUES..words).for_each(|word| frame.set(word, Value::ZERO));
+    let frame = worker.zeroed(Header::of(Kind::Tuple, size as u32), field::VALUES + size as usize);
     frame.set(field::VALUES, parent);
     frame.value()
 }

@@ -10,9 +10,10 @@ use crate::heap::Collector;
 use crate::object::{Object, Value};
 use crate::offer::{subject, wall_of};
 use crate::queue::Direction;
+use crate::sync::NOT_POISONED;
 use crate::walls::{self, Gate};
 use crate::worker::Worker;
-use crate::world::{self, NOT_POISONED};
+use crate::{stdio, world};
 
 /// `--stuck` describes this many different waits, and counts the rest.
 const MAX_LISTED: usize = 50;
@@ -82,7 +83,7 @@ impl Worker {
                 format!("trace: {name}({message}) from {} to {}", self.place(Some(output)), self.place(input))
             }
         };
-        world::eprint(line.as_bytes());
+        stdio::eprint(line.as_bytes());
     }
 
     pub fn observe_wait(&mut self, claim: Object) {
@@ -116,7 +117,7 @@ impl Worker {
             (seen.steps.load(Ordering::Relaxed), heap.collections(), heap.peak_live_bytes());
         let text =
             format!("steps: {steps}\nprocesses: {processes}\ncollections: {collections}\npeak live bytes: {live}");
-        world::eprint(text.as_bytes());
+        stdio::eprint(text.as_bytes());
     }
 
     /// For when no step is possible.
@@ -155,7 +156,7 @@ impl Worker {
         if groups.len() > MAX_LISTED {
             lines.push(format!("  … and {} more", groups.len() - MAX_LISTED));
         }
-        world::eprint(lines.join("\n").as_bytes());
+        stdio::eprint(lines.join("\n").as_bytes());
     }
 
     /// The open branches of the waiting processes, but for the compiler's and the translation's own.

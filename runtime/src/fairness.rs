@@ -117,3 +117,75 @@ fn promote_a_summand(queue: Queue, random: &mut Rng) -> usize {
     winner.inspect(|&winner| queue.push_front(winner));
     length + usize::from(winner.is_some())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::abi::field;
+    use crate::object::Value;
+    use crate::queue::Direction;
+    use crate::testing::worker;
+    use crate::worker::Worker;
+
+    /// A queue of offers, numbered from 0: `l` is a lone prefix, `s` a summand, and `x` a closed one.
+    fn queue_of(nodes: &str, worker: &mut Worker) -> Queue {
+        let queue = Queue::of(worker.channel(), Direction::Input);
+        for (index, node) in (0..).zip(nodes.chars()) {
+            let offer = worker.open_offer(index, node != 'l', Value::ZERO);
+            if node == 'x' {
+                offer.get(field::CLAIM).object().claim().take(false);
+            }
+            queue.push(offer);
+        }
+        queue
+    }
+
+    fn numbers(queue: Queue) -> Vec<u32> {
+        queue.nodes().map(Object::index).collect()
+    }
+
+    #[test]
+    fn each_open_summand_wins_equally_often_and_the_others_keep_their_order() {
+        let (mut worker, mut random, mut wins) = (worker(), Rng::with_seed(1), [0; 7]);
+        for _ in 0..3000 {
+            let queue = queue_of("lsxslxs", &mut worker);
+            assert_eq!(promote_a_summand(queue, &mut random), 5);
+            let order = numbers(queue);
+            assert_eq!(order[1..], Vec::from_iter([0, 1, 3, 4, 6].into_iter().filter(|&node| node != order[0])));
+            wins[order[0] as usize] += 1;
+        }
+        assert!([1, 3, 6].iter().all(|&summand| (900..1100).contains(&wins[summand])), "{wins:?}");
+    }
+
+    #[test]
+    fn a_loop_of_any_period_meets_both_tactics_at_each_of_its_offers() {
+        for period in [1, 2, 7, 16, 256, 512] {
+            let (mut state, mut random, mut offer) = (CountdownState::NEW, Rng::with_seed(1), 0);
+            let mut met = vec![[false; 2]; period];
+            for _ in 0..30_000 {
+                let (interval, tactic) = state.restart(true, &mut random);
+                assert!(interval < LAST_LIMIT.into());
+                met[offer % period][usize::from(tactic == Tactic::Defer)] = true;
+                offer += 1 + interval as usize;
+            }
+            assert!(met.iter().all(|both| both == &[true; 2]), "period {period}");
+        }
+    }
+
+    #[test]
+    fn a_long_queue_is_walked_again_only_once_it_is_paid_for_but_a_short_one_always() {
+        let (mut worker, mut state, mut random) = (worker(), CountdownState::NEW, Rng::with_seed(1));
+        let mut is_promoted = |lone: usize, state: &mut CountdownState, random: &mut Rng| {
+            let queue = queue_of(&("l".repeat(lone) + "s"), &mut worker);
+            numbers(state.hold_lottery([queue].into_iter(), random).unwrap())[0] != 0
+        };
+        assert!(is_promoted(1000, &mut state, &mut random));
+        assert!(!is_promoted(1000, &mut state, &mut random));
+        assert!(is_promoted(10, &mut state, &mut random));
+        let mut offers = 0;
+        while offers < 1000 * OFFERS_PER_STEP {
+            offers += 1 + state.restart(true, &mut random).0 as usize;
+        }
+        assert!(is_promoted(1000, &mut state, &mut random));
+    }
+}

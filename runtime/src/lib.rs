@@ -19,13 +19,17 @@ mod queue;
 mod schedule;
 mod settings;
 mod sharing;
+mod start;
+mod stdio;
+#[cfg(test)]
+mod testing;
 mod walls;
 mod worker;
 mod world;
 
 pub use calls::address_of;
-pub use machine::run;
 pub use settings::{Diagnostics, Threads};
+pub use start::run;
 
 /// The primitives of `commit` and `pool`. The model tests compile those modules against loom's instead.
 mod sync {
@@ -33,6 +37,8 @@ mod sync {
     pub use std::sync::{Condvar, Mutex, MutexGuard};
     pub use std::thread::yield_now;
 
+    /// A panic ends the process, so no lock is ever seen poisoned.
+    pub const NOT_POISONED: &str = "no worker has panicked";
     /// How often to try a lock before giving up the processor.
     pub const SPINS: u32 = 100;
 }

@@ -27,16 +27,12 @@ impl Value {
         self.0 as i64 >> 1
     }
 
-    pub fn is_int(self) -> bool {
-        self.0 & 1 == 0
-    }
-
     pub fn tag(self) -> u64 {
-        if self.is_int() { 0 } else { self.0 & tag::MASK }
+        tag::of(self.0)
     }
 
     pub fn is_object(self) -> bool {
-        !self.is_int() && self.0 & tag::MASK != tag::BOOL
+        !matches!(self.tag(), tag::INT | tag::BOOL)
     }
 
     /// The object of a value that is either an object or zero.
@@ -142,6 +138,16 @@ impl Object {
 
     pub fn set_header(self, header: Header) {
         self.set(0, Value(header.bits()));
+    }
+
+    /// Overwrites the header with [`Kind::Moved`] and the address of the copy, whose top byte is zero.
+    pub fn forward_to(self, copy: Object) {
+        self.set(0, Value(copy.untagged().0 << u8::BITS | Kind::Moved as u64));
+    }
+
+    /// Of an object that has been moved.
+    pub fn new_place(self) -> Object {
+        Value(self.get(0).0 >> u8::BITS).object()
     }
 
     /// The lock of a channel or a filter. The reference must not outlive the time slice.

@@ -4,7 +4,7 @@
 //! worker that is awake. So when the last one comes to rest, no work is left anywhere. For the same
 //! reason a missed wake-up can cost parallelism for one time slice, but never a step.
 
-use crate::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, Ordering};
+use crate::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, NOT_POISONED, Ordering};
 
 pub struct Pool {
     size: usize,
@@ -37,9 +37,6 @@ pub enum Rest {
 }
 
 type Guard<'a> = MutexGuard<'a, State>;
-
-/// A panic ends the process, so no lock is ever seen poisoned.
-const NOT_POISONED: &str = "no worker has panicked";
 
 impl Pool {
     pub fn new(size: usize) -> Pool {

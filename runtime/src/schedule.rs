@@ -1,25 +1,26 @@
 //! The scheduler's loop.
 //!
-//! Within a time slice the process that was woken last runs first, which keeps a chain of hand-offs
-//! in the cache and a tree of processes small. Fairness comes from turns, which are mostly one
-//! slice long: at the end of one, everything runnable goes to the back of a queue.
+//! A *time slice* runs until its fuel is burnt. Within one, the process that was woken last runs first,
+//! from the *run stack*, which keeps a chain of hand-offs in the cache and a tree of processes small.
+//! A *turn* is mostly one slice long, and always bounded. At its end, all that is on the stack goes to
+//! the back of the *run queue*, so every runnable process gets a turn. `fairness` does the rest.
 
 use std::sync::atomic::Ordering;
 
-use crate::abi::{Kind, fuel};
+use crate::abi::Kind;
+use crate::abi::fuel::{self, MAX_SLICE_BYTES};
 use crate::heap::Collector;
 use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::pool::Rest;
 use crate::sharing::drain;
+use crate::stdio;
 use crate::worker::Worker;
-use crate::world;
 
-pub const MAX_SLICE_BYTES: usize = 32 << 10;
 /// A turn with so many processes on its stack is probably working down a tree. Sending them all to
 /// the queue would start all their subtrees at once, so it goes on for more slices, up to this fuel.
 /// With still more, it is a loop that spawns, and its children should run before it goes on.
-pub const TREE_STACK: std::ops::Range<usize> = 8..256;
+const TREE_STACK: std::ops::Range<usize> = 8..256;
 const MAX_TURN_BYTES: usize = 16 << 20;
 /// How much fuel is burnt between two looks at the outside world.
 const POLL_BYTES: usize = 256 << 10;
@@ -61,7 +62,7 @@ impl Worker {
         if self.machine.settings.seed.is_some() && !self.local_queue.is_empty() {
             return self.local_queue.swap_remove_back(self.random.usize(..self.local_queue.len()));
         }
-        self.saved_stack.pop().or_else(|| self.local_queue.pop_front()).or_else(|| self.take_public())
+        self.saved_stack.pop().or_else(|| self.local_queue.pop_front()).or_else(|| self.take_shared())
     }
 
     #[inline]
@@ -88,20 +89,29 @@ impl Worker {
         if self.observed {
             self.observe_processes();
         }
-        let spent = (fuel::bytes(bytes) - self.registers.fuel) as usize;
-        let (spent_bytes, offers) = ((spent >> fuel::SHIFT) + SLICE_OVERHEAD_BYTES, spent % (1 << fuel::SHIFT));
+        let (burnt_bytes, offers) = fuel::split(fuel::bytes(bytes) - self.registers.fuel);
+        let spent_bytes = burnt_bytes + SLICE_OVERHEAD_BYTES;
         self.usage.record(spent_bytes, offers);
 
         self.save_stack();
         self.turn_bytes += spent_bytes;
         self.clock += spent_bytes;
-        if !TREE_STACK.contains(&self.saved_stack.len())
-            || self.turn_bytes > MAX_TURN_BYTES
-            || self.sharing
-            || bytes == 0
-        {
+        let is_in_a_tree = TREE_STACK.contains(&self.saved_stack.len()) && self.turn_bytes <= MAX_TURN_BYTES;
+        if !is_in_a_tree || self.sharing || self.machine.settings.single_steps() {
             self.end_turn();
         }
+    }
+
+    /// Moves the saved stack to the back of the queue.
+    pub fn end_turn(&mut self) {
+        // A chain of hand-offs keeps its order, so that a sum does not overtake the server that it woke.
+        // A deeper stack goes oldest first, so that children run before the loop that spawns them.
+        if self.saved_stack.len() < TREE_STACK.start {
+            self.saved_stack.reverse();
+        }
+        (0..self.saved_stack.len()).for_each(|index| self.enqueue(self.saved_stack[index]));
+        self.saved_stack.clear();
+        self.turn_bytes = 0;
     }
 
     /// It pauses at most once, and last: after a pause, this worker may no longer be one that runs.
@@ -110,7 +120,7 @@ impl Worker {
         let machine = self.machine;
         let mut wants_solo = false;
         if self.usage.bytes >= POLL_BYTES {
-            world::flush_if_due();
+            stdio::flush_if_due();
             self.answer_input();
             wants_solo = self.review_sharing();
         }
@@ -124,7 +134,7 @@ impl Worker {
         }
     }
 
-    /// Every other worker is stopped, and has all its processes in its public queue.
+    /// Every other worker is stopped, and has all its processes in its shared queue.
     fn collect(&mut self) {
         let machine = self.machine;
         let mut collector = Collector::start(&machine.heap, self.program);

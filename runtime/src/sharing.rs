@@ -2,15 +2,15 @@
 //!
 //! A rendezvous costs a few nanoseconds on one worker, and many times that under locks between two.
 //! So a program that does little but communicate runs *solo*: on one worker, without locks, while the
-//! others sleep. Once most of its fuel goes into computing, its queue becomes public, and the others steal.
+//! others sleep. Once most of its fuel goes into computing, its run queue is shared, and the others steal.
 
 use std::sync::atomic::Ordering;
 
 use crossbeam_deque::{Injector, Steal};
 
 use crate::object::Object;
+use crate::sync::NOT_POISONED;
 use crate::worker::Worker;
-use crate::world::NOT_POISONED;
 
 /// A slice is coarse if it burns this much fuel for each offer: about sixty calls.
 const COARSE_BYTES_PER_OFFER: usize = 256;
@@ -48,8 +48,8 @@ pub fn drain(queue: &Injector<Object>) -> impl Iterator<Item = Object> {
 }
 
 impl Worker {
-    /// From this worker's public queue, or else from another's.
-    pub fn take_public(&mut self) -> Option<Object> {
+    /// From this worker's shared queue, or else from another's.
+    pub fn take_shared(&mut self) -> Option<Object> {
         let machine = self.machine;
         let (before, after) = machine.shared_queues.split_at(self.number);
         for _ in 0..STEALING_ROUNDS.div_ceil(machine.shared_queues.len()) {

@@ -3,19 +3,21 @@
 use std::collections::VecDeque;
 use std::fmt::Arguments;
 
-use crate::abi::{COUNTDOWNS, Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
+use crate::abi::{COUNTDOWNS, Fault, Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
 use crate::commit::Lock;
 use crate::fairness::CountdownState;
 use crate::heap::{self, Region};
 use crate::image::Program;
 use crate::machine::Machine;
 use crate::object::{Object, Value};
-use crate::schedule::{MAX_SLICE_BYTES, TREE_STACK};
 use crate::sharing::FuelUsage;
-use crate::world;
+use crate::stdio;
 
 /// Lies at the bottom of every stack, so that compiled code never tests for an empty one.
 static BOTTOM: Header = Header::of(Kind::Process, site::LEAVE);
+
+/// Room for [`BOTTOM`], and a margin.
+const SPARE_STACK_WORDS: usize = 16;
 
 #[repr(C)]
 pub struct Worker {
@@ -34,6 +36,7 @@ pub struct Worker {
     pub local_queue: VecDeque<Object>,
     /// The stack of a turn that lasts several time slices, between two of them.
     pub saved_stack: Vec<Object>,
+    /// The fuel that this turn has burnt.
     pub turn_bytes: usize,
     /// All the fuel that this worker has burnt, in bytes.
     pub clock: usize,
@@ -52,7 +55,7 @@ pub struct Worker {
 impl Worker {
     pub fn new(machine: &'static Machine, number: usize) -> Worker {
         let program = machine.program;
-        let stack_words = (MAX_SLICE_BYTES + program.image.step_bytes as usize) / WORD + 16;
+        let stack_words = (fuel::MAX_SLICE_BYTES + program.image.step_bytes as usize) / WORD + SPARE_STACK_WORDS;
         let stack = Vec::leak(vec![std::ptr::from_ref(&BOTTOM).cast_mut().cast::<u64>(); stack_words]);
         let stack_base = stack.as_mut_ptr().wrapping_add(1);
         let mut random = fastrand::Rng::with_seed(machine.settings.seed.unwrap_or(number as u64));
@@ -111,6 +114,7 @@ impl Worker {
     pub fn refuel(&mut self, bytes: usize) {
         let needed = bytes + self.program.image.step_bytes as usize;
         if (self.heap_end as usize - self.registers.heap as usize) < needed {
+            // With twice the room, even a program with very large steps runs several slices in one region.
             let region = self.machine.heap.region(2 * needed);
             (self.registers.heap, self.heap_end) = (region.next, region.end);
         }
@@ -158,18 +162,6 @@ impl Worker {
         });
     }
 
-    /// Moves what is held to the back of the queue.
-    pub fn end_turn(&mut self) {
-        // A chain of hand-offs keeps its order, so that a sum does not overtake the server that it woke.
-        // A deeper stack goes oldest first, so that children run before the loop that spawns them.
-        if self.saved_stack.len() < TREE_STACK.start {
-            self.saved_stack.reverse();
-        }
-        (0..self.saved_stack.len()).for_each(|index| self.enqueue(self.saved_stack[index]));
-        self.saved_stack.clear();
-        self.turn_bytes = 0;
-    }
-
     /// Gives a process, or a deferred offer, a time slice of its own after those that wait for one.
     #[inline]
     pub fn enqueue(&mut self, task: Object) {
@@ -199,6 +191,12 @@ impl Worker {
         object
     }
 
+    pub fn zeroed(&mut self, header: Header, words: usize) -> Object {
+        let object = self.allocate(header, words);
+        (1..words).for_each(|word| object.set(word, Value::ZERO));
+        object
+    }
+
     #[inline]
     pub fn object<const N: usize>(&mut self, header: Header, fields: [Value; N]) -> Object {
         let object = self.allocate(header, 1 + N);
@@ -212,20 +210,19 @@ impl Worker {
     }
 
     pub fn process(&mut self, site: u32, slots: &[Value]) -> Object {
-        let header = Header { extent: slots.len() as u16, ..Header::of(Kind::Process, site) };
-        let process = self.allocate(header, field::SLOTS + slots.len());
+        let process = self.allocate(Header::process(site, slots.len()), field::SLOTS + slots.len());
         (field::SLOTS..).zip(slots).for_each(|(word, &value)| process.set(word, value));
         process
     }
 
     pub fn string(&mut self, text: &[u8]) -> Value {
-        self.joined([text].into_iter())
+        self.concatenate([text].into_iter())
     }
 
-    pub fn joined<'p>(&mut self, parts: impl Iterator<Item = &'p [u8]> + Clone) -> Value {
+    pub fn concatenate<'p>(&mut self, parts: impl Iterator<Item = &'p [u8]> + Clone) -> Value {
         let words = Object::string_words(parts.clone().map(<[u8]>::len).sum());
         let size =
-            u32::try_from(words).unwrap_or_else(|_| world::fail("out of memory: a string is longer than 32 GiB"));
+            u32::try_from(words).unwrap_or_else(|_| stdio::fail("out of memory: a string is longer than 32 GiB"));
         let string = if words * WORD <= heap::MAX_SMALL_STRING_BYTES {
             self.allocate(Header::of(Kind::String, size), words)
         } else {
@@ -245,11 +242,53 @@ impl Worker {
         result
     }
 
+    pub fn finish(&self, status: i32) -> ! {
+        self.report_stats();
+        stdio::exit(status)
+    }
+
+    /// `code` is from [`Fault::at`].
+    pub fn fail_with(&self, code: u64) -> ! {
+        let (message, location) = Fault::decode(code);
+        self.fault(format_args!("{message}"), location)
+    }
+
     /// Ends the program with a run-time error at `location`, a text of the image.
     #[cold]
     pub fn fault(&self, message: Arguments, location: u32) -> ! {
         let place = if location == NONE { String::new() } else { format!(" at {}", self.program.text(location)) };
-        world::report_error(&format!("{message}{place}"));
-        self.finish(world::RUN_TIME_ERROR)
+        stdio::report_error(&format!("{message}{place}"));
+        self.finish(stdio::RUN_TIME_ERROR)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{STEP_BYTES, worker};
+
+    #[test]
+    fn a_slice_has_room_for_its_fuel_and_a_step_more_whatever_the_runtime_allocates() {
+        let mut worker = worker();
+        for bytes in (0..=fuel::MAX_SLICE_BYTES).step_by(512) {
+            worker.refuel(bytes);
+            let promised = worker.registers.heap..worker.registers.heap.wrapping_byte_add(bytes + STEP_BYTES);
+            assert!(promised.end <= worker.heap_end);
+            assert!(!promised.contains(&worker.tuple([Value::ZERO; 100]).address()));
+            // Compiled code may use all of it.
+            worker.registers.heap = promised.end;
+        }
+    }
+
+    #[test]
+    fn what_is_pushed_last_runs_first_and_each_push_burns_fuel() {
+        let mut worker = worker();
+        let [first, second, last] = [(); 3].map(|()| worker.process(site::LAST_DONE + 1, &[]));
+        let finished = worker.process(site::DONE, &[]);
+        worker.refuel(3 * WORD);
+        [second, finished, first].into_iter().for_each(|process| worker.push(process));
+        worker.push_to_bottom(last);
+        assert_eq!(worker.registers.fuel, 0);
+        assert_eq!(Vec::from_iter(std::iter::from_fn(|| worker.pop())), [first, second, last]);
     }
 }

@@ -11,6 +11,7 @@ mod sync {
     pub use loom::sync::{Condvar, Mutex, MutexGuard};
     pub use loom::thread::yield_now;
 
+    pub const NOT_POISONED: &str = "no thread of the model has panicked";
     pub const SPINS: u32 = 0;
 }
 

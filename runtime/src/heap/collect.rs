@@ -7,7 +7,6 @@ use crate::abi::{Header, Kind, WORD, channel_words, field, tag};
 use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::queue::{Direction, Queue};
-use crate::walls::Gate;
 
 /// How much of each freed chunk is overwritten under stress, where a chunk is barely used.
 const POISONED_BYTES: usize = 2048;
@@ -34,7 +33,7 @@ impl<'a> Collector<'a> {
     #[inline]
     pub fn keep(&mut self, object: Object) -> Object {
         match object.kind() {
-            Kind::Moved => Value(object.get(0).0 >> 8).object(),
+            Kind::Moved => object.new_place(),
             Kind::Literal => object,
             Kind::LargeString => {
                 object.replace_mark(true);
@@ -77,7 +76,7 @@ impl<'a> Collector<'a> {
             Kind::Closure => field::VALUES + object.extent() as usize,
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
-            Kind::Gate => Gate(object).words(),
+            Kind::Gate => object.extent().into(),
             Kind::Moved | Kind::Literal | Kind::LargeString => unreachable!("these are never copied"),
         }
     }
@@ -88,10 +87,12 @@ impl<'a> Collector<'a> {
         (0..words).for_each(|word| copy.set(word, object.get(word)));
         if object.kind() == Kind::Process {
             // The copy has no room beyond the slots in use.
-            let extent = (words - field::SLOTS).min(u16::MAX as usize) as u16;
-            copy.set_header(Header { kind: Kind::Process, detail: object.detail(), extent, index: object.index() });
+            copy.set_header(Header {
+                detail: object.detail(),
+                ..Header::process(object.index(), words - field::SLOTS)
+            });
         }
-        object.set(0, Value((copy.address() as u64) << 8 | Kind::Moved as u64));
+        object.forward_to(copy);
         self.live_words += words;
         copy
     }

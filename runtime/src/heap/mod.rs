@@ -11,15 +11,25 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::abi::{Header, Kind, WORD};
 use crate::object::Object;
-use crate::world::{self, NOT_POISONED};
+use crate::stdio;
+use crate::sync::NOT_POISONED;
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// A longer string gets a chunk of its own, so at most this much is left unused at the end of a shared one.
 pub const MAX_SMALL_STRING_BYTES: usize = CHUNK_BYTES / 32;
-/// A small heap is collected this often, so that it stays in the processor's cache.
+/// The *allowance* is what may be allocated between two collections. A small heap is collected this
+/// often, so that it stays in the processor's cache.
 const MIN_ALLOWANCE: usize = 768 << 10;
 /// Up to this allowance, a heap may grow to five times what is live; beyond it, to twice.
 const GENEROUS_ALLOWANCE: usize = 128 << 20;
+const GENEROUS_FACTOR: usize = 4;
+/// A program that can allocate less than this fraction of its live data between collections is out
+/// of memory: it would do little but collect.
+const MIN_ROOM_DIVISOR: usize = 16;
+/// A worker fills two regions at a time: compiled code's, and the runtime's.
+const OPEN_CHUNKS: usize = 2;
+/// No object has this for its kind.
+const POISON: u8 = 0xF5;
 pub const MIN_LIMIT: usize = 4 << 20;
 
 struct Chunk {
@@ -49,7 +59,7 @@ impl Chunk {
     /// Makes a dangling handle fail at once, rather than read stale data that looks right.
     fn poison(&mut self, bytes: usize) {
         // SAFETY: the range lies within the chunk, in which nothing is live.
-        unsafe { self.start.cast::<u8>().write_bytes(0xF5, bytes.min(self.bytes)) }
+        unsafe { self.start.cast::<u8>().write_bytes(POISON, bytes.min(self.bytes)) }
     }
 }
 
@@ -122,6 +132,11 @@ impl Heap {
         Heap { chunks, limit, full: AtomicBool::new(false), collections: AtomicU64::new(0) }
     }
 
+    /// A collection must find room for a copy of everything.
+    pub fn max_live_bytes(&self) -> usize {
+        self.limit / 2
+    }
+
     pub fn wants_collection(&self) -> bool {
         self.full.load(Ordering::Relaxed)
     }
@@ -170,7 +185,7 @@ impl Heap {
     }
 
     fn exceeded(&self) -> ! {
-        world::fail(&format!(
+        stdio::fail(&format!(
             "out of memory: the heap has reached its limit of {} MiB; HOPI_MAX_HEAP sets it",
             self.limit >> 20
         ))
@@ -188,17 +203,18 @@ impl Heap {
         let large_bytes = chunks.sweep_large_strings();
         chunks.used_bytes += large_bytes;
         let live_bytes = copied_bytes + large_bytes;
-        // The next collection must find room for a copy of everything that is allocated until then.
-        let room = (self.limit / 2).saturating_sub(chunks.used_bytes + 2 * CHUNK_BYTES);
-        if room < live_bytes / 16 {
+        let room = self.max_live_bytes().saturating_sub(chunks.used_bytes + OPEN_CHUNKS * CHUNK_BYTES);
+        if room < live_bytes / MIN_ROOM_DIVISOR {
             self.exceeded();
         }
-        let allowance = (4 * live_bytes).clamp(MIN_ALLOWANCE, GENEROUS_ALLOWANCE).max(live_bytes).min(room);
+        let generous = (GENEROUS_FACTOR * live_bytes).clamp(MIN_ALLOWANCE, GENEROUS_ALLOWANCE);
+        let allowance = generous.max(live_bytes).min(room);
         chunks.threshold = chunks.used_bytes + allowance;
         chunks.condemned_bytes = 0;
         chunks.peak_live_bytes = chunks.peak_live_bytes.max(live_bytes);
         chunks.spare.extend(condemned.into_iter().filter(|chunk| chunk.bytes == CHUNK_BYTES));
-        let needed = chunks.threshold / CHUNK_BYTES + 4;
+        // Up to the threshold, and for the regions that are open when it is passed and when copying starts.
+        let needed = chunks.threshold / CHUNK_BYTES + 2 * OPEN_CHUNKS;
         chunks.spare.truncate(needed);
         self.full.store(false, Ordering::Relaxed);
         self.collections.fetch_add(1, Ordering::Relaxed);
@@ -206,5 +222,5 @@ impl Heap {
 }
 
 pub fn out_of_memory() -> ! {
-    world::fail("out of memory: the system has no more to give")
+    stdio::fail("out of memory: the system has no more to give")
 }

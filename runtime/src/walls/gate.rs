@@ -1,14 +1,20 @@
 //! Gates, and the offers that meet at gates which stop one direction only.
 //!
-//! An offer's *home* is the nearest gate that stops it; the channel itself stops everything. On its
-//! way there it *visits* the gates that stop only the other direction. Two offers can meet exactly
-//! when some gate is home to one, and home to or visited by the other. So an offer waits at its home
-//! and at the gates that it visits, like a choice among them.
+//! The gates of one channel form a tree, with the channel itself, which stops everything, at the root.
+//! An offer's *home* is the nearest gate that stops it. On its way there it *visits* the gates that
+//! stop only the other direction. It waits at its home and at the gates that it visits, like a choice
+//! among them, and looks for partners in the same places.
 //!
-//! A long run of such gates would make that slow. So a gate where nobody is at home falls *dormant*:
-//! visitors take a shortcut past it, and are fetched back if somebody does come to live there.
+//! That is the rule of the language. Two offers may meet if neither is stopped below their nearest
+//! common wall, that is, if their ways up have a gate in common. From there the ways are one, until a
+//! gate stops one of the offers: it is home to that one, and home to or visited by the other. And two
+//! offers of opposite directions cannot both visit a gate, as each gate stops something. So they may
+//! meet exactly when some gate is home to one, and home to or visited by the other.
+//!
+//! A long run of visits would be slow. So a gate where nobody is at home falls *dormant*: it drops its
+//! visitors, and later ones take a shortcut past it. None is lost, since each also waits at its own
+//! home, and from there an offer that comes to live at the dormant gate fetches them back.
 
-use super::EPOCH;
 use crate::abi::{Header, Kind, SUMMAND, field, port};
 use crate::object::{Object, Value};
 use crate::queue::{Direction, Queue};
@@ -24,11 +30,17 @@ const DEPTH: usize = AFTER_RUN + 1;
 const JUMP: usize = DEPTH + 1;
 /// How many more fruitless visits it stays awake for; 0 when dormant.
 const VISITS_LEFT: usize = JUMP + 1;
-/// The credit that it gets on waking. It doubles each time, so a gate is woken only a few times.
+/// How many it gets on waking. It doubles each time, so a gate is woken only a few times.
 const VISITS_ON_WAKING: usize = VISITS_LEFT + 1;
 /// From a dormant gate to the next one that was awake, as of the channel's epoch.
 const SHORTCUT: usize = VISITS_ON_WAKING + 1;
 const SHORTCUT_EPOCH: usize = SHORTCUT + 1;
+
+/// Of a channel's wall data: counts the changes that outdate the shortcuts between its gates.
+pub(super) const EPOCH: usize = field::VALUES + 2;
+/// No channel has this epoch.
+const NO_EPOCH: i64 = -1;
+const FIRST_VISITS_ON_WAKING: i64 = 8;
 
 /// A visitor never puts its nearest gates to sleep, so shallow walls never pay for a waking.
 const ALWAYS_VISITED: usize = 2;
@@ -42,10 +54,6 @@ impl Gate {
     #[inline]
     pub fn stops(self) -> u8 {
         if self.0.kind() == Kind::Channel { port::BOTH } else { self.0.detail() }
-    }
-
-    pub fn words(self) -> usize {
-        1 + if self.stops() == port::BOTH { field::SENDERS } else { SHORTCUT_EPOCH }
     }
 
     /// The channel itself is stored as zero, so that a wall does not keep its channels alive.
@@ -89,6 +97,11 @@ impl Gate {
                 }
             }
         })
+    }
+
+    /// Its home, and then the gates that it visits.
+    pub fn meeting_places(self, direction: Direction, channel: Object) -> impl Iterator<Item = Gate> {
+        std::iter::once(self.home(direction, channel)).chain(self.visits(direction, channel))
     }
 
     fn follow(self, word: usize, channel: Object) -> Gate {
@@ -145,13 +158,23 @@ impl Gate {
 }
 
 impl Worker {
+    #[inline]
+    fn gate_object<const FIELDS: usize>(&mut self, stops: u8, location: u32) -> Object {
+        let header = Header { detail: stops, extent: 1 + FIELDS as u16, ..Header::of(Kind::Gate, location) };
+        self.object(header, [Value::ZERO; FIELDS])
+    }
+
+    #[inline]
+    pub(super) fn two_sided_gate(&mut self, location: u32) -> Gate {
+        Gate(self.gate_object::<{ field::SENDERS }>(port::BOTH, location))
+    }
+
     pub(super) fn one_sided_gate(&mut self, stops: u8, parent: Gate, location: u32) -> Gate {
-        let header = Header { detail: stops, ..Header::of(Kind::Gate, location) };
-        let gate = self.object(header, [Value::ZERO; SHORTCUT_EPOCH]);
+        let gate = self.gate_object::<SHORTCUT_EPOCH>(stops, location);
         gate.set(PARENT, parent.stored());
         gate.set(VISITS_LEFT, Value::int(1));
-        gate.set(VISITS_ON_WAKING, Value::int(8));
-        gate.set(SHORTCUT_EPOCH, Value::int(-1));
+        gate.set(VISITS_ON_WAKING, Value::int(FIRST_VISITS_ON_WAKING));
+        gate.set(SHORTCUT_EPOCH, Value::int(NO_EPOCH));
         if parent.stops() == stops {
             // Myers' skew-binary jump pointers.
             let once = Gate(parent.0.get(JUMP).object());

@@ -1,15 +1,20 @@
 //! Walls. A process holds its innermost wall, and the wall knows, for each channel, the nearest
 //! [`Gate`]: the pair of queues at the nearest wall that stops that channel. So neither the depth of
 //! the walls nor the waiters behind other walls are ever searched.
+//!
+//! A channel gets its *wall data* when a wall first has to do with it: a serial number, and what
+//! filters and gates need to note about it.
 
 mod gate;
 mod map;
+#[cfg(test)]
+mod tests;
 
 pub use gate::Gate;
 
 use std::sync::atomic::Ordering;
 
-use crate::abi::{self, Header, Kind, field, port, wall};
+use crate::abi::{self, field, port, wall};
 use crate::object::{Object, Value};
 use crate::worker::Worker;
 
@@ -26,8 +31,7 @@ const SERIAL: usize = field::VALUES;
 const FILTER_GATES: usize = SERIAL + 1;
 /// Of a filter: where it was written.
 const LOCATION: usize = FILTER_GATES + 1;
-/// Of wall data: counts the changes that outdate the shortcuts between its gates.
-const EPOCH: usize = FILTER_GATES + 1;
+const _: () = assert!(gate::EPOCH == FILTER_GATES + 1, "wall data has its epoch there instead");
 
 fn is_administrative(channel: Object) -> bool {
     channel.detail() & abi::channel::ADMINISTRATIVE != 0
@@ -143,11 +147,6 @@ impl Worker {
         let serial = counter.load(Ordering::Relaxed);
         counter.store(serial + 1, Ordering::Relaxed);
         Value::int(serial)
-    }
-
-    #[inline]
-    fn two_sided_gate(&mut self, location: u32) -> Gate {
-        Gate(self.object(Header { detail: port::BOTH, ..Header::of(Kind::Gate, location) }, [Value::ZERO; 2]))
     }
 }
 

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::sync::Mutex;
 
-use super::NOT_POISONED;
-use super::output::{flush, is_ready};
 use crate::abi::site;
 use crate::heap::{self, Collector};
 use crate::object::Value;
+use crate::stdio::{self, flush, is_ready};
+use crate::sync::NOT_POISONED;
 use crate::worker::Worker;
 
 const READ_BYTES: usize = 64 << 10;
@@ -33,11 +33,12 @@ enum Answer<'a> {
 }
 
 impl Input {
-    /// `limit` is on the bytes that unanswered requests may take.
-    pub fn request(&self, channels: [Value; 2], limit: usize) {
+    pub fn request(&self, channels: [Value; 2], heap_limit: usize) {
+        // They lie outside the heap, and their queue doubles as it grows, so this allows it half of the limit.
+        let limit = heap_limit / 4;
         let requests = &mut self.0.lock().expect(NOT_POISONED).requests;
         if requests.len() * size_of_val(&channels) > limit || requests.try_reserve(1).is_err() {
-            super::fail("out of memory: too many `readln`s are waiting for input");
+            stdio::fail("out of memory: too many `readln`s are waiting for input");
         }
         requests.push_back(channels);
     }
@@ -49,7 +50,7 @@ impl Input {
 }
 
 impl Reader {
-    /// `None` if it would have to wait.
+    /// `None` if it would have to wait. `limit` is on the length of a line.
     fn next(&mut self, limit: usize) -> Option<Answer<'_>> {
         loop {
             let newline = self.buffer[self.searched..].iter().position(|&byte| byte == b'\n');
@@ -67,7 +68,7 @@ impl Reader {
                 return None;
             }
             if self.buffer.len() - self.start > limit {
-                super::fail("out of memory: a line of the input is longer than the heap can hold");
+                stdio::fail("out of memory: a line of the input is longer than the heap can hold");
             }
             self.read();
         }
@@ -87,7 +88,7 @@ impl Reader {
             Ok(count) => self.ended = count == 0,
             Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
             Err(error) if error.raw_os_error() == Some(libc::EBADF) => self.ended = true,
-            Err(error) => super::fail(&format!("cannot read the input: {error}")),
+            Err(error) => stdio::fail(&format!("cannot read the input: {error}")),
         }
     }
 }
@@ -96,8 +97,9 @@ impl Worker {
     /// Answers the requests for which there is input, in order.
     pub fn answer_input(&mut self) {
         let mut reader = self.machine.input.0.lock().expect(NOT_POISONED);
+        let longest_line = self.machine.heap.max_live_bytes();
         while let Some(&[line, end]) = reader.requests.front() {
-            let answer = match reader.next(self.machine.settings.heap_limit / 2) {
+            let answer = match reader.next(longest_line) {
                 Some(Answer::Line(bytes)) => {
                     let text = self.string(String::from_utf8_lossy(bytes).as_bytes());
                     self.process(site::LINE, &[text, line])

@@ -2,18 +2,28 @@
 
 use std::mem::offset_of;
 
+pub mod fuel;
+
 pub const WORD: usize = 8;
 
 /// A value is one word. An integer is stored doubled; the low three bits tell the other kinds.
 pub mod tag {
     pub const MASK: u64 = 7;
+    /// An integer has only its lowest bit to spare.
+    pub const INT_MASK: u64 = 1;
+    pub const INT: u64 = 0;
     pub const CHANNEL: u64 = 1;
     pub const STRING: u64 = 3;
     /// Any other object: a closure, a frame, a wall.
     pub const OBJECT: u64 = 5;
     pub const BOOL: u64 = 7;
     pub const FALSE: u64 = BOOL;
-    pub const TRUE: u64 = BOOL + 8;
+    pub const TRUE: u64 = BOOL + (MASK + 1);
+
+    #[inline]
+    pub const fn of(word: u64) -> u64 {
+        if word & INT_MASK == INT { INT } else { word & MASK }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,21 +45,22 @@ pub enum Kind {
     Literal,
     /// `index` values.
     Tuple,
-    /// A fused abstraction: the [`Site`] `index`, and `extent` captured values.
+    /// An abstraction at -O1: the [`Site`] `index`, and `extent` captured values.
     Closure,
     /// One branch of a waiting process, in a queue. `index` is its [`Branch`], and `extent` is
     /// [`SUMMAND`] if the process has other branches.
     Offer,
     /// The outside world's standing input on the channel numbered `index`.
     World,
-    /// The queues of one channel behind one wall. `detail` says what it stops, `index` where it was written.
+    /// The queues of one channel behind one wall. `detail` says what it stops, `extent` is its
+    /// length in words, and `index` is where it was written.
     Gate,
 }
 
 /// See [`Kind::Offer`].
 pub const SUMMAND: u16 = 1;
 
-/// The first word of every object.
+/// The first word of every object. Its [`Kind`] says what the other three fields mean.
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
 pub struct Header {
@@ -65,6 +76,12 @@ impl Header {
 
     pub const fn of(kind: Kind, index: u32) -> Header {
         Header { kind, detail: 0, extent: 0, index }
+    }
+
+    /// A larger capacity than `extent` can hold is understated, so such a record is merely not reused.
+    #[inline]
+    pub fn process(site: u32, capacity: usize) -> Header {
+        Header { extent: capacity.try_into().unwrap_or(u16::MAX), ..Header::of(Kind::Process, site) }
     }
 
     /// The start of the header of a process that waits in a queue.
@@ -114,7 +131,8 @@ pub const fn channel_words(has_walls: bool) -> usize {
     1 + if has_walls { field::WALL_DATA } else { field::SENDERS }
 }
 
-/// A process with a longer message waits through an [`Kind::Offer`], as its header cannot hold the arity.
+/// A lone prefix usually waits *directly*: the process itself is the node in the queue. One with a longer
+/// message than this waits through a [`Kind::Offer`], as its header cannot hold the arity.
 pub const MAX_DIRECT_ARITY: usize = u8::MAX as usize;
 
 /// The part of a worker that compiled code reads and writes. Every function gets its address.
@@ -126,7 +144,7 @@ pub struct Registers {
     pub stack: *mut *mut u64,
     /// Compiled code keeps this in a machine register, and stores it when it returns.
     pub fuel: i64,
-    /// Nonzero if every offer must go through the runtime.
+    /// Nonzero if every offer must go through the runtime: for a seed, a diagnostic, or shared work.
     pub slow_path: u64,
     /// The state of the random numbers by which a sum picks one of its ready branches.
     pub random: u64,
@@ -158,19 +176,6 @@ pub mod random {
         *state = state.wrapping_mul(MULTIPLIER).wrapping_add(INCREMENT);
         ((fraction * u64::from(bound)) >> u32::BITS) as u32
     }
-}
-
-/// Fuel ends a time slice, and bounds what the slice can allocate and push. Its low bits count offers.
-pub mod fuel {
-    pub const SHIFT: u32 = 16;
-
-    pub const fn bytes(count: usize) -> i64 {
-        (count as i64) << SHIFT
-    }
-
-    pub const CALL: i64 = bytes(4);
-    pub const PUSH: i64 = bytes(super::WORD);
-    pub const OFFER: i64 = bytes(4) + 1;
 }
 
 /// A point at which a process can stand.
@@ -221,6 +226,13 @@ pub enum Action {
     Tau,
 }
 
+impl Action {
+    /// What the partner of an output or an input does.
+    pub fn opposite(self) -> Action {
+        if self == Action::Output { Action::Input } else { Action::Output }
+    }
+}
+
 /// One summand of an offer.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -256,17 +268,18 @@ pub struct Image {
     pub frame_bytes: u64,
 }
 
-/// A wall is described by a text: one of these, then a byte of [`port`] bits for each port.
-pub mod wall {
-    pub const BLOCK: u8 = b'\\';
-    pub const FILTER: u8 = b'o';
-}
-
+/// The [`Header::detail`] bits of a channel.
 pub mod channel {
     /// It passes every filter.
     pub const ADMINISTRATIVE: u8 = 1;
     /// The translation made it, so `--trace` and `--stuck` leave it out.
     pub const GENERATED: u8 = 2;
+}
+
+/// A wall is described by a text: one of these, then a byte of [`port`] bits for each port.
+pub mod wall {
+    pub const BLOCK: u8 = b'\\';
+    pub const FILTER: u8 = b'o';
 }
 
 pub mod port {
@@ -287,7 +300,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub(crate) const MESSAGES: [&str; 6] = [
+    const MESSAGES: [&str; 6] = [
         "integer overflow",
         "division by zero",
         "expected an integer",
@@ -295,12 +308,32 @@ impl Fault {
         "expected a string",
         "expected a channel",
     ];
+
+    /// For a value that should have had the tag `expected`.
+    pub fn expecting(expected: u64) -> Fault {
+        match expected {
+            tag::INT => Fault::NotAnInteger,
+            tag::BOOL => Fault::NotABoolean,
+            tag::STRING => Fault::NotAString,
+            _ => Fault::NotAChannel,
+        }
+    }
+
+    /// The fault and its place, a text, in one word, so that code needs one constant for both.
+    pub fn at(self, location: u32) -> u64 {
+        u64::from(location) << u8::BITS | self as u64
+    }
+
+    /// The message and the place in a word from [`Fault::at`].
+    pub(crate) fn decode(code: u64) -> (&'static str, u32) {
+        (Fault::MESSAGES[usize::from(code as u8)], (code >> u8::BITS) as u32)
+    }
 }
 
 /// The functions that compiled code calls. Each takes the registers and then words, and returns a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Call {
-    /// `(location << 8 | fault)`, and does not return.
+    /// `(code)`, from [`Fault::at`]. It does not return.
     Fault,
     /// `(address of the strings, count)`
     Concat,

@@ -4,7 +4,8 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::{NOT_POISONED, RUN_TIME_ERROR, signals};
+use super::{RUN_TIME_ERROR, signals};
+use crate::sync::NOT_POISONED;
 
 const BUFFER_BYTES: usize = 64 << 10;
 /// A long computation still shows what it has printed, this much later at most.
