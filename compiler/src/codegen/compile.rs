@@ -10,14 +10,19 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, ModuleReloc};
 use hopi_runtime::abi::{Call, WORD};
 
-use super::emit::{Emitter, Function, Symbol};
+use super::emit::{Emitter, Function};
 use super::flow::Flow;
+use super::symbol::Symbol;
 use crate::session::Session;
 
 /// Starting threads takes longer than compiling fewer blocks than this.
 const MIN_BLOCKS_FOR_THREADS: usize = 24;
 /// Cranelift recurses on the depth of some expressions.
 const THREAD_STACK_BYTES: usize = 16 << 20;
+/// One thread emits for all the others, and cannot keep more than this busy.
+const MAX_THREADS: usize = 8;
+/// Emitted functions take much memory, so only so many wait for each thread.
+const BACKLOG_PER_THREAD: usize = 64;
 pub const VALID: &str = "the generated code is valid";
 
 /// The settings for hot functions, and those for the rest. Neither uses optional features of the
@@ -74,7 +79,7 @@ impl Backends {
 
     /// In the order of their symbols. This thread emits, and compiles too whenever the others are behind.
     fn compile_all(&self, functions: &mut Emitter, extra_threads: usize) -> Vec<Compiled> {
-        let (sender, receiver) = sync_channel(64 * extra_threads);
+        let (sender, receiver) = sync_channel(BACKLOG_PER_THREAD * extra_threads);
         let receiver = Mutex::new(receiver);
         let work = || {
             let mut context = Context::new();
@@ -105,7 +110,7 @@ impl Backends {
     pub fn define(&self, module: &mut impl Module, session: &Session, flow: &Flow) -> DataId {
         let target = self.optimising.frontend_config();
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let extra_threads = if flow.blocks.len() < MIN_BLOCKS_FOR_THREADS { 0 } else { cores().min(8) - 1 };
+        let extra_threads = if flow.blocks.len() < MIN_BLOCKS_FOR_THREADS { 0 } else { cores().min(MAX_THREADS) - 1 };
         let mut emitter = Emitter::new(session, flow, target);
         let functions = self.compile_all(&mut emitter, extra_threads);
 

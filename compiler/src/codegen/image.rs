@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, channel};
 use rustc_hash::FxHashMap;
 
-use super::emit::Symbol;
+use super::symbol::Symbol;
 use crate::session::Session;
 use crate::source::{Dialect, Span};
 use crate::term::Var;

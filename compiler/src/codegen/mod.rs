@@ -9,6 +9,7 @@ mod emit;
 mod flow;
 mod image;
 mod output;
+mod symbol;
 
 pub use output::{Loaded, RUNTIME_ARCHIVE, RUNTIME_LIBRARIES, assembly, clif, object};
 

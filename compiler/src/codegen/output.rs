@@ -12,7 +12,8 @@ use hopi_runtime::abi::{self, Call};
 use hopi_runtime::{Diagnostics, Threads};
 
 use super::compile::{Backends, VALID};
-use super::emit::{Emitter, Function, Symbol};
+use super::emit::{Emitter, Function};
+use super::symbol::Symbol;
 use super::{Target, flow};
 use crate::session::Session;
 

@@ -2,10 +2,12 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
+use hopi_runtime::abi::tag::INT;
 use hopi_runtime::abi::{Call, Fault, tag};
 
-use super::step::{Body, Fuel, Path};
-use super::value::{INT, Operand};
+use super::body::{Body, Path};
+use super::fuel::Fuel;
+use super::operand::Operand;
 use crate::codegen::flow::{Local, Value, ValueKind};
 use crate::session::deep;
 use crate::source::Span;
@@ -14,15 +16,17 @@ use crate::term::{BinaryOp, UnaryOp};
 /// The integer that `operand` is, if that is known.
 fn constant(operand: Operand) -> Option<i64> {
     match operand {
-        Operand::Constant(word) if word & 1 == 0 => Some(word as i64 >> 1),
+        Operand::Constant(word) if tag::of(word) == INT => Some(word as i64 >> 1),
         _ => None,
     }
 }
 
-/// The `k` of a literal `2^k`.
+/// The `k` of a literal `2^k`, if a mask of `k` bits fits an instruction.
 fn power_of_two(value: &Value) -> Option<u32> {
     match value.kind {
-        ValueKind::Word(doubled @ 2..0x1_0000_0000) if doubled.is_power_of_two() => Some(doubled.ilog2() - 1),
+        ValueKind::Word(doubled @ 2..) if doubled.is_power_of_two() && u32::try_from(doubled).is_ok() => {
+            Some(doubled.ilog2() - 1)
+        }
         _ => None,
     }
 }
@@ -95,6 +99,7 @@ impl Body<'_, '_> {
     }
 
     fn multiply(&mut self, value: ir::Value, factor: i64) -> ir::Value {
+        // For these, a shift and an addition are one instruction, which is quicker than a multiplication.
         if !matches!(factor, 3 | 5 | 9) {
             return self.ir.ins().imul_imm_s(value, factor);
         }
@@ -179,7 +184,7 @@ impl Body<'_, '_> {
     /// `relation` is `Equal` or `NotEqual`.
     fn equality(&mut self, relation: IntCC, left: &Value, right: &Value, span: Span, path: &mut Path) -> ir::Value {
         if let Some((dividend, bits)) = divisibility_test(left, right) {
-            // Whatever its sign, a multiple of a power of two ends in zeros.
+            // Whatever its sign, a multiple of a power of two ends in zeros: one more, as it is stored doubled.
             let dividend = self.word_of(dividend, INT, path);
             let low_bits = self.ir.ins().band_imm_u(dividend, (2 << bits) - 1);
             return self.ir.compare(low_bits, relation, 0);

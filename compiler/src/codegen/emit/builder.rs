@@ -10,7 +10,7 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContex
 use hopi_runtime::abi::{Call, Header, Registers, Site, WORD, site};
 use rustc_hash::FxHashMap;
 
-use super::Symbol;
+use crate::codegen::symbol::Symbol;
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -146,6 +146,10 @@ impl<'f> IrBuilder<'f> {
     pub fn pop(&mut self) -> Value {
         let top = self.advance(offset_of!(Registers, stack), WORD.wrapping_neg());
         self.load(top, -(WORD as i32))
+    }
+
+    pub fn set_site(&mut self, process: Value, site: Value) {
+        self.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
     }
 
     fn code_of(&mut self, process: Value) -> (ir::SigRef, Value) {

@@ -1,14 +1,24 @@
 //! Finding the queues of a channel, and the runtime's `Queue` operations inline.
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{Action, WORD, field, tag};
+use hopi_runtime::abi::{Action, Header, Kind, WORD, field, tag};
 
-use super::builder::offset;
-use super::step::Body;
-use super::value::Operand;
+use super::body::Body;
+use super::builder::{TRUSTED, offset};
+use super::operand::Operand;
+use crate::codegen::flow::Branch;
 
-pub const NEXT: i32 = (field::NEXT * WORD) as i32;
+const NEXT: i32 = (field::NEXT * WORD) as i32;
+
+/// The first two bytes of an offer in a queue.
+pub const OFFER_NODE: u64 = Header::of(Kind::Offer, 0).bits();
+
+/// The first two bytes of a process that waits directly, with a message as long as that of `branch`.
+pub fn direct_waiter(branch: &Branch) -> u64 {
+    Header::waiting(branch.arity as u8).bits()
+}
 
 /// A channel or a gate.
 #[derive(Clone, Copy)]
@@ -23,7 +33,7 @@ impl Queues {
     }
 
     pub fn partners_offset(self, action: Action) -> i32 {
-        self.offset(if action == Action::Output { Action::Input } else { Action::Output })
+        self.offset(action.opposite())
     }
 }
 
@@ -38,7 +48,7 @@ impl Body<'_, '_> {
         runtime: ir::Block,
     ) -> Queues {
         let channel = self.materialise(channel);
-        let Some(wall) = wall.filter(|wall| *wall != Operand::Constant(0)) else {
+        let Some(wall) = wall.filter(|wall| *wall != Operand::ZERO) else {
             return Queues { address: channel, tag: tag::CHANNEL };
         };
         let (wall, found) = (self.materialise(wall), self.ir.block(1));
@@ -61,6 +71,12 @@ impl Body<'_, '_> {
         self.ir.leave_if(may_be_stopped, runtime, &[]);
         self.ir.jump(found, &[own_queues]);
         Queues { address: self.ir.enter(found)[0], tag: 0 }
+    }
+
+    /// The first node of the queue that ends in `last`, and its first two bytes: its kind and arity.
+    pub(super) fn first_node(&mut self, last: ir::Value) -> (ir::Value, ir::Value) {
+        let first = self.ir.load(last, NEXT);
+        (first, self.ir.ins().uload16(I64, TRUSTED, first, 0))
     }
 
     /// Removes `first` from the queue of partners for `action`, which ends in `last`.

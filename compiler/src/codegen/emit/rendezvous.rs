@@ -4,33 +4,21 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, random, tag};
+use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, tag};
 
+use super::body::{Body, Path};
 use super::builder::{TRUSTED, offset};
-use super::countdown_of;
-use super::queues::{NEXT, Queues};
-use super::step::{Body, Path};
-use super::value::Operand;
-use super::waiting::EvaluatedBranch;
-use crate::codegen::flow::{Branch, OfferId};
+use super::choice::Attempt;
+use super::operand::{EvaluatedBranch, Operand};
+use super::plan::countdown_of;
+use super::queues::{OFFER_NODE, direct_waiter};
+use crate::codegen::flow::OfferId;
 
+/// Beyond these, the inline code would be long, and save little.
 const MAX_INLINE_ARITY: usize = 16;
 pub const MAX_INLINE_BRANCHES: usize = 4;
-
-/// One branch, ready to be tried.
-#[derive(Clone, Copy)]
-struct Attempt<'b, 'a> {
-    branch: &'b Branch<'a>,
-    message: &'b [Operand],
-    /// Null if the guard was false.
-    queues: Queues,
-    /// Where to go with the last of a queue of partners, if no other branch has any.
-    uncontested: ir::Block,
-    /// The same, if this branch was drawn from several that have.
-    contested: ir::Block,
-}
 
 /// What the branches of an offer share.
 #[derive(Clone, Copy)]
@@ -46,7 +34,7 @@ impl Body<'_, '_> {
     pub(super) fn try_rendezvous(
         &mut self,
         id: OfferId,
-        operands: &[EvaluatedBranch],
+        evaluated: &[EvaluatedBranch],
         wall: Option<Operand>,
         path: &Path,
     ) {
@@ -60,10 +48,10 @@ impl Body<'_, '_> {
             self.ir.leave_if(slow_path, runtime, &[]);
         }
         path.fuel.burn(fuel::OFFER);
-        let attempts = Vec::from_iter(branches.iter().zip(operands).map(|(branch, operands)| Attempt {
+        let attempts = Vec::from_iter(branches.iter().zip(evaluated).map(|(branch, evaluated)| Attempt {
             branch,
-            message: &operands.message,
-            queues: self.queues(operands.channel, branch.guard.is_some(), wall, runtime),
+            message: &evaluated.message,
+            queues: self.queues(evaluated.channel, branch.guard.is_some(), wall, runtime),
             uncontested: self.ir.block(1),
             contested: self.ir.block(1),
         }));
@@ -75,7 +63,7 @@ impl Body<'_, '_> {
         self.poll(&attempts, runtime);
         match attempts[..] {
             [only] => self.wait_directly(only, path.clone()),
-            _ => self.wait_with_offers(id, &attempts, operands, wall, path.clone()),
+            _ => self.wait_with_offers(id, &attempts, evaluated, wall, path.clone()),
         }
         for &attempt in &attempts {
             let (partner, received) = self.meet(attempt, attempt.uncontested, exits);
@@ -89,96 +77,6 @@ impl Body<'_, '_> {
             self.hand_over(partner, attempt.branch.then, received, path.clone());
         }
         self.ir.enter(runtime);
-    }
-
-    /// Goes to a branch whose queue of partners is not empty, or continues if there is none.
-    fn poll(&mut self, attempts: &[Attempt], runtime: ir::Block) {
-        let lasts = Vec::from_iter(attempts.iter().map(|attempt| self.last_partner(attempt)));
-        let several = self.ir.block(0);
-        for (index, attempt) in attempts.iter().enumerate() {
-            let (ready, empty) = (self.ir.block(0), self.ir.block(0));
-            self.ir.branch(lasts[index], ready, empty);
-            self.ir.enter(ready);
-            lasts[index + 1..].iter().for_each(|&later| self.ir.leave_if(later, several, &[]));
-            self.ir.jump(attempt.uncontested, &[lasts[index]]);
-            self.ir.enter(empty);
-        }
-        if attempts.len() > 1 {
-            let none = self.ir.block(0);
-            self.ir.jump(none, &[]);
-            self.ir.enter(several);
-            attempts
-                .iter()
-                .zip(&lasts)
-                .for_each(|(attempt, &last)| self.require_inline_partner(attempt, last, runtime));
-            self.draw_branch(attempts, &lasts);
-            self.ir.enter(none);
-        }
-    }
-
-    /// Zero if the queue is empty, or the guard was false.
-    fn last_partner(&mut self, attempt: &Attempt) -> ir::Value {
-        let Attempt { branch, queues, .. } = *attempt;
-        if branch.guard.is_none() {
-            return self.ir.load(queues.address, queues.partners_offset(branch.action));
-        }
-        let (known, is_disabled) = (self.ir.block(1), self.ir.compare(queues.address, IntCC::Equal, 0));
-        self.ir.leave_if(is_disabled, known, &[queues.address]);
-        let last = self.ir.load(queues.address, queues.partners_offset(branch.action));
-        self.ir.jump(known, &[last]);
-        self.ir.enter(known)[0]
-    }
-
-    /// Leaves the whole choice to the runtime if only that can take the branch's first partner. To
-    /// leave it after drawing that branch would give the others a second chance.
-    fn require_inline_partner(&mut self, attempt: &Attempt, last: ir::Value, runtime: ir::Block) {
-        let branch = attempt.branch;
-        // With sorts, only the outside world needs the runtime, and it never sends.
-        if branch.action == Action::Input && !self.plan.flow.checks_kinds {
-            return;
-        }
-        let (occupied, passed) = (self.ir.block(0), self.ir.block(0));
-        self.ir.branch(last, occupied, passed);
-        self.ir.enter(occupied);
-        let first = self.ir.load(last, NEXT);
-        let kind_and_arity = self.ir.ins().uload16(I64, TRUSTED, first, 0);
-        let is_plain = self.ir.compare(kind_and_arity, IntCC::Equal, Header::waiting(branch.arity as u8).bits());
-        self.ir.leave_if(is_plain, passed, &[]);
-        if self.plan.may_meet_an_offer(branch) {
-            let is_offer = self.ir.compare(kind_and_arity, IntCC::Equal, Header::of(Kind::Offer, 0).bits());
-            self.ir.leave_if(is_offer, passed, &[]);
-        }
-        self.ir.jump(runtime, &[]);
-        self.ir.enter(passed);
-    }
-
-    /// Goes to one of the branches with a nonzero `last`, each as likely as any other. There are at least two.
-    fn draw_branch(&mut self, attempts: &[Attempt], lasts: &[ir::Value]) {
-        // For each branch, how many are ready up to and including it.
-        let mut total = self.ir.word(0);
-        let counts = Vec::from_iter(lasts.iter().map(|&last| {
-            let is_ready = if lasts.len() == 2 { self.ir.word(1) } else { self.ir.is_nonzero(last) };
-            total = self.ir.ins().iadd(total, is_ready);
-            total
-        }));
-        let drawn = self.random_below(total);
-        let final_index = attempts.len() - 1;
-        for index in 0..final_index {
-            let is_drawn = self.ir.ins().icmp(IntCC::UnsignedLessThan, drawn, counts[index]);
-            self.ir.leave_if(is_drawn, attempts[index].contested, &[lasts[index]]);
-        }
-        self.ir.jump(attempts[final_index].contested, &[lasts[final_index]]);
-    }
-
-    /// [`random::below`]
-    fn random_below(&mut self, bound: ir::Value) -> ir::Value {
-        let state = self.ir.register(offset_of!(Registers, random));
-        let product = self.ir.ins().imul_imm_s(state, random::MULTIPLIER as i64);
-        let next = self.ir.ins().iadd_imm_s(product, random::INCREMENT as i64);
-        self.ir.set_register(offset_of!(Registers, random), next);
-        let fraction = self.ir.ins().ushr_imm_u(state, 32);
-        let scaled = self.ir.ins().imul(fraction, bound);
-        self.ir.ins().ushr_imm_u(scaled, 32)
     }
 
     /// Leaves the offer to the runtime if its countdown has run out.
@@ -201,10 +99,8 @@ impl Body<'_, '_> {
 
     fn wait_directly(&mut self, attempt: Attempt, mut path: Path) {
         let (Attempt { branch, .. }, waiting) = (attempt, self.ir.block(0));
-        let (site, _) = self.plan.entry(branch.then);
-        let slots = self.slots_at(branch.then, attempt.message.to_vec(), &path);
-        let process = self.save(Some(site), &slots, &mut path);
-        let kind_and_arity = self.ir.word(Header::waiting(branch.arity as u8).bits());
+        let process = self.save_at(branch.then, attempt.message.to_vec(), &mut path);
+        let kind_and_arity = self.ir.word(direct_waiter(branch));
         self.ir.ins().istore16(TRUSTED, kind_and_arity, process, 0);
         self.skip_if_disabled(&attempt, waiting);
         self.enqueue(attempt.queues, branch.action, process);
@@ -217,22 +113,17 @@ impl Body<'_, '_> {
         &mut self,
         id: OfferId,
         attempts: &[Attempt],
-        operands: &[EvaluatedBranch],
+        evaluated: &[EvaluatedBranch],
         wall: Option<Operand>,
         mut path: Path,
     ) {
-        let (site, process) = self.save_offer(id, operands, wall, &mut path);
+        let (site, process) = self.save_offer(id, evaluated, wall, &mut path);
         let process = Operand::Value(self.ir.ins().iadd_imm_s(process, tag::OBJECT as i64), None);
         let claim = self.object(Header::of(Kind::Tuple, 1), &[process], tag::OBJECT, &mut path);
         for (index, attempt) in (self.plan.tables.first_branch(site)..).zip(attempts) {
             let next = self.ir.block(0);
             self.skip_if_disabled(attempt, next);
-            let offer = self.object(
-                Header::offer(index, true),
-                &[Operand::Constant(0), claim, Operand::Constant(0)],
-                0,
-                &mut path,
-            );
+            let offer = self.object(Header::offer(index, true), &[Operand::ZERO, claim, Operand::ZERO], 0, &mut path);
             let offer = self.materialise(offer);
             self.enqueue(attempt.queues, attempt.branch.action, offer);
             self.ir.jump(next, &[]);
@@ -249,9 +140,8 @@ impl Body<'_, '_> {
         exits.countdown.inspect(|&countdown| self.count_down(countdown, runtime));
         self.ir.jump(take_first, &[last]);
         let last = self.ir.enter(take_first)[0];
-        let node = self.ir.load(last, NEXT);
-        let kind_and_arity = self.ir.ins().uload16(I64, TRUSTED, node, 0);
-        let is_other = self.ir.compare(kind_and_arity, IntCC::NotEqual, Header::waiting(branch.arity as u8).bits());
+        let (node, kind_and_arity) = self.first_node(last);
+        let is_other = self.ir.compare(kind_and_arity, IntCC::NotEqual, direct_waiter(branch));
 
         // It takes the partner, and the address that its message's slots are counted from.
         let taken = self.ir.block(2);
@@ -261,7 +151,7 @@ impl Body<'_, '_> {
         self.ir.jump(taken, &[node, node]);
         if other != runtime {
             self.ir.enter(other);
-            let is_world = self.ir.compare(kind_and_arity, IntCC::NotEqual, Header::of(Kind::Offer, 0).bits());
+            let is_world = self.ir.compare(kind_and_arity, IntCC::NotEqual, OFFER_NODE);
             self.ir.leave_if(is_world, runtime, &[]);
             self.dequeue_partner(queues, branch.action, node, last);
             let closed = self.ir.block(0);
@@ -297,7 +187,7 @@ impl Body<'_, '_> {
         let table = self.ir.register(offset_of!(Registers, branches));
         let branch = self.ir.ins().iadd(table, start);
         let resume = self.ir.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, resume) as i32);
-        self.ir.ins().istore32(TRUSTED, resume, process, Header::INDEX as i32);
+        self.ir.set_site(process, resume);
         let slot = self.ir.ins().uload32(TRUSTED, branch, offset_of!(abi::Branch, message_slot) as i32);
         let bytes = self.ir.ins().imul_imm_u(slot, WORD as i64);
         [process, self.ir.ins().iadd(process, bytes)]

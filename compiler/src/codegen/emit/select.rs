@@ -4,8 +4,8 @@
 
 use cranelift_codegen::ir::{self, InstBuilder};
 
-use super::step::{Body, Path};
-use super::value::Operand;
+use super::body::{Body, Path};
+use super::operand::Operand;
 use crate::codegen::flow::{Local, Step, Value, ValueKind};
 use crate::term::BinaryOp;
 
@@ -22,10 +22,11 @@ fn is_cheap(value: &Value, allowance: &mut usize) -> bool {
         BinaryOp::Divide | BinaryOp::Remainder => matches!(right.kind, ValueKind::Word(1..)),
         _ => false,
     };
-    is_quick
-        && allowance.checked_sub(1).map(|left| *allowance = left).is_some()
-        && is_cheap(left, allowance)
-        && is_cheap(right, allowance)
+    if !is_quick || *allowance == 0 {
+        return false;
+    }
+    *allowance -= 1;
+    is_cheap(left, allowance) && is_cheap(right, allowance)
 }
 
 /// For cheap values.

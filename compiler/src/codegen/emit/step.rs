@@ -4,105 +4,66 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{Header, Registers, WORD, field, fuel, tag};
-use rustc_hash::FxHashMap;
+use hopi_runtime::abi::{Header, Registers, field, fuel, tag};
 
 use super::arithmetic::multiple_shown_by;
+use super::body::{Body, Path, Woken};
 use super::builder::{IrBuilder, TRUSTED, offset};
-use super::value::Operand;
-use super::{Layout, Plan, Symbol};
-use crate::codegen::flow::{BlockId, Local, Role, ScopeId, Step};
+use super::fuel::Fuel;
+use super::operand::Operand;
+use super::plan::{Layout, Plan};
+use crate::codegen::flow::{Block, BlockId, Local, Role, Step};
+use crate::codegen::symbol::Symbol;
 
 /// The total size of the blocks that a function which is not hot may inline.
 const COLD_ALLOWANCE: usize = 32;
+/// An application tests for each closure that it could be given, if there are no more than this.
 const MAX_GUESSES: usize = 3;
 
-/// One function being written.
-pub struct Body<'a, 'f> {
-    pub ir: IrBuilder<'f>,
-    pub plan: &'f mut Plan<'a>,
-    pub hot: bool,
-    /// How many slots the process is known to have.
-    pub capacity: usize,
-    /// While values are computed that may not be needed: where to go instead of reporting a fault.
-    pub on_fault: Option<ir::Block>,
-    allowance: usize,
-    /// All that the function allocates and pushes, on all its paths together.
-    bytes: usize,
-}
-
-/// What is known on one path through the function.
-#[derive(Clone)]
-pub struct Path {
-    pub locals: FxHashMap<Local, Operand>,
-    pub scope: ScopeId,
-    /// Whether it has been found that offers need not go through the runtime.
-    pub on_fast_path: bool,
-    /// Where to go when the process stops, if it is a new one that the function is starting.
-    /// Otherwise it is the function's own, and may reuse that record.
-    pub resume_parent: Option<ir::Block>,
-    pub fuel: Fuel,
-    /// A variable that the last test has shown to be a multiple of two to this power.
-    pub multiple: Option<(Local, u32)>,
-    /// The process to run next, and whether it is a partner rather than a child. If this one stops
-    /// soon, it is never pushed.
-    woken: Option<(ir::Value, bool)>,
-    /// The blocks entered, each with its loop header if it has one.
-    entered_blocks: Vec<(BlockId, Option<ir::Block>)>,
-}
-
-/// The fuel: a value, and what has been burnt since it was computed.
-#[derive(Clone, Copy)]
-pub struct Fuel {
-    value: ir::Value,
-    burnt: i64,
-}
-
-impl Fuel {
-    pub fn of(value: ir::Value) -> Fuel {
-        Fuel { value, burnt: 0 }
-    }
-
-    pub fn burn(&mut self, amount: i64) {
-        self.burnt += amount;
-    }
-
-    pub fn read(self, code: &mut IrBuilder) -> ir::Value {
-        if self.burnt == 0 { self.value } else { code.ins().iadd_imm_s(self.value, -self.burnt) }
-    }
+/// The variables that the body of `closure` finds in it.
+fn captures_in(closure: ir::Value, body: &Block) -> impl Iterator<Item = (Local, Operand)> {
+    let places = (field::VALUES..).map(move |word| Operand::Stored(closure, offset(word, tag::OBJECT)));
+    body.captures.iter().copied().zip(places)
 }
 
 impl<'a, 'f> Body<'a, 'f> {
-    pub fn write(mut code: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
+    pub fn write(mut builder: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
         let (flow, Layout { first_capture, captures }) = (plan.flow, plan.layout(block));
-        let (fuel, hot) = (code.initial_fuel(), flow[block].hot);
+        let (fuel, hot) = (builder.initial_fuel(), flow[block].hot);
         // Other functions end in `Leave` or `Done`, which look at the fuel. Without a test they compile faster.
         if hot || flow.may_tail_call(block) {
-            code.leave_if_exhausted(code.process, fuel);
+            builder.leave_if_exhausted(builder.process, fuel);
         }
 
-        let places = flow[block].captures.iter().enumerate().map(|(index, local)| match flow[block].role {
-            Role::Closure => (*local, Operand::Captured { closure_slot: first_capture - 1, index }),
-            _ => (
-                *local,
-                Operand::Slot(
-                    first_capture + captures.binary_search(local).expect("the layout holds all that is kept"),
-                ),
-            ),
-        });
-        let path = Path {
-            locals: places.collect(),
+        let locals = if flow[block].role == Role::Closure {
+            let closure = builder.load(builder.process, offset(field::SLOTS + first_capture - 1, 0));
+            captures_in(closure, &flow[block]).collect()
+        } else {
+            // A continuation shares its layout with the other branches of its offer, which may capture more.
+            let slot = |local| first_capture + captures.binary_search(local).expect("the layout has every capture");
+            flow[block].captures.iter().map(|local| (*local, Operand::Slot(slot(local)))).collect()
+        };
+        let mut path = Path {
+            locals,
             scope: flow[block].scope,
             on_fast_path: false,
             resume_parent: None,
-            fuel: Fuel { value: fuel, burnt: fuel::CALL },
+            fuel: Fuel::of(fuel),
             multiple: None,
             woken: None,
             entered_blocks: Vec::new(),
         };
+        path.fuel.burn(fuel::CALL);
         let allowance = if hot { flow.inline_allowance } else { COLD_ALLOWANCE };
-        let mut body =
-            Body { ir: code, plan, hot, capacity: first_capture + captures.len(), on_fault: None, allowance, bytes: 0 };
+        let mut body = Body {
+            ir: builder,
+            plan,
+            hot,
+            capacity: first_capture + captures.len(),
+            on_fault: None,
+            allowance,
+            bytes: 0,
+        };
         body.inline(block, (0..flow[block].params.len()).map(Operand::Slot).collect(), path);
         body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
         body.ir.finish();
@@ -144,18 +105,18 @@ impl<'a, 'f> Body<'a, 'f> {
                 let args = self.evaluate_all(args, &mut path);
                 self.goto(block, args, path);
             }
-            Step::Apply(record, args) => {
-                let (args, record) = (self.evaluate_all(args, &mut path), self.evaluate(record, &mut path));
-                self.jump(record, args, path);
+            Step::Apply(closure, args) => {
+                let (args, closure) = (self.evaluate_all(args, &mut path), self.evaluate(closure, &mut path));
+                self.apply(closure, args, path);
             }
             Step::Offer(offer) => self.offer(offer, path),
         }
     }
 
     /// If the program has only a few closures with so many parameters, tests for each and inlines it.
-    fn jump(&mut self, record: Operand, mut args: Vec<Operand>, mut path: Path) {
+    fn apply(&mut self, closure: Operand, mut args: Vec<Operand>, mut path: Path) {
         let flow = self.plan.flow;
-        let address = self.materialise(record);
+        let address = self.materialise(closure);
         let site = self.ir.ins().uload32(TRUSTED, address, Header::INDEX as i32 - tag::OBJECT as i32);
         let candidates = flow.closures_by_arity.get(&args.len()).filter(|all| self.hot && all.len() <= MAX_GUESSES);
         for &block in candidates.into_iter().flatten() {
@@ -167,14 +128,13 @@ impl<'a, 'f> Body<'a, 'f> {
             self.ir.branch(is_guessed, guessed, other);
             self.ir.enter(guessed);
             let mut inside = path.clone();
-            let captured = (field::VALUES..).map(|word| Operand::Stored(address, offset(word, tag::OBJECT)));
-            inside.locals.extend(flow[block].captures.iter().copied().zip(captured));
+            inside.locals.extend(captures_in(address, &flow[block]));
             self.inline(block, args.clone(), inside);
             self.ir.enter(other);
         }
-        args.push(record);
+        args.push(closure);
         let process = self.save(None, &args, &mut path);
-        self.ir.ins().istore32(TRUSTED, site, process, Header::INDEX as i32);
+        self.ir.set_site(process, site);
         self.run(process, None, path);
     }
 
@@ -208,9 +168,8 @@ impl<'a, 'f> Body<'a, 'f> {
             None if self.try_charge_inlining(block) => return self.inline(block, args, path),
             _ => {}
         }
-        let (site, function) = self.plan.entry(block);
-        let slots = self.slots_at(block, args, &path);
-        let process = self.save(Some(site), &slots, &mut path);
+        let process = self.save_at(block, args, &mut path);
+        let (_, function) = self.plan.entry(block);
         self.run(process, Some(function), path);
     }
 
@@ -235,7 +194,7 @@ impl<'a, 'f> Body<'a, 'f> {
         self.step(&flow[block].body, path);
     }
 
-    /// The arguments of a loop header: the fuel, the parameters, and what is kept.
+    /// The arguments of a loop header: the fuel, the parameters, and the captures.
     fn loop_values(&mut self, block: BlockId, args: &[Operand], path: &mut Path) -> Vec<ir::Value> {
         let fuel = self.fuel(path);
         let captures = self.plan.flow[block].captures.iter().map(|local| path.locals[local]);
@@ -245,37 +204,11 @@ impl<'a, 'f> Body<'a, 'f> {
             .collect()
     }
 
-    pub fn fuel(&mut self, path: &mut Path) -> ir::Value {
-        path.fuel = Fuel::of(path.fuel.read(&mut self.ir));
-        path.fuel.value
-    }
-
-    /// Room for an object of so many words, untagged.
-    pub fn allocate(&mut self, words: usize, path: &mut Path) -> ir::Value {
-        self.bytes += words * WORD;
-        path.fuel.burn(fuel::bytes(words * WORD));
-        self.ir.advance(offset_of!(Registers, heap), words * WORD)
-    }
-
-    fn push_woken(&mut self, path: &mut Path) {
-        let Some((process, is_partner)) = path.woken.take() else { return };
-        self.bytes += WORD;
-        path.fuel.burn(fuel::PUSH);
-        if is_partner { self.ir.push_unless_done(process) } else { self.ir.push(process) }
-    }
-
-    pub fn wake(&mut self, partner: ir::Value, path: &mut Path) {
-        self.push_woken(path);
-        path.woken = Some((partner, true));
-    }
-
     /// Runs `partner`, and leaves the path's process to go on at `block` afterwards.
     pub fn hand_over(&mut self, partner: ir::Value, block: BlockId, args: Vec<Operand>, mut path: Path) {
-        let (site, _) = self.plan.entry(block);
-        let slots = self.slots_at(block, args, &path);
-        let process = self.save(Some(site), &slots, &mut path);
+        let process = self.save_at(block, args, &mut path);
         self.push_woken(&mut path);
-        path.woken = Some((process, false));
+        path.woken = Some(Woken { process, may_be_done: false });
         self.wake(partner, &mut path);
         self.stop(path);
     }
@@ -289,7 +222,7 @@ impl<'a, 'f> Body<'a, 'f> {
         }
         let fuel = self.fuel(&mut path);
         match path.woken {
-            Some((next, _)) => self.ir.dispatch(next, fuel),
+            Some(next) => self.ir.dispatch(next.process, fuel),
             // Each function has its own indirect jump, which the processor predicts separately.
             None if self.hot => {
                 let next = self.ir.pop();
@@ -301,20 +234,15 @@ impl<'a, 'f> Body<'a, 'f> {
 
     /// The path's process has been saved as `process`, and can go on: at `function`, if that is known.
     pub fn run(&mut self, process: ir::Value, function: Option<Symbol>, mut path: Path) {
+        self.push_woken(&mut path);
         if path.resume_parent.is_some() {
-            self.push_woken(&mut path);
-            path.woken = Some((process, false));
+            path.woken = Some(Woken { process, may_be_done: false });
             return self.stop(path);
         }
-        self.push_woken(&mut path);
         let fuel = self.fuel(&mut path);
         match function {
             Some(function) => self.ir.tail_call(function, process, fuel),
             None => self.ir.dispatch(process, fuel),
         }
-    }
-
-    pub fn slot(&mut self, process: ir::Value, slot: usize) -> ir::Value {
-        self.ir.load(process, offset(field::SLOTS + slot, 0))
     }
 }

@@ -5,17 +5,17 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, StackSlotData, StackSlotKind};
+use hopi_runtime::abi::tag::INT;
 use hopi_runtime::abi::{self, Call, Fault, Header, Kind, Registers, WORD, field, fuel, port, tag};
 
+use super::body::{Body, Path};
 use super::builder::offset;
-use super::step::{Body, Fuel, Path};
+use super::fuel::Fuel;
+use super::operand::Operand;
 use crate::codegen::flow::{BlockId, Local, Value, ValueKind};
 use crate::session::deep;
 use crate::source::Span;
 use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, WallKind};
-
-/// Stands for the tag of integers, which have only their lowest bit to spare.
-pub const INT: u64 = 0;
 
 /// The register allocator is quadratic in the values alive at once, so a longer list is kept in memory.
 pub const MAX_IN_REGISTERS: usize = 64;
@@ -23,38 +23,6 @@ pub const MAX_IN_REGISTERS: usize = 64;
 /// About what the runtime allocates for each port of a wall, and for a short string.
 const PORT_BYTES: usize = 128;
 const STRING_BYTES: usize = 48;
-
-/// Where a value is. One in memory is loaded only when it is needed, and need not be stored back.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Operand {
-    /// With its tag, if that is known.
-    Value(ir::Value, Option<u64>),
-    Constant(u64),
-    /// In the process's own record.
-    Slot(usize),
-    /// In the closure that the process's slot holds.
-    Captured {
-        closure_slot: usize,
-        index: usize,
-    },
-    /// At an offset from an address, in memory that does not change while the function runs.
-    Stored(ir::Value, i32),
-    Global(u32),
-    /// The literal at this offset in the text.
-    Text(u32),
-}
-
-impl Operand {
-    pub fn tag(self) -> Option<u64> {
-        match self {
-            Operand::Value(_, tag) => tag,
-            Operand::Constant(word) => Some(if word & 1 == 0 { INT } else { tag::BOOL }),
-            Operand::Global(_) => Some(tag::CHANNEL),
-            Operand::Text(_) => Some(tag::STRING),
-            Operand::Slot(_) | Operand::Captured { .. } | Operand::Stored(..) => None,
-        }
-    }
-}
 
 /// The operands of a chain of `++`. Joining them at once copies each only once.
 fn joined_parts<'v>(chain: &'v Value<'v>) -> Vec<&'v Value<'v>> {
@@ -74,10 +42,6 @@ impl Body<'_, '_> {
             Operand::Value(value, _) => value,
             Operand::Constant(word) => self.ir.word(word),
             Operand::Slot(slot) => self.slot(self.ir.process, slot),
-            Operand::Captured { closure_slot, index } => {
-                let record = self.slot(self.ir.process, closure_slot);
-                self.ir.load(record, offset(field::VALUES + index, tag::OBJECT))
-            }
             Operand::Stored(base, offset) => self.ir.load(base, offset),
             Operand::Global(index) => {
                 let globals = self.ir.register(offset_of!(Registers, globals));
@@ -122,8 +86,7 @@ impl Body<'_, '_> {
 
     pub(super) fn make_frame(&mut self, block: BlockId, path: &mut Path) {
         let Some(frame) = self.plan.flow.frame_made_by(block) else { return };
-        let outer =
-            self.plan.flow.outer_frame(frame.scope).map_or(Operand::Constant(0), |outer| path.locals[&outer.local]);
+        let outer = self.plan.flow.outer_frame(frame.scope).map_or(Operand::ZERO, |outer| path.locals[&outer.local]);
         let args = [self.ir.word(frame.size.into()), self.materialise(outer)];
         path.fuel.burn(fuel::bytes(frame.size as usize * WORD));
         path.locals.insert(frame.local, Operand::Value(self.ir.call(Call::Frame, &args), Some(tag::OBJECT)));
@@ -134,16 +97,11 @@ impl Body<'_, '_> {
         if !self.plan.flow.checks_kinds || operand.tag() == Some(expected) {
             return;
         }
-        let (mask, fault) = match expected {
-            INT => (1, Fault::NotAnInteger),
-            tag::BOOL => (tag::MASK, Fault::NotABoolean),
-            tag::STRING => (tag::MASK, Fault::NotAString),
-            _ => (tag::MASK, Fault::NotAChannel),
-        };
+        let mask = if expected == INT { tag::INT_MASK } else { tag::MASK };
         let value = self.materialise(operand);
         let found = self.ir.ins().band_imm_u(value, mask as i64);
         let is_wrong = self.ir.compare(found, IntCC::NotEqual, expected);
-        self.fault_if(is_wrong, fault, span);
+        self.fault_if(is_wrong, Fault::expecting(expected), span);
     }
 
     pub(super) fn fault_if(&mut self, condition: ir::Value, fault: Fault, span: Span) {
@@ -151,7 +109,7 @@ impl Body<'_, '_> {
             return self.ir.leave_if(condition, block, &[]);
         }
         let location = self.plan.tables.location(span);
-        self.ir.fault_if(condition, u64::from(location) << 8 | fault as u64);
+        self.ir.fault_if(condition, fault.at(location));
     }
 
     pub(super) fn location(&mut self, span: Span) -> ir::Value {
@@ -175,7 +133,11 @@ impl Body<'_, '_> {
         path: &mut Path,
     ) -> ir::Value {
         let bytes = (values.len().max(1) * WORD) as u32;
-        let slot = self.ir.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+        let slot = self.ir.builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            bytes,
+            WORD.ilog2() as u8,
+        ));
         let array = self.ir.ins().stack_addr(I64, slot, 0);
         for (index, value) in values.enumerate() {
             let operand = self.evaluate(value, path);
@@ -206,7 +168,7 @@ impl Body<'_, '_> {
             ValueKind::Global(index) => Operand::Global(index),
             ValueKind::Unary(UnaryOp::Negate, operand) => {
                 let operand = self.evaluate_as(operand, INT, path);
-                self.arithmetic(Subtract, Operand::Constant(0), operand, value.span)
+                self.arithmetic(Subtract, Operand::ZERO, operand, value.span)
             }
             ValueKind::Binary(Divide, left, right) if let Some(exact) = self.exact_quotient(left, right, path) => exact,
             ValueKind::Binary(op @ (Add | Subtract | Multiply | Divide | Remainder), left, right) => {
@@ -223,7 +185,7 @@ impl Body<'_, '_> {
             ValueKind::Builtin(builtin, args) => self.builtin(builtin, args, value.span, path),
             ValueKind::Channel(name) => {
                 let header = self.plan.tables.channel(name);
-                let zeros = vec![Operand::Constant(0); abi::channel_words(self.plan.flow.has_walls) - 1];
+                let zeros = vec![Operand::ZERO; abi::channel_words(self.plan.flow.has_walls) - 1];
                 self.object(header, &zeros, tag::CHANNEL, path)
             }
             ValueKind::Closure(block) => {
@@ -288,7 +250,7 @@ impl Body<'_, '_> {
             Polarity::Input => port::INPUT,
             Polarity::Both => port::BOTH,
         }));
-        let outer = outer.map_or(Operand::Constant(0), |outer| self.local(outer, path));
+        let outer = outer.map_or(Operand::ZERO, |outer| self.local(outer, path));
         let description = self.plan.tables.text(&description);
         let args = [self.materialise(outer), self.ir.word(description.into()), array, self.location(span)];
         path.fuel.burn(fuel::bytes(PORT_BYTES * ports.len().max(1)));

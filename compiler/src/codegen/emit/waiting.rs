@@ -3,32 +3,32 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{self, Action, Header, Kind, NONE, Site, field, tag};
+use hopi_runtime::abi::{Action, Header, field, tag};
 
+use super::body::{Body, Path};
 use super::builder::{TRUSTED, offset};
+use super::fuel::Fuel;
+use super::operand::{EvaluatedBranch, Operand};
+use super::plan::Layout;
 use super::rendezvous::MAX_INLINE_BRANCHES;
-use super::step::{Body, Fuel, Path};
-use super::value::{MAX_IN_REGISTERS, Operand};
-use super::{Layout, Plan, Symbol, countdown_of};
+use super::value::MAX_IN_REGISTERS;
 use crate::codegen::flow::{BlockId, Branch, OfferId};
-
-/// A branch with its channel and message evaluated. The channel is zero if the guard was false.
-#[derive(Clone)]
-pub struct EvaluatedBranch {
-    pub channel: Operand,
-    pub message: Vec<Operand>,
-}
-
-const ZERO: Operand = Operand::Constant(0);
+use crate::codegen::symbol::Symbol;
 
 impl Body<'_, '_> {
     /// The slots of a process that stands at `block`, of which `first` are given.
-    pub(super) fn slots_at(&self, block: BlockId, mut first: Vec<Operand>, path: &Path) -> Vec<Operand> {
+    fn slots_at(&self, block: BlockId, mut first: Vec<Operand>, path: &Path) -> Vec<Operand> {
         let Layout { first_capture, captures } = self.plan.layout(block);
         // The collector reads the slots of a message that has not come yet.
-        first.resize(first_capture, ZERO);
+        first.resize(first_capture, Operand::ZERO);
         first.extend(captures.iter().map(|local| path.locals[local]));
         first
+    }
+
+    /// A record for the path's process, standing at `block` with these arguments.
+    pub(super) fn save_at(&mut self, block: BlockId, args: Vec<Operand>, path: &mut Path) -> ir::Value {
+        let ((site, _), slots) = (self.plan.entry(block), self.slots_at(block, args, path));
+        self.save(Some(site), &slots, path)
     }
 
     /// A record with these slots: the process's own if it has one that is large enough. This must
@@ -51,16 +51,14 @@ impl Body<'_, '_> {
         values.into_iter().for_each(|(index, value)| self.ir.store(record, offset(field::SLOTS + index, 0), value));
         if let Some(site) = site {
             let site = self.ir.word(site.into());
-            self.ir.ins().istore32(TRUSTED, site, record, Header::INDEX as i32);
+            self.ir.set_site(record, site);
         }
         record
     }
 
     fn new_record(&mut self, site: u32, slots: usize, path: &mut Path) -> ir::Value {
         let record = self.allocate(field::SLOTS + slots, path);
-        let header = self
-            .ir
-            .word(Header { extent: slots.min(u16::MAX.into()) as u16, ..Header::of(Kind::Process, site) }.bits());
+        let header = self.ir.word(Header::process(site, slots).bits());
         self.ir.store(record, 0, header);
         record
     }
@@ -83,27 +81,27 @@ impl Body<'_, '_> {
         if offer.branches.len() > MAX_INLINE_BRANCHES {
             return self.wide_offer(id, path);
         }
-        let operands = Vec::from_iter(offer.branches.iter().map(|branch| self.evaluate_branch(branch, &mut path)));
+        let evaluated = Vec::from_iter(offer.branches.iter().map(|branch| self.evaluate_branch(branch, &mut path)));
         let wall = offer.wall.map(|wall| self.local(wall, &path));
-        self.try_rendezvous(id, &operands, wall, &path);
-        let (_, process) = self.save_offer(id, &operands, wall, &mut path);
+        self.try_rendezvous(id, &evaluated, wall, &path);
+        let (_, process) = self.save_offer(id, &evaluated, wall, &mut path);
         self.run(process, Some(Symbol::Leave), path);
     }
 
-    /// The site of the offer, and a record for it. The order of the slots is that of [`Plan::offer_site`].
+    /// The site of the offer, and a record for it. The order of the slots is that of `Plan::offer_site`.
     pub(super) fn save_offer(
         &mut self,
         id: OfferId,
-        operands: &[EvaluatedBranch],
+        evaluated: &[EvaluatedBranch],
         wall: Option<Operand>,
         path: &mut Path,
     ) -> (u32, ir::Value) {
-        let lone_message = if let [only] = operands { only.message.clone() } else { Vec::new() };
+        let lone_message = if let [only] = evaluated { only.message.clone() } else { Vec::new() };
         let mut slots = self.slots_at(self.plan.flow[id].branches[0].then, lone_message, path);
         slots.extend(wall);
-        for EvaluatedBranch { channel, message } in operands {
+        for EvaluatedBranch { channel, message } in evaluated {
             slots.push(*channel);
-            slots.extend(message.iter().filter(|_| operands.len() > 1));
+            slots.extend(message.iter().filter(|_| evaluated.len() > 1));
         }
         let site = self.plan.offer_site(id);
         (site, self.save(Some(site), &slots, path))
@@ -166,34 +164,5 @@ impl Body<'_, '_> {
             self.require(channel, tag::CHANNEL, branch.channel.span);
         }
         EvaluatedBranch { channel, message: self.evaluate_all(branch.message, path) }
-    }
-}
-
-impl Plan<'_> {
-    /// The site of a process that has yet to make an offer. After the slots of its continuations
-    /// come the wall, and each branch's channel, with its message if there are several branches.
-    fn offer_site(&mut self, id: OfferId) -> u32 {
-        if let Some(site) = self.offer_sites[id.0 as usize] {
-            return site;
-        }
-        let offer = &self.flow[id];
-        let mut slots = (offer.message_slots + offer.captures.len()) as u32;
-        let mut take = |count: usize| {
-            slots += count as u32;
-            slots - count as u32
-        };
-        let wall_slot = offer.wall.map_or(NONE, |_| take(1));
-        let branches = Vec::from_iter(offer.branches.iter().map(|branch| abi::Branch {
-            action: branch.action,
-            arity: branch.arity as u32,
-            channel_slot: take(1),
-            message_slot: if offer.branches.len() == 1 { 0 } else { take(branch.message.len()) },
-            resume: self.entry(branch.then).0,
-            location: self.tables.location(branch.span),
-        }));
-        // Behind one-way walls, the runtime has several queues to be fair to, even without sums.
-        let countdown = if self.may_affect_a_sum(id) || self.flow.has_one_way_walls { countdown_of(id) } else { NONE };
-        let site = Site { slots, wall_slot, replicated: offer.replicated.into(), countdown, ..Site::EMPTY };
-        *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
     }
 }

@@ -1,14 +1,15 @@
-//! Decides what each block keeps.
+//! Decides what each block captures.
 //!
 //! A block copies the variables that it needs, and no others, so a waiting process holds no garbage.
 //! But with thousands of variables alive across thousands of prefixes, that would be quadratic. So
-//! variables that crowd a block move to a frame, and the block keeps only that.
+//! variables that crowd a block move to a frame, and the block captures only that.
 
 use rustc_hash::FxHashSet;
 
 use super::mentions::Mention;
 use super::{BlockId, Flow, Frame, Local, LocalInfo, OfferId, ScopeId};
 
+/// A block that would capture more moves them all to a frame.
 const MAX_CAPTURES: usize = 48;
 
 pub fn decide(flow: &mut Flow) {
@@ -26,7 +27,7 @@ pub fn decide(flow: &mut Flow) {
     }
     place_frames(flow, &frame_sizes);
 
-    // Now that frames are known, they are kept in place of the variables in them.
+    // Now that frames are known, they are captured in place of the variables in them.
     let mut back_edges = Vec::new();
     for block in flow.block_ids().rev() {
         flow[block].captures = free_locals(flow, block, &mut back_edges);

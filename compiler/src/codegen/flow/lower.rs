@@ -12,10 +12,13 @@ use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
+/// An offer is several times as much code as another step.
+const OFFER_SIZE: usize = 4;
 /// In a longer list of values, each further one counts toward the size of its block.
 const SHORT_LIST: usize = 8;
 
 pub fn lower<'a, C: FirstOrder>(session: &'a Session, program: &Program<'a, C>, instrumented: bool) -> Flow<'a> {
+    // Whether closures must take a token is known only when all has been lowered. It is rare.
     let lowering = Lowering::run(session, program, instrumented, false);
     if lowering.applies_with_token { Lowering::run(session, program, instrumented, true).flow } else { lowering.flow }
 }
@@ -331,8 +334,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn open_offer(&mut self, wall: Option<Local>, replicated: bool) -> OfferId {
-        // An offer is several times as much code as another step.
-        self.flow[self.current].size += 4;
+        self.flow[self.current].size += OFFER_SIZE;
         self.flow.offers.push(Offer { wall, branches: Vec::new(), replicated, message_slots: 0, captures: Vec::new() });
         OfferId(self.flow.offers.len() as u32 - 1)
     }
@@ -357,8 +359,9 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Abstraction(never, _) => match never {},
         });
-        self.flow[self.current].size +=
-            usize::from(matches!(kind, ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::Builtin(..)));
+        if let ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::Builtin(..) = kind {
+            self.flow[self.current].size += 1;
+        }
         Value { kind, span: expr.span }
     }
 }

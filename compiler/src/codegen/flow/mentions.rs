@@ -12,6 +12,7 @@ pub enum Mention {
     /// As a continuation.
     Resumes(BlockId),
     MakesClosure(BlockId),
+    /// A closure, which may be any.
     Applies,
 }
 
@@ -28,28 +29,28 @@ impl Flow<'_> {
         calls
     }
 
-    fn step_mentions(&self, step: &Step, is_last: bool, visit: &mut impl FnMut(Mention)) {
+    fn step_mentions(&self, step: &Step, is_tail: bool, visit: &mut impl FnMut(Mention)) {
         match *step {
             Step::Done | Step::Count => {}
             Step::Let(local, value, rest) => {
                 value.mentions(visit);
                 visit(Mention::Binds(local));
-                self.step_mentions(rest, is_last, visit);
+                self.step_mentions(rest, is_tail, visit);
             }
             Step::If(condition, yes, no) => {
                 condition.mentions(visit);
-                [yes, no].into_iter().for_each(|arm| self.step_mentions(arm, is_last, visit));
+                [yes, no].into_iter().for_each(|arm| self.step_mentions(arm, is_tail, visit));
             }
             Step::Fork(child, rest) => {
                 self.step_mentions(child, false, visit);
-                self.step_mentions(rest, is_last, visit);
+                self.step_mentions(rest, is_tail, visit);
             }
             Step::Goto(block, args) => {
                 args.iter().for_each(|arg| arg.mentions(visit));
-                visit(Mention::GoesTo(block, is_last));
+                visit(Mention::GoesTo(block, is_tail));
             }
-            Step::Apply(code, args) => {
-                args.iter().chain([code]).for_each(|value| value.mentions(visit));
+            Step::Apply(closure, args) => {
+                args.iter().chain([closure]).for_each(|value| value.mentions(visit));
                 visit(Mention::Applies);
             }
             Step::Offer(offer) => {

@@ -1,7 +1,7 @@
-//! The flow graph: a program as small blocks of straight code, each ending in jumps and offers.
+//! The flow graph: a program as small blocks of straight code, each ending in calls and offers.
 //!
 //! Replication has become recursion, the innermost wall is an ordinary variable, and every block
-//! knows which variables it keeps. A process is a block and the values of those.
+//! knows which variables it captures. A process is a block and the values of those.
 
 mod capture;
 mod heat;
@@ -90,7 +90,7 @@ pub struct Block<'a> {
     /// The definition that it is part of.
     pub owner: Symbol,
     pub role: Role,
-    /// The block that it is nested in. A definition has none, and keeps nothing.
+    /// The block that it is nested in. A definition has none, and captures nothing.
     pub parent: Option<BlockId>,
     pub scope: ScopeId,
     pub params: Vec<Local>,
@@ -113,7 +113,7 @@ pub enum Role {
     Plain,
     /// What follows a branch of this offer.
     Continuation(OfferId),
-    /// The body of a [`ValueKind::Closure`]. What it keeps is in that record.
+    /// The body of a [`ValueKind::Closure`]. Its captures are in that object.
     Closure,
 }
 
@@ -166,7 +166,7 @@ pub struct Offer<'a> {
     /// How many slots come before those of `captures`: room for the message of a lone prefix, or for
     /// any that a sum receives.
     pub message_slots: usize,
-    /// All that its continuations keep, in order.
+    /// All that its continuations capture, in order.
     pub captures: Vec<Local>,
 }
 

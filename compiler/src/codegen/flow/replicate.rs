@@ -1,7 +1,8 @@
 //! Replication as recursion, so that the runtime has none.
 //!
 //! `!` moves inward through `|`, `if` and `let`. A replicated sum offers itself again after each
-//! step. Anything else keeps an untouched copy, whose first step signals on a token for the next.
+//! step. Anything else keeps an untouched copy, whose first step asks for the next by a signal on its
+//! *token*: a channel that the compiler makes for that one copy.
 
 use hopi_runtime::abi;
 

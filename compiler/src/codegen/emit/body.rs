@@ -1,0 +1,88 @@
+//! The state of the function that is being written. Whatever allocates or pushes goes through here,
+//! so that it is charged both to the path's fuel and to the function's bound.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir;
+use hopi_runtime::abi::{Registers, WORD, field, fuel};
+use rustc_hash::FxHashMap;
+
+use super::builder::{IrBuilder, offset};
+use super::fuel::Fuel;
+use super::operand::Operand;
+use super::plan::Plan;
+use crate::codegen::flow::{BlockId, Local, ScopeId};
+
+/// One function being written.
+pub struct Body<'a, 'f> {
+    pub ir: IrBuilder<'f>,
+    pub plan: &'f mut Plan<'a>,
+    pub hot: bool,
+    /// How many slots the process is known to have.
+    pub capacity: usize,
+    /// While values are computed that may not be needed: where to go instead of reporting a fault.
+    pub on_fault: Option<ir::Block>,
+    /// The total size of the blocks that it may still inline.
+    pub allowance: usize,
+    /// All that the function allocates and pushes, on all its paths together.
+    pub bytes: usize,
+}
+
+/// What is known on one path through the function.
+#[derive(Clone)]
+pub struct Path {
+    pub locals: FxHashMap<Local, Operand>,
+    pub scope: ScopeId,
+    /// Whether it has been found that offers need not go through the runtime.
+    pub on_fast_path: bool,
+    /// Where to go when the process stops, if it is a new one that the function is starting.
+    /// Otherwise it is the function's own, and may reuse that record.
+    pub resume_parent: Option<ir::Block>,
+    pub fuel: Fuel,
+    /// A variable that the last test has shown to be a multiple of two to this power.
+    pub multiple: Option<(Local, u32)>,
+    /// The process to run next. If this one stops soon, it is never pushed.
+    pub woken: Option<Woken>,
+    /// The blocks entered, each with its loop header if it has one.
+    pub entered_blocks: Vec<(BlockId, Option<ir::Block>)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Woken {
+    pub process: ir::Value,
+    /// Whether it may turn out to have nothing left to do.
+    pub may_be_done: bool,
+}
+
+impl Body<'_, '_> {
+    /// The fuel that is left.
+    pub fn fuel(&mut self, path: &mut Path) -> ir::Value {
+        let left = path.fuel.read(&mut self.ir);
+        path.fuel = Fuel::of(left);
+        left
+    }
+
+    /// Room for an object of so many words, untagged.
+    pub fn allocate(&mut self, words: usize, path: &mut Path) -> ir::Value {
+        self.bytes += words * WORD;
+        path.fuel.burn(fuel::bytes(words * WORD));
+        self.ir.advance(offset_of!(Registers, heap), words * WORD)
+    }
+
+    pub fn push_woken(&mut self, path: &mut Path) {
+        let Some(Woken { process, may_be_done }) = path.woken.take() else { return };
+        self.bytes += WORD;
+        path.fuel.burn(fuel::PUSH);
+        if may_be_done { self.ir.push_unless_done(process) } else { self.ir.push(process) }
+    }
+
+    /// Makes a partner the process to run next.
+    pub fn wake(&mut self, partner: ir::Value, path: &mut Path) {
+        self.push_woken(path);
+        path.woken = Some(Woken { process: partner, may_be_done: true });
+    }
+
+    pub fn slot(&mut self, process: ir::Value, slot: usize) -> ir::Value {
+        self.ir.load(process, offset(field::SLOTS + slot, 0))
+    }
+}

@@ -1,0 +1,127 @@
+//! What the functions of a program share: its sites, their layouts, and the list of functions still to write.
+
+use std::collections::VecDeque;
+
+use hopi_runtime::abi::{self, Action, NONE, Site};
+use rustc_hash::FxHashSet;
+
+use crate::codegen::flow::{BlockId, Branch, Flow, Local, OfferId, Role, Step};
+use crate::codegen::image::Tables;
+use crate::codegen::symbol::Symbol;
+use crate::session::Session;
+
+/// The sites and functions that have been asked for so far.
+pub struct Plan<'a> {
+    pub session: &'a Session,
+    pub flow: &'a Flow<'a>,
+    pub tables: Tables<'a>,
+    entries: Vec<Option<(u32, Symbol)>>,
+    offer_sites: Vec<Option<u32>>,
+    /// Each with its block, unless it is one that every program has.
+    pub unwritten: VecDeque<(Symbol, Option<BlockId>)>,
+    block_functions: u32,
+    /// The most that any one function allocates and pushes.
+    pub step_bytes: usize,
+    /// The direction and the arity of every branch of a sum.
+    sum_branches: FxHashSet<(Action, usize)>,
+}
+
+/// How a process that stands at a block holds its values.
+pub struct Layout<'a> {
+    /// The parameters start at slot 0, and the captures start here.
+    pub first_capture: usize,
+    pub captures: &'a [Local],
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(session: &'a Session, flow: &'a Flow<'a>) -> Self {
+        let sums = flow.offers.iter().filter(|offer| offer.branches.len() > 1);
+        Plan {
+            session,
+            flow,
+            tables: Tables::new(session),
+            entries: vec![None; flow.blocks.len()],
+            offer_sites: vec![None; flow.offers.len()],
+            unwritten: [Symbol::Leave, Symbol::Done, Symbol::Enter].map(|symbol| (symbol, None)).into(),
+            block_functions: 0,
+            step_bytes: 0,
+            sum_branches: sums.flat_map(|offer| &offer.branches).map(|branch| (branch.action, branch.arity)).collect(),
+        }
+    }
+
+    pub fn layout(&self, block: BlockId) -> Layout<'a> {
+        let flow = self.flow;
+        match flow[block].role {
+            Role::Plain => Layout { first_capture: flow[block].params.len(), captures: &flow[block].captures },
+            Role::Continuation(offer) => {
+                Layout { first_capture: flow[offer].message_slots, captures: &flow[offer].captures }
+            }
+            // The slot after the parameters holds the closure.
+            Role::Closure => Layout { first_capture: flow[block].params.len() + 1, captures: &[] },
+        }
+    }
+
+    /// Whether `branch` should be ready for a partner that waits in a sum, or behind a one-way wall.
+    /// Without sorts it would have to check that partner's arity, so it leaves that to the runtime.
+    pub fn may_meet_an_offer(&self, branch: &Branch) -> bool {
+        let may_meet_a_sum = self.sum_branches.contains(&(branch.action.opposite(), branch.arity));
+        !self.flow.checks_kinds && (self.flow.has_one_way_walls || may_meet_a_sum)
+    }
+
+    /// Whether the offer may be a sum, or the partner or the rival of one.
+    pub fn may_affect_a_sum(&self, id: OfferId) -> bool {
+        let [only] = &self.flow[id].branches[..] else { return true };
+        only.action != Action::Tau
+            && [Action::Output, Action::Input].iter().any(|&action| self.sum_branches.contains(&(action, only.arity)))
+    }
+
+    /// The site of a block, and its function, which will be written later.
+    pub fn entry(&mut self, block: BlockId) -> (u32, Symbol) {
+        if let Some(entry) = self.entries[block.0 as usize] {
+            return entry;
+        }
+        let Layout { first_capture, captures } = self.layout(block);
+        let slots = first_capture + captures.len();
+        let entry = if matches!(self.flow[block].body, Step::Done) {
+            (self.tables.done_site(slots), Symbol::Done)
+        } else {
+            let function = Symbol::Block(self.block_functions);
+            self.block_functions += 1;
+            self.unwritten.push_back((function, Some(block)));
+            (self.tables.add_site(slots, function), function)
+        };
+        *self.entries[block.0 as usize].insert(entry)
+    }
+
+    /// The site of a process that has yet to make an offer. After the slots of its continuations
+    /// come the wall, and each branch's channel, with its message if there are several branches.
+    pub fn offer_site(&mut self, id: OfferId) -> u32 {
+        if let Some(site) = self.offer_sites[id.0 as usize] {
+            return site;
+        }
+        let offer = &self.flow[id];
+        let mut slots = (offer.message_slots + offer.captures.len()) as u32;
+        let mut take = |count: usize| {
+            slots += count as u32;
+            slots - count as u32
+        };
+        let wall_slot = offer.wall.map_or(NONE, |_| take(1));
+        let branches = Vec::from_iter(offer.branches.iter().map(|branch| abi::Branch {
+            action: branch.action,
+            arity: branch.arity as u32,
+            channel_slot: take(1),
+            message_slot: if offer.branches.len() == 1 { 0 } else { take(branch.message.len()) },
+            resume: self.entry(branch.then).0,
+            location: self.tables.location(branch.span),
+        }));
+        // Behind one-way walls, the runtime has several queues to be fair to, even without sums.
+        let countdown = if self.may_affect_a_sum(id) || self.flow.has_one_way_walls { countdown_of(id) } else { NONE };
+        let site = Site { slots, wall_slot, replicated: offer.replicated.into(), countdown, ..Site::EMPTY };
+        *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
+    }
+}
+
+/// Its place in [`abi::Registers::countdowns`].
+pub fn countdown_of(offer: OfferId) -> u32 {
+    offer.0 % abi::COUNTDOWNS as u32
+}
