@@ -14,7 +14,7 @@ const MAX_DELAY: Duration = Duration::from_millis(100);
 struct Output {
     buffer: Vec<u8>,
     by_line: bool,
-    /// The most to write at once. A pipe takes `PIPE_BUF` bytes whole or not at all, so a program that
+    /// The most to write at once, if that may block. A pipe takes `PIPE_BUF` bytes whole or not at all, so a program that
     /// ends while its reader has stalled leaves no part of a line there, unless the line is longer.
     write_bytes: usize,
     /// When [`flush_if_due`] first saw the buffer's contents.
@@ -134,10 +134,22 @@ fn write_error(line: &[u8]) {
 
 fn write_all(descriptor: i32, mut bytes: &[u8], write_bytes: usize) -> io::Result<()> {
     while !bytes.is_empty() {
-        let written = signals::watch(descriptor, || write_some(descriptor, whole_lines(bytes, write_bytes)))?;
+        let room = if bytes.len() > write_bytes { capacity_if_empty(descriptor) } else { None };
+        let lines = whole_lines(bytes, room.unwrap_or(write_bytes));
+        let written = signals::watch(descriptor, || write_some(descriptor, lines))?;
         bytes = &bytes[written..];
     }
     Ok(())
+}
+
+/// An empty pipe takes this much without blocking, so a reader that keeps up costs few writes.
+fn capacity_if_empty(pipe: i32) -> Option<usize> {
+    let mut unread: libc::c_int = 0;
+    // SAFETY: the first request takes no pointer, and the second writes one `int`.
+    unsafe {
+        let capacity = usize::try_from(libc::fcntl(pipe, libc::F_GETPIPE_SZ)).ok()?;
+        (libc::ioctl(pipe, libc::FIONREAD, &mut unread) == 0 && unread == 0).then_some(capacity)
+    }
 }
 
 /// At most `limit` bytes from the start, ending with a line if any ends there.
