@@ -12,6 +12,12 @@ const MAX_THREADS: usize = 1024;
 #[derive(Clone, Copy, Debug)]
 pub struct Threads(usize);
 
+impl Threads {
+    pub fn count(self) -> usize {
+        self.0
+    }
+}
+
 impl FromStr for Threads {
     type Err = String;
 

@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::outcomes::Outcome;
@@ -10,9 +11,11 @@ use crate::diagnostic::Diagnostic;
 use crate::search::{ERROR_STATUS, Given};
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::{Token, tokens};
+use crate::term::Relation;
 
 const MARK: &str = "//@";
-const WORDS: [&str; 8] = ["prints", "status", "args", "stdin", "timeout", "rejected", "run-only", "output-barbs"];
+const WORDS: [&str; 10] =
+    ["prints", "status", "args", "stdin", "timeout", "rejected", "run-only", "output-barbs", "verifies", "refutes"];
 /// The words that give one value, which a second line would replace.
 const SINGLE_WORDS: [&str; 5] = ["status", "args", "stdin", "timeout", "rejected"];
 
@@ -28,6 +31,16 @@ pub struct Expectations {
     pub rejected: Option<u32>,
     pub run_only: bool,
     pub output_barbs: bool,
+    pub claims: Vec<EncodingClaim>,
+}
+
+/// A `verifies` or `refutes` line.
+#[derive(Clone, Debug)]
+pub struct EncodingClaim {
+    pub holds: bool,
+    pub encoding: String,
+    pub by: Option<Relation>,
+    pub span: Span,
 }
 
 /// The word of a `//@` line, and the rest.
@@ -46,7 +59,7 @@ impl Expectations {
             let span = Span::new(file, start..start + line.trim_end().len());
             start += line.len();
             let Some((word, rest)) = directive(line) else { continue };
-            if let Err(hint) = expectations.read(word, rest, &mut runs) {
+            if let Err(hint) = expectations.read(word, rest, span, &mut runs) {
                 slips.push(Diagnostic::error(span, "this `//@` line cannot be read").hint(hint));
             } else if SINGLE_WORDS.contains(&word)
                 && let Some(earlier) = singles.insert(word, span)
@@ -61,15 +74,30 @@ impl Expectations {
         (Expectations { outcomes: outcomes.collect(), ..expectations }, slips)
     }
 
-    fn read(&mut self, word: &str, rest: &str, runs: &mut Vec<(Vec<String>, Option<u8>)>) -> Result<(), String> {
+    fn read(
+        &mut self,
+        word: &str,
+        rest: &str,
+        span: Span,
+        runs: &mut Vec<(Vec<String>, Option<u8>)>,
+    ) -> Result<(), String> {
         let like = |example: &str| format!("write it like `{MARK} {word} {example}`");
         match word {
-            "prints" => runs.push(read_run(rest).ok_or_else(|| like(r#"["one line", "the next"]"#))?),
+            "prints" => runs.push(
+                read_with_option(rest, "status", |status| status.parse().ok())
+                    .ok_or_else(|| like(r#"["one line", "the next"]"#))?,
+            ),
             "status" => self.status = Some(rest.parse().map_err(|_| like("70") + ", with a number from 0 to 255")?),
             "args" => self.given.args = rest.split_whitespace().map(str::to_owned).collect(),
             "stdin" => self.given.stdin = serde_json::from_str(rest).map_err(|_| like(r#""one line\nthe next\n""#))?,
             "timeout" => self.timeout = Some(rest.parse().map_err(|_| like("60") + ", with a number of seconds")?),
             "rejected" => self.rejected = Some(rest.parse().map_err(|_| like("3") + ", with the line of the error")?),
+            "verifies" | "refutes" => {
+                let hint =
+                    || format!("{}; the relations are {}", like(r#""mine.enc" by traces"#), Relation::list_of_names());
+                let (encoding, by) = read_with_option(rest, "by", Relation::named).ok_or_else(hint)?;
+                self.claims.push(EncodingClaim { holds: word == "verifies", encoding, by, span });
+            }
             "run-only" | "output-barbs" if !rest.is_empty() => return Err(format!("`{word}` stands alone")),
             "run-only" => self.run_only = true,
             "output-barbs" => self.output_barbs = true,
@@ -110,13 +138,17 @@ fn misplaced(file: FileId, text: &str) -> Vec<Diagnostic> {
     marked.filter(follows_code).map(warning).collect()
 }
 
-/// `["a", "b"]`, and perhaps `status 3` after it.
-fn read_run(text: &str) -> Option<(Vec<String>, Option<u8>)> {
-    let mut lists = serde_json::Deserializer::from_str(text).into_iter::<Vec<String>>();
-    let prints = lists.next()?.ok()?;
-    match text[lists.byte_offset()..].trim() {
-        "" => Some((prints, None)),
-        rest => Some((prints, Some(rest.strip_prefix("status")?.trim().parse().ok()?))),
+/// A JSON value, and perhaps `keyword` and a word after it, as in `["a", "b"] status 3`.
+fn read_with_option<V: DeserializeOwned, O>(
+    text: &str,
+    keyword: &str,
+    read: impl Fn(&str) -> Option<O>,
+) -> Option<(V, Option<O>)> {
+    let mut values = serde_json::Deserializer::from_str(text).into_iter::<V>();
+    let value = values.next()?.ok()?;
+    match text[values.byte_offset()..].trim() {
+        "" => Some((value, None)),
+        rest => Some((value, Some(read(rest.strip_prefix(keyword)?.trim())?))),
     }
 }
 

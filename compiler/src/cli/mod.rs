@@ -1,4 +1,4 @@
-//! The command line: one module for each command, beside `files`, `flags`, `link`, `report` and `searching`,
+//! The command line: one module for each command, beside `files`, `flags`, `link`, `paths`, `report` and `searching`,
 //! which they share.
 
 mod build;
@@ -11,6 +11,7 @@ mod flags;
 mod fmt;
 mod link;
 mod lsp;
+mod paths;
 mod report;
 mod run;
 mod searching;

@@ -24,17 +24,20 @@ const QUIET: Duration = Duration::from_millis(500);
 
 #[derive(Args)]
 pub struct Bound {
-    /// Stop after this many states. The default fits in 2 GB; a larger bound allows more memory
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES as u32)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    max_states: u32,
+    /// Stop after this many states [default: 5000000, which fits in 2 GB; a larger bound allows more memory]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    max_states: Option<u32>,
 }
 
 impl Bound {
+    pub fn given(&self) -> Option<usize> {
+        self.max_states.map(|states| states as usize)
+    }
+
     /// On a terminal, a progress line shows until the settings and the search are dropped.
     pub fn settings(&self, given: Given) -> Settings {
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
-        let mut settings = Settings::with_max_states(self.max_states as usize);
+        let mut settings = Settings::with_max_states(self.given().unwrap_or(DEFAULT_MAX_STATES));
         settings.given = given;
         settings.progress = Some(Rc::new(move |states| match states {
             Some(states) if bar.elapsed() > QUIET => bar.set_message(format!("{} states", HumanCount(states as u64))),

@@ -258,7 +258,7 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
             Literal::Int(1),
             Literal::Bool(true),
             Literal::Bool(false),
-            Literal::String(self.build.0.intern("")),
+            Literal::String(self.build.0.intern("s")),
         ];
         let operands = match expr.kind {
             ExprKind::Abstraction((), code) => {

@@ -14,9 +14,10 @@ use hopi::session::Session;
 use hopi::source::FileId;
 use hopi::term::{Assert, Comparison, Relation, Source};
 
-use super::Test;
 use super::native::{MODES, Run};
+use super::snapshot::Snapshots;
 use super::tally::{Finding, Tally};
+use super::{Test, claim};
 use crate::cli::searching;
 use crate::cli::{files, report};
 
@@ -26,7 +27,7 @@ const DEFAULT_TIMEOUT: u32 = 20;
 const MAX_SHOWN: usize = 5;
 const MAX_SHOWN_CHARACTERS: usize = 2000;
 
-pub fn test(options: &Test, path: &Path, tally: &mut Tally) -> report::Outcome {
+pub fn test(options: &Test, snapshots: Option<&Snapshots>, path: &Path, tally: &mut Tally) -> report::Outcome {
     let session = Session::default();
     let root = files::open(&session, path)?;
     let source = session.file(root);
@@ -38,7 +39,9 @@ pub fn test(options: &Test, path: &Path, tally: &mut Tally) -> report::Outcome {
         tally.run(format!("{} rejected", source.name), || rejection(&session, root, line, checked.err()));
         return Ok(());
     }
-    let needs_main = |checked: &Checked| if expected.constrain_runs() { checked.require_main() } else { Ok(()) };
+    let needs_main = |checked: &Checked| {
+        if expected.constrain_runs() || !expected.claims.is_empty() { checked.require_main() } else { Ok(()) }
+    };
     let checked = checked.and_then(|checked| needs_main(&checked).map(|()| checked));
     let checked = match checked {
         Ok(checked) if errors.is_empty() => checked,
@@ -50,7 +53,7 @@ pub fn test(options: &Test, path: &Path, tally: &mut Tally) -> report::Outcome {
             return Ok(());
         }
     };
-    FileTests { options, path, checked, expected }.run(tally);
+    FileTests { options, snapshots, path, checked, expected }.run(tally);
     Ok(())
 }
 
@@ -74,6 +77,7 @@ fn shortened(outcome: &Outcome) -> String {
 
 struct FileTests<'t, 'a> {
     options: &'t Test,
+    snapshots: Option<&'t Snapshots>,
     path: &'t Path,
     checked: Checked<'a>,
     expected: Expectations,
@@ -86,8 +90,15 @@ impl<'a> FileTests<'_, 'a> {
         for assert in &asserts {
             tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || self.assertion(assert));
         }
+        for line in &self.expected.claims {
+            let (number, word) = (source.position(line.span.start).0, if line.holds { "verifies" } else { "refutes" });
+            tally.run(format!("{name}:{number} {word}"), || claim::test(&self.checked, line, &self.settings()));
+        }
+        if let Some(snapshots) = self.snapshots {
+            tally.run(format!("{name} snapshot"), || snapshots.test(self.path, &self.checked));
+        }
         let (explores, runs) = (!self.expected.run_only, !self.options.no_run);
-        if self.options.bless && self.checked.program.main.is_some() {
+        if self.options.bless && self.snapshots.is_none() && self.checked.program.main.is_some() {
             tally.run(format!("{name} bless"), || self.bless().unwrap_or_else(|finding| finding));
         } else if self.expected.constrain_runs() && (explores || runs) {
             if explores {
@@ -100,7 +111,7 @@ impl<'a> FileTests<'_, 'a> {
                     "a program on standard input cannot be read again for its native runs; save it in a file\n";
                 tally.run(format!("{name} run"), || Finding::Undecided(reason.to_owned()));
             }
-        } else if asserts.is_empty() {
+        } else if asserts.is_empty() && self.expected.claims.is_empty() && self.snapshots.is_none() {
             tally.run(format!("{name} check"), || Finding::Passed);
         }
     }

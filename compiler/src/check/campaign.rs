@@ -1,0 +1,178 @@
+//! Tries an encoding on many generated programs, and shrinks the first that shows a fault.
+//!
+//! Each trial depends only on the seed and its own number, and the trials are counted in order up to the first fault.
+//! So the report is the same on any number of threads.
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxBuildHasher;
+
+use super::outcomes::explore;
+use super::verify::{Openness, Question, Verification, verify};
+use crate::encode::Encoding;
+use crate::generate::{self, Recipe};
+use crate::pipeline::{self, Checked};
+use crate::resolve::NoFiles;
+use crate::search::{ERROR_STATUS, Settings};
+use crate::session::Session;
+use crate::source::SourceFile;
+
+/// How many programs one trial may offer to an encoding that refuses them.
+const MAX_OFFERS: u64 = 100;
+/// The chance, in percent, that a channel is global when there is an observer.
+const GLOBALS: u32 = 40;
+
+pub struct Campaign<'e> {
+    pub encoding: &'e Encoding,
+    pub question: Question,
+    pub trials: u64,
+    pub seed: u64,
+    /// For each program.
+    pub max_states: usize,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Report {
+    pub verified: u64,
+    /// The programs without a verdict, and the trials in which every program was refused.
+    pub undecided: u64,
+    /// These were replaced by others.
+    pub refused: u64,
+    /// For each of the encoding's clauses, how often the verified programs used it.
+    pub clause_uses: Vec<usize>,
+    /// The first program that fails, as it was generated.
+    pub failing: Option<String>,
+}
+
+enum Finding {
+    Holds {
+        clause_uses: Vec<usize>,
+    },
+    Fails,
+    Undecided,
+    /// It is no program of the encoding's fragment.
+    Refused,
+}
+
+struct Trial {
+    refused: u64,
+    program: String,
+    finding: Finding,
+}
+
+/// The report on the first trials, and the later ones that have ended ahead of their turn.
+#[derive(Default)]
+struct Ledger {
+    report: Report,
+    early: BTreeMap<u64, Trial>,
+}
+
+impl Report {
+    fn count(&mut self, Trial { refused, program, finding }: Trial) {
+        self.refused += refused;
+        match finding {
+            Finding::Holds { clause_uses } => {
+                self.verified += 1;
+                self.clause_uses.iter_mut().zip(clause_uses).for_each(|(total, uses)| *total += uses);
+            }
+            Finding::Fails => self.failing = Some(program),
+            Finding::Undecided | Finding::Refused => self.undecided += 1,
+        }
+    }
+
+    /// The trials that found no fault.
+    pub fn passed(&self) -> u64 {
+        self.verified + self.undecided
+    }
+}
+
+impl Campaign<'_> {
+    /// `progress` is told how many trials have been counted.
+    pub fn run(&self, threads: usize, progress: impl Fn(u64) + Sync) -> Report {
+        let report = Report { clause_uses: vec![0; self.encoding.clauses().len()], ..Report::default() };
+        let ledger = Mutex::new(Ledger { report, early: BTreeMap::new() });
+        let (next, end) = (AtomicU64::new(0), AtomicU64::new(self.trials));
+        let work = || {
+            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            for number in numbers.take_while(|&number| number < end.load(Ordering::Relaxed)) {
+                let trial = self.trial(number);
+                if matches!(trial.finding, Finding::Fails) {
+                    end.fetch_min(number, Ordering::Relaxed);
+                }
+                let Ledger { report, early } = &mut *ledger.lock().expect("no trial panics");
+                early.insert(number, trial);
+                while let Some(trial) = early.remove(&report.passed()) {
+                    report.count(trial);
+                }
+                progress(report.passed());
+            }
+        };
+        std::thread::scope(|scope| {
+            // Fewer threads only take longer.
+            (1..threads).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, work));
+            work();
+        });
+        ledger.into_inner().expect("no trial panics").report
+    }
+
+    /// A small program that fails as well.
+    pub fn shrink(&self, failing: &str) -> String {
+        // A cut may remove the guard of a division. When an error shows is a fault of another kind than was found.
+        let can_go_wrong = |checked: &Checked| {
+            explore(checked.session, &checked.program, &self.settings())
+                .outcomes
+                .iter()
+                .any(|outcome| outcome.status == ERROR_STATUS)
+        };
+        let fails = |checked: &Checked| matches!(self.judge(checked), Finding::Fails) && !can_go_wrong(checked);
+        generate::shrink(failing, |program| with_checked(program, fails).unwrap_or(false))
+    }
+
+    fn trial(&self, number: u64) -> Trial {
+        let globals = if self.question.openness == Openness::Open { GLOBALS } else { 0 };
+        let recipe = Recipe { fragment: self.encoding.source_fragment(), is_varied: true, globals };
+        for offer in 0..MAX_OFFERS {
+            let program = generate::program(recipe, FxBuildHasher.hash_one((self.seed, number, offer)));
+            match with_checked(&program, |checked| self.judge(checked)).expect("a generated program is well sorted") {
+                Finding::Refused => {}
+                finding => return Trial { refused: offer, program, finding },
+            }
+        }
+        Trial { refused: MAX_OFFERS, program: String::new(), finding: Finding::Refused }
+    }
+
+    fn settings(&self) -> Settings {
+        let mut settings = Settings::with_max_states(self.max_states);
+        settings.reduces_after = Some(0);
+        settings
+    }
+
+    fn judge(&self, checked: &Checked) -> Finding {
+        let translation = match checked.translate(self.encoding) {
+            Ok(translation) => translation,
+            Err(failure) if failure.is_refusal => return Finding::Refused,
+            Err(_) => return Finding::Fails,
+        };
+        let mut found = vec![verify(checked, &translation.program, self.question, &self.settings())];
+        found.extend(
+            self.encoding.is_tree().then(|| verify(checked, &checked.optimised(), self.question, &self.settings())),
+        );
+        if found.iter().any(Verification::fails) {
+            Finding::Fails
+        } else if found.iter().all(Verification::holds) {
+            Finding::Holds { clause_uses: translation.clause_uses }
+        } else {
+            Finding::Undecided
+        }
+    }
+}
+
+/// `None` if the program has errors.
+fn with_checked<R>(program: &str, look: impl FnOnce(&Checked) -> R) -> Option<R> {
+    let session = Session::default();
+    let root = session.add_file(SourceFile::new("generated.hopi", program.as_bytes()));
+    pipeline::check(&session, root, &NoFiles).ok().map(|checked| look(&checked))
+}
