@@ -7,7 +7,7 @@
 
 use crate::sync::{AtomicU8, AtomicU64, Ordering, SPINS, yield_now};
 
-/// A spin lock. It is held for a few dozen instructions, and never across a system call.
+/// A spin lock. It is held only while one offer is made: as a rule, for a few dozen instructions.
 #[derive(Default)]
 #[repr(transparent)]
 pub struct Lock(AtomicU8);

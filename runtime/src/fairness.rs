@@ -12,7 +12,7 @@
 //! other offer is deferred, the sums that have just been woken can get there first. A lottery may be won by any
 //! waiting summand, wherever it stands. A countdown decides when, and restarts from a random number,
 //! so no loop can keep in step with it. Each chance to meet is thus taken with a probability that
-//! does not dwindle, and a summand with endlessly many chances is chosen with probability 1.
+//! has a floor, and a summand with endlessly many chances is chosen with probability 1.
 //!
 //! Each offer in the source has its own countdown, up to `abi::COUNTDOWNS`, so a busy one does not use
 //! up the chances of a rare one. The intervals start short and grow to a limit, which keeps the cost

@@ -65,9 +65,9 @@ impl Body<'_, '_> {
         let is_cached = self.ir.ins().icmp(IntCC::Equal, cached_wall, wall);
         self.ir.leave_if(is_cached, found, &[cached_gate]);
 
-        let ledger = self.ir.load(channel, offset(field::WALL_DATA, tag::CHANNEL));
+        let wall_data = self.ir.load(channel, offset(field::WALL_DATA, tag::CHANNEL));
         let filter = self.ir.load(wall, offset(field::FILTER, tag::OBJECT));
-        let may_be_stopped = self.ir.ins().bor(ledger, filter);
+        let may_be_stopped = self.ir.ins().bor(wall_data, filter);
         self.ir.leave_if(may_be_stopped, runtime, &[]);
         self.ir.jump(found, &[own_queues]);
         Queues { address: self.ir.enter(found)[0], tag: 0 }
