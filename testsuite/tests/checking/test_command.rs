@@ -216,3 +216,44 @@ fn bless_never_writes_a_guess() {
         assert_eq!(scratch.read("p.hopi"), text);
     }
 }
+
+const LEAKY: &str = r#"main = new c, z. (c!({ z!() }) | c?(X).X \ z | z?().print!("leak"))"#;
+
+#[test]
+fn a_file_says_what_verify_must_find() {
+    check(
+        &format!("//@ verifies \"tree\" by branching\n//@ refutes \"trigger\"\n{LEAKY}"),
+        0,
+        "p.hopi:2 refutes ... ok",
+    );
+    check(&format!("//@ verifies \"trigger\"\n{LEAKY}"), 1, "the trigger translation can do");
+    check(&format!("//@ refutes \"tree\"\n{LEAKY}"), 1, "expected a difference");
+    // Neither an error nor the lack of a verdict is a difference.
+    check(&format!("//@ refutes \"unblock\"\n{LEAKY}"), 1, "p.hopi:2:");
+    check(&format!("//@ refutes \"missing.enc\"\n{LEAKY}"), 1, "missing.enc");
+    check("//@ refutes \"tree\"\ndef Up(n) = tau.Up(n + 1)\nmain = Up(0)", 3, "no verdict");
+    check("//@ verifies \"tree\" by magic\nmain = 0", 1, "the relations are");
+    check("//@ verifies \"tree\"", 1, "no `main`");
+}
+
+#[test]
+fn snapshots_show_when_a_translation_changes() {
+    let scratch = Scratch::with("programs/p.hopi", LEAKY);
+    let test = |flags: &[&str]| scratch.hopi(&[&["test", "--snapshots", "stored/tree", "programs"], flags].concat());
+    assert!(test(&[]).expect_status(1).stdout.contains("there is no snapshot"));
+    test(&["--bless"]).expect_status(0);
+    let stored = scratch.read("stored/tree/programs/p.hopi.snap");
+    assert_eq!(
+        (&stored, scratch.read("programs/p.hopi")),
+        (&scratch.hopi(&["emit", "pi", "programs/p.hopi"]).stdout, LEAKY.to_owned())
+    );
+
+    scratch.write("stored/tree/programs/p.hopi.snap", stored.replace('\n', "\r\n"));
+    run(scratch.command(&["test", "--snapshots", "../stored/tree", "p.hopi"]).current_dir(scratch.path("programs")))
+        .expect_status(0);
+    let changed = test(&["--encoding", "trigger"]).expect_status(1).stdout;
+    assert!(changed.contains("\n-chan $nil, $out0\n") && changed.contains("\n+main = new c, z."), "{changed}");
+    assert!(
+        test(&["--encoding", "unblock"]).expect_status(1).stdout.contains("+// The encoding refuses this program.")
+    );
+}

@@ -60,6 +60,7 @@ fn triggers_are_refuted_under_a_wall() {
     1. c!({…})  main 4:5 -> main 5:5
     2. z!()  main 4:10 -> main 5:16
     3. print!("inside")  main 5:21 -> outside
+  No weaker relation holds.
 "#;
     assert_eq!(ran.stdout, expected);
 }
@@ -159,4 +160,50 @@ fn check_takes_files_and_folders() {
     scratch.hopi(&["check", "plain.hopi", "walled.hopi"]).expect_status(0);
     assert!(scratch.hopi(&["check", "plain.hopi", "more"]).expect_status(1).stderr.contains("wrong.hopi:2:8"));
     scratch.hopi(&["check", "empty"]).expect_status(2);
+}
+
+#[test]
+fn a_failed_claim_names_the_weaker_relations_that_hold() {
+    let (a, b) = (r#"print!("a")"#, r#"print!("b")"#);
+    for (source, translation, left) in [
+        (
+            format!("tau.{a} + tau.{b} + tau"),
+            format!("tau.{a} + tau.(tau.{b} + tau)"),
+            "It still holds by `coupled` and by `failures`.",
+        ),
+        (format!("{a}.{b}"), format!("{a}.{b} + {a}"), "It still holds by `simulation`."),
+        (format!("{a}.({a} + {b})"), format!("{a}.{a} + {a}.{b}"), "It still holds by `traces`."),
+        (a.to_owned(), b.to_owned(), "No weaker relation holds."),
+    ] {
+        check_against(&format!("main = {source}"), &format!("main = {translation}"), 1, left);
+    }
+}
+
+#[test]
+fn each_relation_can_be_claimed_and_still_forbids_an_added_endless_run() {
+    let by = |source: &str, translation: &str, relation: &str| {
+        let scratch = Scratch::with("p.hopi", source.replace('A', r#"print!("a")"#));
+        scratch.write("mine.pi", translation.replace('A', r#"print!("a")"#));
+        scratch.hopi(&["verify", "p.hopi", "--against", "mine.pi", "--by", relation])
+    };
+    by("main = A.A", "main = A.A + A", "simulation").expect_status(0);
+    let refusal = by("main = A.A", "main = A.A + A", "failures").expect_status(1).stdout;
+    assert!(refusal.contains(r#"mine.pi can refuse {print!("a")} after print!("a")"#), "{refusal}");
+    // The source can idle too, but only before it prints.
+    let idler = "def L() = tau.L() + A";
+    by(&format!("{idler} main = L()"), &format!("{idler} main = tau.L()"), "traces").expect_status(0);
+    let endless =
+        by(&format!("{idler} main = L()"), &format!("{idler}.!tau main = L()"), "traces").expect_status(1).stdout;
+    assert!(endless.contains("is trace equivalent to main, but can run for ever"), "{endless}");
+    by("main = 0", "main = 0", "strong").expect_status(2);
+}
+
+#[test]
+fn json_sums_up_the_files() {
+    let ran = suite().hopi(&["verify", "--encoding", "trigger", "--json", "."]).expect_status(1);
+    let found: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    let keys = ["verdict", "verified", "failed", "undecided", "skipped"].map(|key| found[key].to_string());
+    assert_eq!(keys, ["\"fails\"", "2", "1", "0", "2"]);
+    assert!(found["counterexample"].as_str().unwrap().starts_with("main = new c, z."));
+    assert_eq!(found["files"][2]["file"], "./walled.hopi");
 }
