@@ -2,6 +2,7 @@
 //!
 //! Prints Markdown tables. It checks the output of every run, and fails on a wrong one.
 
+mod checker;
 mod compiler;
 mod measure;
 mod peers;
@@ -13,13 +14,14 @@ use measure::Bench;
 
 type Section = (&'static str, fn(&Bench));
 
-const SECTIONS: [Section; 6] = [
+const SECTIONS: [Section; 7] = [
     ("peers", peers::one_thread),
     ("threads", peers::two_threads),
     ("costs", programs::costs),
     ("memory", programs::memory),
     ("compiler", compiler::times),
-    ("explore", programs::explore),
+    ("explore", checker::explore),
+    ("campaigns", checker::campaigns),
 ];
 
 fn main() -> ExitCode {

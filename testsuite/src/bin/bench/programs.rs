@@ -1,11 +1,7 @@
 //! hopi against itself: what features cost, how it scales, and how much memory it holds.
 
+use crate::measure::{Bench, Job, heading};
 use std::path::PathBuf;
-use std::time::Instant;
-
-use hopi_testsuite::{hopi, run};
-
-use crate::measure::{Bench, Job, heading, source};
 
 fn triangle(count: u64) -> u64 {
     count * (count + 1) / 2
@@ -65,15 +61,4 @@ pub fn memory(bench: &Bench) {
             println!("| the same, for each process | {:.0} bytes |", cost.megabytes * 1e6 / PARKED as f64);
         }
     }
-}
-
-pub fn explore(_: &Bench) {
-    heading("Exploration", &["model", "states", "time", "states a second"]);
-    let start = Instant::now();
-    let ran = run(hopi(["explore", "--json"]).arg(source("philosophers.hopi"))).expect_status(0);
-    let seconds = start.elapsed().as_secs_f64();
-    let report: serde_json::Value = serde_json::from_str(&ran.stdout).expect("the report is JSON");
-    assert_eq!(report["complete"], true);
-    let states = report["states"].as_f64().expect("the report counts its states");
-    println!("| dining philosophers | {states} | {seconds:.1} s | {:.0} |", states / seconds);
 }
