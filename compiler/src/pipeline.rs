@@ -53,6 +53,10 @@ pub struct Options {
 
 /// Parses, resolves and infers sorts.
 pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Result<Checked<'a>, Vec<Diagnostic>> {
+    if session.file(root).dialect == Dialect::Encoding {
+        let error = Diagnostic::error(Span::new(root, 0..0), "this file is an encoding, not a program");
+        return Err(vec![error.hint(format!("name a program, and pass `--encoding {}`", session.file(root).name))]);
+    }
     let (program, mut errors) = resolve(session, root, loader);
     let Some(program) = program else { return Err(errors) };
     let sorts = (session.file(root).dialect == Dialect::HigherOrder).then(|| {

@@ -48,9 +48,9 @@ impl Build {
 fn is_source(output: &Path, root: &Path, session: &Session) -> bool {
     let real = output.canonicalize().ok();
     let mut sources = session.file_names().into_iter().map(PathBuf::from).chain([root.to_owned()]);
-    files::has_source_extension(output)
+    files::is_program_or_encoding(output)
         || real.is_some_and(|real| {
-            files::has_source_extension(&real)
+            files::is_program_or_encoding(&real)
                 || sources.any(|source| source.canonicalize().is_ok_and(|source| source == real))
         })
 }

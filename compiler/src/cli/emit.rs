@@ -14,7 +14,7 @@ use super::report::{self, Outcome};
 #[derive(Args)]
 pub struct Emit {
     stage: Stage,
-    /// A .hopi or .pi file
+    /// A .hopi or .pi file; for `ast`, also an .enc file
     file: PathBuf,
     /// How to print it
     #[arg(long, value_enum, default_value_t)]

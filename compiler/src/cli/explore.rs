@@ -13,6 +13,7 @@ use hopi::term::{Calculus, Program};
 use serde_json::{Value, json};
 
 use super::files;
+use super::flags::EncodingNames;
 use super::report::{self, Failure, Outcome};
 use super::searching::{self, Bound, Input};
 
@@ -46,8 +47,8 @@ pub struct Explore {
     /// The outcome whose run --mermaid draws, counted from 1
     #[arg(long, value_name = "N", requires = "mermaid", value_parser = clap::value_parser!(u32).range(1..))]
     outcome: Option<u32>,
-    /// Explore this translation of the program
-    #[arg(long, value_name = "ENCODING")]
+    /// Explore this translation of the program: a built-in one, an .enc file, or several with commas between
+    #[arg(long, value_name = "ENCODING", value_parser = EncodingNames)]
     encoding: Option<String>,
     #[command(flatten)]
     bound: Bound,

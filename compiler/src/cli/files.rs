@@ -18,6 +18,8 @@ use super::report::{self, Outcome};
 const STANDARD_INPUT: &str = "<stdin>";
 /// As `-`, for a first-order program.
 const FIRST_ORDER_INPUT: &str = "pi:-";
+/// As `-`, for an encoding.
+const ENCODING_INPUT: &str = "enc:-";
 
 pub struct Disk;
 
@@ -65,7 +67,7 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 pub fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-") || path == Path::new(FIRST_ORDER_INPUT)
+    ["-", FIRST_ORDER_INPUT, ENCODING_INPUT].iter().any(|name| path == Path::new(name))
 }
 
 pub fn source(path: &Path) -> Outcome<SourceFile> {
@@ -77,6 +79,8 @@ pub fn source(path: &Path) -> Outcome<SourceFile> {
     let mut source = SourceFile::new(&name, &bytes);
     if path == Path::new(FIRST_ORDER_INPUT) {
         source.dialect = Dialect::FirstOrder;
+    } else if path == Path::new(ENCODING_INPUT) {
+        source.dialect = Dialect::Encoding;
     }
     Ok(source)
 }
@@ -87,8 +91,11 @@ pub fn open(session: &Session, path: &Path) -> Outcome<FileId> {
 
 /// Reads and checks a program, and shows its errors or its warnings.
 pub fn check<'a>(session: &'a Session, path: &Path) -> Outcome<Checked<'a>> {
-    let checked =
-        pipeline::check(session, open(session, path)?, &Disk).map_err(|errors| report::reject(session, &errors))?;
+    check_program(session, open(session, path)?)
+}
+
+pub fn check_program(session: &Session, root: FileId) -> Outcome<Checked<'_>> {
+    let checked = pipeline::check(session, root, &Disk).map_err(|errors| report::reject(session, &errors))?;
     report::show(session, &checked.warnings);
     Ok(checked)
 }
@@ -118,6 +125,10 @@ pub fn has_source_extension(path: &Path) -> bool {
     ["hopi", "pi"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
+pub fn is_program_or_encoding(path: &Path) -> bool {
+    has_source_extension(path) || Dialect::of(&path.to_string_lossy()) == Dialect::Encoding
+}
+
 pub fn no_sources(folder: &Path) -> String {
     format!("`{}` holds no .hopi or .pi file", folder.display())
 }
@@ -131,13 +142,22 @@ pub fn all_sources(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
     paths.iter().flat_map(under).collect()
 }
 
-/// `path` itself or, for a folder, the sources under it that are not hidden.
+/// `path` itself or, for a folder, the programs under it that are not hidden.
 pub fn sources(path: &Path) -> Vec<Outcome<PathBuf>> {
+    files_under(path, has_source_extension)
+}
+
+/// As [`sources`], with the `.enc` files.
+pub fn programs_and_encodings(path: &Path) -> Vec<Outcome<PathBuf>> {
+    files_under(path, is_program_or_encoding)
+}
+
+fn files_under(path: &Path, is_wanted: fn(&Path) -> bool) -> Vec<Outcome<PathBuf>> {
     if is_standard_input(path) || !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
     let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
-    let is_source = |path: &PathBuf| has_source_extension(path) && path.is_file();
+    let is_source = |path: &PathBuf| is_wanted(path) && path.is_file();
     let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
     let paths = entries.map(|entry| entry.map(DirEntry::into_path).map_err(report::usage));
     paths.filter(|path| path.as_ref().map_or(true, is_source)).collect()

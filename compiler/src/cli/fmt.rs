@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hopi::format::format;
 use hopi::session::Session;
-use hopi::source::Dialect;
+use hopi::source::{Dialect, SourceFile};
+use hopi::syntax::parse;
 
 use super::files;
 use super::report::{self, Failure, Outcome};
@@ -16,7 +17,7 @@ use super::report::{self, Failure, Outcome};
   hopi fmt --check .       list the files under this folder that would change
   hopi fmt - < main.hopi   print the result")]
 pub struct Fmt {
-    /// Files, folders to search for .hopi and .pi files, or - for standard input and output
+    /// Files, folders to search for .hopi, .pi and .enc files, or - for standard input and output
     #[arg(required = true)]
     paths: Vec<PathBuf>,
     /// Change nothing: list the files that would change, and fail if there are any
@@ -27,16 +28,16 @@ pub struct Fmt {
 impl Fmt {
     /// A file that fails does not stop the others.
     pub fn run(self) -> Outcome {
-        let outcomes = self.paths.iter().flat_map(|path| files::sources(path)).map(|source| self.file(&source?));
+        let outcomes =
+            self.paths.iter().flat_map(|path| files::programs_and_encodings(path)).map(|source| self.file(&source?));
         outcomes.filter_map(Result::err).max_by_key(|&failure| failure as u8).map_or(Ok(()), Err)
     }
 
     fn file(&self, path: &Path) -> Outcome {
         let (session, mut source) = (Session::default(), files::source(path)?);
         let is_piped = files::is_standard_input(path);
-        if is_piped {
-            // An editor may pipe either kind of file, and this syntax includes the other.
-            source.dialect = Dialect::FirstOrder;
+        if is_piped && source.dialect == Dialect::HigherOrder {
+            source.dialect = piped_dialect(&source.text);
         }
         let id = session.add_file(source);
         let formatted = format(&session, id).map_err(|errors| report::reject(&session, &errors))?;
@@ -52,4 +53,15 @@ impl Fmt {
                 .map_err(|error| report::usage(format!("cannot write `{}`: {}", source.name, files::reason(&error))))
         }
     }
+}
+
+/// An editor may pipe any kind of file. The syntax of a `.pi` file includes that of a `.hopi` file.
+fn piped_dialect(text: &str) -> Dialect {
+    let errors_as = |&dialect: &Dialect| {
+        let (session, mut source) = (Session::default(), SourceFile::new("", text.as_bytes()));
+        source.dialect = dialect;
+        let (tree, errors) = parse(&session, session.add_file(source));
+        (errors.len(), usize::MAX - tree.items.len())
+    };
+    [Dialect::FirstOrder, Dialect::Encoding].into_iter().min_by_key(errors_as).unwrap_or(Dialect::FirstOrder)
 }

@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod completions;
 mod emit;
+mod encoding;
 mod explore;
 mod files;
 mod flags;
@@ -49,7 +50,7 @@ enum Command {
     Run(run::Run),
     /// Write a standalone executable
     Build(build::Build),
-    /// Parse a program and infer its sorts
+    /// Parse a program and infer its sorts, or check an encoding
     Check(check::Check),
     /// Print one stage of the compilation
     Emit(emit::Emit),
@@ -61,6 +62,8 @@ enum Command {
     Verify(verify::Verify),
     /// Check the asserts and //@ lines of files
     Test(test::Test),
+    /// List the built-in encodings, or print one to copy
+    Encoding(encoding::Encodings),
     /// Lay out source files in the standard style
     Fmt(fmt::Fmt),
     /// Serve an editor by the Language Server Protocol, on standard input and output
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Step(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Test(command) => command.run(),
+        Command::Encoding(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Lsp { .. } => lsp::serve(),
         Command::Completions(command) => command.run(Cli::command()),

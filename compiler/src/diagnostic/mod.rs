@@ -1,8 +1,10 @@
 //! Errors and warnings about a source, and their rendering.
 
 mod render;
+mod spelling;
 
 pub use render::render;
+pub use spelling::closest;
 
 use crate::source::Span;
 

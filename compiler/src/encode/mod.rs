@@ -1,57 +1,67 @@
 //! Translations from the higher-order calculus to the first-order one.
 //! Entry point: [`Encoding::translate`]. Printer: `term::print`.
 //!
-//! Each encoding is a module that gives one [`Translate`] function.
+//! An encoding is a table of [`clauses`] from an `.enc` file, or a module that gives one [`Translate`] function.
 
+mod built_in;
+mod channels;
+mod claim;
+pub mod clauses;
+mod copy;
+mod features;
 mod fragment;
 mod generated;
 mod mark;
+mod place;
 mod replication;
-mod thesis;
 mod tree;
 mod trigger;
 mod unblock;
 
+pub use built_in::{BUILT_INS, BuiltIn};
+pub use claim::Claim;
 pub use fragment::{Feature, Fragment};
 pub use mark::mark;
+
+use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 use crate::resolve::Loader;
 use crate::session::Session;
-use crate::term::rewrite::retain_defs;
+use crate::source::{Dialect, SourceFile};
+use crate::term::rewrite::{Rewrite, retain_defs};
 use crate::term::walk::{Node, callees};
-use crate::term::{Expr, ExprKind, Pi, Proc, Program, Relation, Source};
+use crate::term::{Expr, ExprKind, Pi, Proc, Program, Source};
+use built_in::Definition;
+use clauses::Table;
+use copy::Copier;
+
+const DEFAULT: &str = "tree";
 
 /// One translation, or several that are applied in turn. It belongs to no session, so threads can share it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Encoding {
-    builtin: Builtin,
+    name: String,
+    /// At least one.
+    stages: Vec<Stage>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Builtin {
-    #[default]
-    Tree,
-    Trigger,
-    Thesis,
-    Unblock,
+#[derive(Clone, Debug)]
+enum Stage {
+    /// With the features that it refuses, and those that it removes.
+    Native {
+        translate: Translate,
+        refuses: &'static [Feature],
+        removes: &'static [Feature],
+    },
+    Clauses(Arc<Table>),
 }
 
-const BUILTINS: [(Builtin, &str); 4] = [
-    (Builtin::Tree, "tree"),
-    (Builtin::Trigger, "trigger"),
-    (Builtin::Thesis, "thesis"),
-    (Builtin::Unblock, "unblock"),
-];
-
-/// What an encoding says of its translations.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Claim {
-    pub relation: Relation,
-    /// Whether a translation may run for ever unseen where its source cannot.
-    pub allows_endless: bool,
-    /// Whether it is made only of whole programs, and not for an observer on their global channels.
-    pub is_closed: bool,
+impl Default for Encoding {
+    fn default() -> Self {
+        let stage = Stage::Native { translate: tree::translate, refuses: &[], removes: &[] };
+        Encoding { name: DEFAULT.to_owned(), stages: vec![stage] }
+    }
 }
 
 /// Why there is no such encoding.
@@ -85,42 +95,49 @@ impl Encoding {
     /// `names` are built-in names and paths, with commas between. A path starts at the folder of the file `seen_from`.
     /// The diagnostics point into `session`. Beside the encoding, it returns the warnings about its files.
     pub fn load(
-        _session: &Session,
+        session: &Session,
         names: &str,
-        _seen_from: &str,
-        _loader: &dyn Loader,
+        seen_from: &str,
+        loader: &dyn Loader,
     ) -> Result<(Encoding, Vec<Diagnostic>), Unloadable> {
-        let found = BUILTINS.iter().find(|(_, name)| *name == names);
-        found
-            .map(|&(builtin, _)| (Encoding { builtin }, Vec::new()))
-            .ok_or_else(|| Unloadable::Missing(format!("there is no encoding `{names}`")))
+        let is_one_path = names.contains(',') && is_path(names) && loader.load(seen_from, names).is_ok();
+        let parts = if is_one_path { vec![names] } else { names.split(',').map(str::trim).collect() };
+        let mut warnings = Vec::new();
+        let stages = parts.into_iter().map(|name| Stage::load(session, name, seen_from, loader, &mut warnings));
+        let stages = stages.collect::<Result<_, _>>()?;
+        Ok((Encoding { name: names.to_owned(), stages }, warnings))
     }
 
     /// As it was given to [`Encoding::load`].
     pub fn name(&self) -> &str {
-        BUILTINS.iter().find(|(builtin, _)| *builtin == self.builtin).map_or("", |(_, name)| name)
+        &self.name
     }
 
     /// Whether it is `tree` alone, which the optimiser can fuse.
     pub fn is_tree(&self) -> bool {
-        self.builtin == Builtin::Tree
+        self.name.trim() == DEFAULT
     }
 
     pub fn claim(&self) -> Claim {
-        Claim::default()
+        let claims = self.stages.iter().map(|stage| stage.table().map_or(Claim::default(), |table| table.claim));
+        claims.reduce(Claim::then).unwrap_or_default()
     }
 
     /// The programs that it takes. It may refuse still others.
     pub fn source_fragment(&self) -> Fragment {
-        match self.builtin {
-            Builtin::Unblock => Fragment::default().without(Feature::Abstractions).without(Feature::Filters),
-            _ => Fragment::default(),
+        let (mut taken, mut produced) = (Fragment::default(), Fragment::default());
+        for stage in &self.stages {
+            let [source, target] = stage.fragments();
+            taken = taken.without_all(source.lacking().filter(|&feature| produced.has(feature)));
+            produced = produced.without_all(target.lacking()).without(Feature::Abstractions);
         }
+        taken
     }
 
     /// The place and the left side of each clause in its files, such as `handshake.enc:5` and `[[ x!(vs..).P ]]`.
+    /// A clause that refuses is left out, since no translation uses it.
     pub fn clauses(&self) -> Vec<[String; 2]> {
-        Vec::new()
+        self.stages.iter().filter_map(Stage::table).flat_map(Table::headings).collect()
     }
 
     pub fn translate<'a>(
@@ -128,17 +145,87 @@ impl Encoding {
         session: &'a Session,
         program: &Program<'a, Source>,
     ) -> Result<Translation<'a>, Untranslatable> {
-        let translate: Translate = match self.builtin {
-            Builtin::Tree => tree::translate,
-            Builtin::Trigger => trigger::translate,
-            Builtin::Thesis => thesis::translate,
-            Builtin::Unblock => unblock::translate,
+        let mut whole = self.stages[0].translate(session, program)?;
+        for stage in &self.stages[1..] {
+            let next = stage.translate(session, &Copier::<Pi, Source>::new(session).program(&whole.program))?;
+            whole.program = next.program;
+            whole.warnings.extend(next.warnings);
+            whole.clause_uses.extend(next.clause_uses);
+        }
+        Ok(whole)
+    }
+}
+
+fn is_path(name: &str) -> bool {
+    Dialect::of(name) == Dialect::Encoding || name.contains(std::path::is_separator)
+}
+
+impl Stage {
+    fn load(
+        session: &Session,
+        name: &str,
+        seen_from: &str,
+        loader: &dyn Loader,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Stage, Unloadable> {
+        let mut file = if is_path(name) {
+            let unreadable = |reason| Unloadable::Missing(format!("cannot read `{name}`: {reason}"));
+            let found = loader.load(seen_from, name).map_err(unreadable)?;
+            SourceFile::new(&found.name, &found.bytes)
+        } else {
+            match BuiltIn::named(name).map_err(Unloadable::Missing)?.definition {
+                Definition::Native { translate, refuses, removes } => {
+                    return Ok(Stage::Native { translate, refuses, removes });
+                }
+                Definition::Clauses(text) => SourceFile::new(&format!("{name}.enc"), text.as_bytes()),
+            }
         };
-        translate(session, &trim(session, program)).map_err(|mut errors| {
-            errors.sort_by_key(|error| error.span);
-            errors.dedup_by_key(|error| error.span);
-            Untranslatable { errors, is_refusal: true }
-        })
+        file.dialect = Dialect::Encoding;
+        let reading = clauses::read(session, session.add_file(file));
+        let Some(table) = reading.table else { return Err(Unloadable::Invalid(reading.diagnostics)) };
+        warnings.extend(reading.diagnostics);
+        Ok(Stage::Clauses(Arc::new(Table { name: name.to_owned(), ..table })))
+    }
+
+    fn table(&self) -> Option<&Table> {
+        match self {
+            Stage::Native { .. } => None,
+            Stage::Clauses(table) => Some(table),
+        }
+    }
+
+    /// What it takes, and what it gives.
+    fn fragments(&self) -> [Fragment; 2] {
+        match self {
+            Stage::Native { refuses, removes, .. } => {
+                [refuses, removes].map(|features| Fragment::default().without_all(features.iter().copied()))
+            }
+            Stage::Clauses(table) => [table.source.fragment(), table.target.fragment()],
+        }
+    }
+
+    fn translate<'a>(
+        &self,
+        session: &'a Session,
+        program: &Program<'a, Source>,
+    ) -> Result<Translation<'a>, Untranslatable> {
+        let program = trim(session, program);
+        match self {
+            Stage::Native { translate, .. } => translate(session, &program).map_err(Untranslatable::refusal),
+            Stage::Clauses(table) => clauses::translate(session, table, &program),
+        }
+    }
+}
+
+impl Untranslatable {
+    fn refusal(mut errors: Vec<Diagnostic>) -> Untranslatable {
+        errors.sort_by_key(|error| error.span);
+        errors.dedup_by_key(|error| error.span);
+        Untranslatable { errors, is_refusal: true }
+    }
+
+    fn fault(error: Diagnostic) -> Untranslatable {
+        Untranslatable { errors: vec![error], is_refusal: false }
     }
 }
 

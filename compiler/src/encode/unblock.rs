@@ -4,17 +4,16 @@
 //! A wall on `z` becomes a new channel `z'` that only the processes behind it know. Each prefix there
 //! tests its channel against `z`, and is offered on `z'` too; or on `z'` alone, if the wall stops it.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::Translated;
+use super::features::recursive_groups;
 use super::generated::Generated;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
-use crate::term::walk::{callees, walk};
+use crate::term::walk::walk;
 use crate::term::{
     Action, BinaryOp, Branch, Builder, DefId, Expr, ExprKind, Literal, Name, Pi, Polarity, Proc, Program, Source, Var,
     Wall, WallKind,
@@ -45,19 +44,6 @@ pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>)
     } else {
         Err(unblocker.errors)
     }
-}
-
-/// For each definition, a number that it shares with those that it is mutually recursive with.
-fn recursive_groups(program: &Program<Source>) -> Vec<usize> {
-    let mut calls = DiGraph::<(), ()>::new();
-    for (caller, def) in program.def_ids().zip(&program.defs) {
-        calls.extend_with_edges(callees(&def.body).iter().chain([&caller]).map(|callee| (caller.0, callee.0)));
-    }
-    let mut groups = vec![0; program.defs.len()];
-    for (number, group) in kosaraju_scc(&calls).iter().enumerate() {
-        group.iter().for_each(|def| groups[def.index()] = number);
-    }
-    groups
 }
 
 /// One port of a wall: the thesis's `z` and `w`.

@@ -4,7 +4,7 @@ use super::page::{Indent, STEP, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::{
-    Expr, ExprKind, File, ItemKind, Literal, Precedence, Prefix, PrefixKind, Proc, ProcKind, UnaryOp,
+    Brackets, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind, UnaryOp,
 };
 use crate::syntax::lexer::Token;
 
@@ -22,7 +22,9 @@ impl Writer<'_> {
     }
 
     fn item(&mut self, item: ItemKind) {
-        self.word();
+        if !matches!(item, ItemKind::Clause(..)) {
+            self.word();
+        }
         match item {
             ItemKind::Def(_, _, body) => {
                 self.token();
@@ -50,7 +52,46 @@ impl Writer<'_> {
                     self.token();
                 }
             }
+            ItemKind::Without(_, features) => {
+                self.word();
+                self.list(features, |this, _| this.token());
+            }
+            ItemKind::Claims { endless, .. } => {
+                self.token();
+                if endless {
+                    self.word();
+                    self.token();
+                }
+            }
+            ItemKind::Clause(head, outcome) => self.clause(head, outcome),
         }
+    }
+
+    fn clause<T>(&mut self, head: &Brackets<T>, outcome: Outcome) {
+        self.brackets(head, " ");
+        if head.list.is_some() {
+            self.names_in_brackets();
+        }
+        self.space();
+        self.token();
+        match outcome {
+            Outcome::Process(result) => self.body(result),
+            Outcome::Refusal(_) => {
+                self.gap(Gap::Breakable(When::Consistent, Indent::By(BODY), " "));
+                self.word();
+                self.token();
+            }
+        }
+    }
+
+    /// `helper[[ P ]]`, with `padding` on both sides of `P`.
+    fn brackets<T>(&mut self, brackets: &Brackets<T>, padding: &'static str) {
+        brackets.helper.iter().for_each(|_| self.token());
+        (0..2).for_each(|_| self.token());
+        self.gap(Gap::Fixed(padding));
+        self.proc(brackets.inside);
+        self.gap(Gap::Fixed(padding));
+        (0..2).for_each(|_| self.token());
     }
 
     /// A token, and a space after it.
@@ -140,6 +181,10 @@ impl Writer<'_> {
                 self.ports();
             }
             ProcKind::Paren(inner) => self.group(|this| this.parenthesised(inner)),
+            ProcKind::Translation(call) => {
+                self.brackets(call, if matches!(call.inside.kind, ProcKind::Call(_, None)) { "" } else { " " });
+                call.list.into_iter().for_each(|args| self.arguments(args));
+            }
         });
     }
 

@@ -54,13 +54,16 @@ impl<'t> Writer<'t> {
         self.upcoming(0).0
     }
 
-    /// Copies the next token.
+    /// Copies the next token, with the `..` of a list.
     pub fn token(&mut self) {
         self.gap(Gap::Fixed(""));
         let (_, span) = self.tokens.pop().expect("the tree has no more tokens than the text");
         self.pieces.push(Piece::Text(&self.text[span.range()]));
         self.written = self.written.max(span.end as usize);
         self.gap_is_written = false;
+        if self.peek() == Token::DotDot {
+            self.token();
+        }
     }
 
     pub fn space(&mut self) {

@@ -5,6 +5,7 @@ mod position;
 pub use position::{Position, Positions};
 
 use crate::diagnostic::Diagnostic;
+use crate::encode::clauses::{self, Mention, Reading};
 use crate::lint;
 use crate::resolve::{ImportEdge, Loader, Resolved, import_leading_to, resolve_all};
 use crate::session::Session;
@@ -19,12 +20,19 @@ pub struct Analysis<'a> {
     program: Program<'a, Source>,
     edges: Vec<ImportEdge>,
     sorts: Option<Sorts<'a>>,
+    /// Those of an `.enc` file, whose `program` is empty.
+    mentions: Vec<Mention>,
     /// The errors or, if there are none, the warnings. Each is placed in the root file.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(session: &'a Session, root: FileId, loader: &dyn Loader) -> Analysis<'a> {
+        if session.file(root).dialect == Dialect::Encoding {
+            let Reading { diagnostics, mentions, .. } = clauses::read(session, root);
+            let program = Program { channels: Vec::new(), defs: Vec::new(), main: None, asserts: Vec::new() };
+            return Analysis { session, root, program, edges: Vec::new(), sorts: None, mentions, diagnostics };
+        }
         let Resolved { program, edges, errors: mut diagnostics } = resolve_all(session, root, loader);
         let is_sorted = session.file(root).dialect == Dialect::HigherOrder;
         let (sorts, sort_errors) = is_sorted.then(|| sorts::infer(session, &program)).unzip();
@@ -34,11 +42,14 @@ impl<'a> Analysis<'a> {
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         let diagnostics = diagnostics.into_iter().map(|one| at_import(session, root, &edges, one)).collect();
-        Analysis { session, root, program, edges, sorts, diagnostics }
+        Analysis { session, root, program, edges, sorts, mentions: Vec::new(), diagnostics }
     }
 
-    /// The name at `offset`, and a line that gives its sort.
+    /// The name at `offset`, and a line that gives its sort or, in an `.enc` file, its kind.
     pub fn hover(&mut self, offset: u32) -> Option<(Span, String)> {
+        if let Some(mention) = self.mention_at(offset) {
+            return Some((mention.span, mention.description.clone()));
+        }
         let (span, entity) = self.entity_at(offset)?;
         let (session, sorts) = (self.session, self.sorts.as_mut());
         let text = match entity {
@@ -64,6 +75,9 @@ impl<'a> Analysis<'a> {
         if let Some(edge) = self.edges.iter().find(|edge| edge.span.contains(here)) {
             return Some(Span::new(edge.target, 0..0));
         }
+        if let Some(mention) = self.mention_at(offset) {
+            return (mention.origin != Span::NOWHERE).then_some(mention.origin);
+        }
         let span = match self.entity_at(offset)?.1 {
             Entity::Var(var) => self.session.binder(var),
             Entity::Def(def) => self.program.defs[def.index()].span,
@@ -75,6 +89,10 @@ impl<'a> Analysis<'a> {
     /// Whether `file` is a `std/` module, which is inside the compiler and not on disk.
     pub fn is_built_in(&self, file: FileId) -> bool {
         self.edges.iter().any(|edge| edge.target == file && edge.built_in)
+    }
+
+    fn mention_at(&self, offset: u32) -> Option<&Mention> {
+        self.mentions.iter().find(|mention| (mention.span.start..=mention.span.end).contains(&offset))
     }
 
     fn entity_at(&self, offset: u32) -> Option<(Span, Entity)> {

@@ -22,6 +22,17 @@ pub(super) struct Resolver<'a, 'l> {
     pub errors: Vec<Diagnostic>,
 }
 
+const SHARED_GUARD: &str = "guard";
+
+/// A variable to name a guard that stands over several summands.
+pub fn shared_guard(session: &Session) -> Var {
+    session.fresh(SHARED_GUARD)
+}
+
+pub fn is_shared_guard(session: &Session, var: Var) -> bool {
+    session.binder(var) == Span::NOWHERE && session.name(var) == SHARED_GUARD
+}
+
 /// A sum as it is taken apart.
 #[derive(Default)]
 struct Summands<'a> {
@@ -68,6 +79,7 @@ impl<'a> Resolver<'a, '_> {
                 let sum = guards.rfold(build.sum(summands.branches), |sum, (var, guard)| build.bind(var, guard, sum));
                 build.restrict(summands.channels, sum)
             }
+            ProcKind::Translation(_) => unreachable!("only an `.enc` file has `[[ ]]`, and it is never a program"),
             ProcKind::Bang(body) => build.bang(self.proc(body)),
             ProcKind::New(names, body) => {
                 let (vars, body) = self.scoped(Binder::New, names, |this| this.proc(body));
@@ -101,7 +113,7 @@ impl<'a> Resolver<'a, '_> {
         let session = self.session;
         let mut shared = |guard: Option<Expr<'a, Source>>| {
             guard.map(|guard| {
-                let var = session.fresh("guard");
+                let var = shared_guard(session);
                 sum.shared_guards.push((var, guard));
                 Expr::from(Name { var, span: guard.span })
             })

@@ -96,7 +96,7 @@ pub(super) fn higher_order(session: &Session, edges: &[ImportEdge], span: Span, 
         .hint("write the importing file as a `.hopi` file; `hopi emit pi` then translates it with its imports")
 }
 
-pub(super) fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Diagnostic {
+pub fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Diagnostic {
     let title = format!("`{name}` takes {}", counted(expected, "argument"));
     Diagnostic::error(span, title).label(format!("given {given} here")).hint(if given < expected {
         "give each parameter a value"
@@ -105,7 +105,7 @@ pub(super) fn wrong_count(name: &str, expected: usize, given: usize, span: Span)
     })
 }
 
-pub(super) fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
+pub fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
     let (what, hint) = match proc.kind {
         ProcKind::Par(_) => ("a parallel composition", "put a prefix before it, such as `tau.`"),
         ProcKind::Bang(_) => ("a replication", "to replicate the whole choice, write `!(P + Q)`"),

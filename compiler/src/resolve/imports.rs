@@ -121,6 +121,10 @@ fn user_file(importer: &SourceFile, path: &str, span: Span, loader: &dyn Loader)
         let hint = "a `.pi` file has no sorts, and its `$` channels pass every filter";
         return Err(Diagnostic::error(span, "a `.hopi` file cannot import a `.pi` file").hint(hint).into());
     }
+    if Dialect::of(path) == Dialect::Encoding {
+        let error = Diagnostic::error(span, "a program cannot import an encoding");
+        return Err(error.hint(format!("to translate the program, pass `--encoding {path}`")).into());
+    }
     loader.load(&importer.name, path).map_err(|reason| {
         let error = Diagnostic::error(span, format!("cannot import `{path}`: {reason}"));
         error.hint("the path starts at the folder of this file").into()

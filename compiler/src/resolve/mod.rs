@@ -7,6 +7,8 @@ mod imports;
 mod scope;
 mod std_modules;
 
+pub use body::{is_shared_guard, shared_guard};
+pub use errors::{unguarded_summand, wrong_count};
 pub use imports::{Import, ImportEdge, Loader, NoFiles, import_leading_to};
 pub use std_modules::STD_MODULES;
 

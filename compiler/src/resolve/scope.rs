@@ -3,17 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::Module;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, closest};
 use crate::session::{Session, Symbol};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemKind, Skipped};
 use crate::term::{Builtin, DefId, Var};
-
-/// A misspelt name has at most one typo for so many characters, and `MAX_TYPOS` in all.
-const CHARACTERS_PER_TYPO: usize = 3;
-const MAX_TYPOS: usize = 3;
-/// Comparing two names takes quadratic time.
-const MAX_COMPARED_BYTES: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -141,17 +135,8 @@ impl Scope {
 
     /// Of the names in scope whose meaning `fits`, the one that `unknown` is most likely a misspelling of.
     pub fn closest<'s>(&self, session: &'s Session, unknown: &str, fits: impl Fn(Meaning) -> bool) -> Option<&'s str> {
-        let tolerance = (unknown.chars().count() / CHARACTERS_PER_TYPO).min(MAX_TYPOS);
-        let may_be_close = |name: &str| {
-            name.len() < MAX_COMPARED_BYTES && name.len().abs_diff(unknown.len()) <= tolerance * char::MAX_LEN_UTF8
-        };
         let names = self.locals.keys().chain(self.tables().flat_map(Table::keys));
         let candidates = names.filter(|&&name| self.lookup(name).is_some_and(&fits)).map(|&name| session.text(name));
-        candidates
-            .filter(|name| *name != "_" && may_be_close(name))
-            .map(|name| (strsim::osa_distance(&name.to_lowercase(), &unknown.to_lowercase()), name))
-            .filter(|(distance, _)| *distance <= tolerance)
-            .min()
-            .map(|(_, name)| name)
+        closest(unknown, candidates)
     }
 }

@@ -45,6 +45,8 @@ pub enum Dialect {
     HigherOrder,
     /// `.pi`: unsorted, with `$` names.
     FirstOrder,
+    /// `.enc`: not a program, but the clauses of a translation.
+    Encoding,
 }
 
 impl Dialect {
@@ -52,6 +54,7 @@ impl Dialect {
         let extension = file_name.rsplit_once('.').map(|(_, extension)| extension);
         match extension {
             Some(extension) if extension.eq_ignore_ascii_case("pi") => Dialect::FirstOrder,
+            Some(extension) if extension.eq_ignore_ascii_case("enc") => Dialect::Encoding,
             _ => Dialect::HigherOrder,
         }
     }

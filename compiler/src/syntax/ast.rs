@@ -1,6 +1,6 @@
 //! The syntax tree: what was written, with names not yet resolved.
 
-use super::relation::Comparison;
+use super::relation::{Comparison, Relation};
 use crate::session::Symbol;
 use crate::source::Span;
 
@@ -21,6 +21,15 @@ pub enum Skipped<'a> {
 pub struct Ident {
     pub name: Symbol,
     pub span: Span,
+    /// Whether `..` follows it, which only an `.enc` file allows.
+    pub is_list: bool,
+}
+
+impl Ident {
+    /// What follows the name.
+    pub fn dots(self) -> &'static str {
+        if self.is_list { ".." } else { "" }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +44,51 @@ pub enum ItemKind<'a> {
     Chan(&'a [Ident]),
     Main(&'a Proc<'a>),
     Import(Symbol),
-    Assert { negated: bool, left: &'a Proc<'a>, comparison: Comparison, right: &'a Proc<'a> },
+    Assert {
+        negated: bool,
+        left: &'a Proc<'a>,
+        comparison: Comparison,
+        right: &'a Proc<'a>,
+    },
+    /// `source without a, b`. This and the items below stand only in an `.enc` file.
+    Without(Side, &'a [Ident]),
+    Claims {
+        relation: Relation,
+        endless: bool,
+    },
+    Clause(&'a Brackets<'a, Ident>, Outcome<'a>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Source,
+    Target,
+}
+
+impl Side {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Side::Source => "source",
+            Side::Target => "target",
+        }
+    }
+}
+
+/// `helper[[ P ]](list)`. The list has parameters on the left of a clause, and arguments on its right.
+#[derive(Clone, Copy)]
+pub struct Brackets<'a, T> {
+    pub helper: Option<Ident>,
+    pub inside: &'a Proc<'a>,
+    pub list: Option<&'a [T]>,
+    pub span: Span,
+}
+
+/// The right side of a clause.
+#[derive(Clone, Copy)]
+pub enum Outcome<'a> {
+    Process(&'a Proc<'a>),
+    /// `refuse "why"`
+    Refusal(Symbol),
 }
 
 #[derive(Clone, Copy)]
@@ -59,6 +112,8 @@ pub enum ProcKind<'a> {
     Call(Ident, Option<&'a [Expr<'a>]>),
     Wall(&'a Proc<'a>, WallKind, &'a [Port]),
     Paren(&'a Proc<'a>),
+    /// Only in an `.enc` file.
+    Translation(&'a Brackets<'a, Expr<'a>>),
 }
 
 #[derive(Clone, Copy)]

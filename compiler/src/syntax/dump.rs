@@ -1,6 +1,6 @@
 //! `emit ast`: one node a line, with its children indented below it.
 
-use super::ast::{Expr, ExprKind, File, Ident, ItemKind, Literal, PrefixKind, Proc, ProcKind};
+use super::ast::{Expr, ExprKind, File, Ident, ItemKind, Literal, Outcome, PrefixKind, Proc, ProcKind};
 use super::lexer::quote;
 use crate::session::{Session, deep};
 
@@ -21,6 +21,22 @@ pub fn dump(session: &Session, file: &File) -> String {
                 let not = if negated { "not " } else { "" };
                 let by = comparison.by().map(|name| format!(" by {name}")).unwrap_or_default();
                 dump.node(format!("assert {not}{}{by}", comparison.sign()), [], [left, right]);
+            }
+            ItemKind::Without(side, features) => {
+                dump.node(format!("{} without {}", side.spelling(), dump.names(features)), [], []);
+            }
+            ItemKind::Claims { relation, endless } => {
+                dump.node(format!("claims {}{}", relation.name(), if endless { ", endless" } else { "" }), [], []);
+            }
+            ItemKind::Clause(head, outcome) => {
+                let (helper, params) = (dump.names(head.helper.as_slice()), dump.names(head.list.unwrap_or(&[])));
+                let label = format!("clause {helper}[[ ]]({params})");
+                match outcome {
+                    Outcome::Process(result) => dump.node(label, [], [head.inside, result]),
+                    Outcome::Refusal(why) => {
+                        dump.node(format!("{label} refuse {}", quote(session.text(why))), [], [head.inside]);
+                    }
+                }
             }
         }
     }
@@ -45,7 +61,7 @@ struct Dump<'a> {
 
 impl<'a> Dump<'a> {
     fn names(&self, names: &[Ident]) -> String {
-        Vec::from_iter(names.iter().map(|ident| self.session.text(ident.name))).join(", ")
+        Vec::from_iter(names.iter().map(|ident| self.session.text(ident.name).to_owned() + ident.dots())).join(", ")
     }
 
     fn node(
@@ -93,6 +109,10 @@ impl<'a> Dump<'a> {
                 self.node(format!("wall {} {{{}}}", kind.spelling(), Vec::from_iter(ports).join(", ")), [], [body]);
             }
             ProcKind::Paren(inner) => deep(|| self.proc(inner)),
+            ProcKind::Translation(call) => {
+                let label = format!("translate {}[[ ]]", self.names(call.helper.as_slice()));
+                self.node(label, call.list.unwrap_or(&[]), [call.inside]);
+            }
         }
     }
 

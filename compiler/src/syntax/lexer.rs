@@ -63,6 +63,8 @@ pub enum Token {
     Comma,
     #[token(".")]
     Dot,
+    #[token("..")]
+    DotDot,
     #[token("|")]
     Bar,
     #[token("!")]

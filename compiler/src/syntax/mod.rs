@@ -1,10 +1,12 @@
 //! Text to syntax tree. Entry point: [`parse`]. Printer: [`dump`].
 
 pub mod ast;
+mod clause;
 mod dump;
 mod expression;
 mod hints;
 pub mod lexer;
+mod mistakes;
 mod parser;
 mod process;
 pub mod relation;

@@ -13,6 +13,7 @@ pub fn nesting_limit(dialect: Dialect) -> usize {
     match dialect {
         Dialect::HigherOrder => 100_000,
         Dialect::FirstOrder => 600_000,
+        Dialect::Encoding => 2_000,
     }
 }
 
@@ -82,24 +83,39 @@ impl<'a, 'f> Parser<'a, 'f> {
         match (self.peek(), self.peek_second()) {
             (Token::End, _) | (Token::Def, Token::Ident) => true,
             (_, Token::Bang | Token::Query) => false,
+            // An indented `[[` goes on with the clause above it.
+            _ if self.is_encoding() => self.at_encoding_item() && self.file.position(self.span().start).1 == 1,
             (token, _) => token.starts_item() && self.starts_line(),
         }
     }
 
+    pub fn is_encoding(&self) -> bool {
+        self.file.dialect == Dialect::Encoding
+    }
+
     pub fn starts_line(&self) -> bool {
-        self.file.text[self.tokens[self.next - 1].1.end as usize..self.span().start as usize].contains('\n')
+        self.follows_line_break(self.next)
+    }
+
+    pub fn follows_line_break(&self, index: usize) -> bool {
+        self.file.text[self.tokens[index - 1].1.end as usize..self.tokens[index].1.start as usize].contains('\n')
+    }
+
+    fn at_item(&self) -> bool {
+        self.peek().starts_item() || self.at_encoding_item()
     }
 
     /// An item that other text follows was probably cut short by a typo, so it does not count.
     fn item(&mut self) -> Parsed<Item<'a>> {
         let start = self.span();
-        if self.peek().starts_item() {
-            let kind = self.item_kind()?;
-            if self.peek().starts_item() || self.peek() == Token::End {
+        if self.at_item() {
+            let is_shared = matches!(self.peek(), Token::Def | Token::Chan);
+            let kind = if self.is_encoding() && !is_shared { self.encoding_item()? } else { self.item_kind()? };
+            if self.at_item() || self.peek() == Token::End {
                 return Ok(Item { kind, span: self.since(start) });
             }
         }
-        Err(self.not_an_item().into())
+        Err(if self.is_encoding() { self.not_an_encoding_item() } else { self.not_an_item() }.into())
     }
 
     fn item_kind(&mut self) -> Parsed<ItemKind<'a>> {
@@ -133,7 +149,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             self.expect(Token::Tilde, "`~`, `~~` or `<=`").map_err(|error| error.or_hint(hint))?;
         }
         let right = self.boxed(Self::process)?;
-        let is_named = self.peek() == Token::Ident && self.text(self.span()) == "by";
+        let is_named = self.at_word("by");
         let relation = match (sign, is_named) {
             (Token::Tilde, false) => Relation::Strong,
             (Token::TildeTilde, false) => Relation::Bisimulation,
@@ -171,7 +187,16 @@ impl<'a, 'f> Parser<'a, 'f> {
     }
 
     pub fn peek_second(&self) -> Token {
-        self.tokens.get(self.next + 1).map_or(Token::End, |(token, _)| *token)
+        self.peek_ahead(1)
+    }
+
+    pub fn peek_ahead(&self, skipped: usize) -> Token {
+        self.tokens.get(self.next + skipped).map_or(Token::End, |(token, _)| *token)
+    }
+
+    /// For a word that has a meaning in one place, and is a name elsewhere.
+    pub fn at_word(&self, word: &str) -> bool {
+        self.peek() == Token::Ident && self.text(self.span()) == word
     }
 
     pub fn span(&self) -> Span {
@@ -261,7 +286,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             let hint = "`$` marks the translation's own channels, which pass every filter; choose another name, or name the file `.pi` (on standard input, `pi:-`)";
             self.errors.push(Diagnostic::error(span, "only a `.pi` file can spell a name with `$`").hint(hint));
         }
-        Ok(Ident { name: self.session.intern(text), span })
+        Ok(Ident { name: self.session.intern(text), span, is_list: self.is_encoding() && self.eat(Token::DotDot) })
     }
 
     pub fn string(&mut self) -> Parsed<Symbol> {

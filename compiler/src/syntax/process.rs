@@ -46,7 +46,7 @@ impl<'a> Parser<'a, '_> {
                 return Err(self.restriction_without_dot().into());
             }
             Ok(ProcKind::New(names, self.boxed(Self::unary)?))
-        } else if self.eat(Token::LeftBracket) {
+        } else if !self.at_brackets() && self.eat(Token::LeftBracket) {
             let condition = self.boxed(Self::expression)?;
             self.close(Token::RightBracket, "`]`", start)?;
             Ok(ProcKind::Guard(condition, self.boxed(Self::unary)?))
@@ -133,6 +133,7 @@ impl<'a> Parser<'a, '_> {
     fn atom(&mut self) -> Parsed<ProcKind<'a>> {
         let start = self.span();
         match self.peek() {
+            _ if self.at_brackets() => Ok(ProcKind::Translation(self.boxed(|this| this.brackets(Self::expression))?)),
             Token::Int if self.text(start) == "0" => {
                 self.advance();
                 Ok(ProcKind::Nil)

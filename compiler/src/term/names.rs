@@ -74,7 +74,9 @@ impl<'a> Names<'a> {
     /// Brings the variables of one binder into scope, and spells them.
     pub fn bind(&mut self, vars: &[Var]) -> Vec<&'a str> {
         for &var in vars {
-            let name = self.session.name(var);
+            let is_used = self.uses_left.get(&Entity::Var(var)).is_some_and(|&left| left > 0);
+            // An encoding may pass on a value that the source ignores.
+            let name = Some(self.session.name(var)).filter(|&name| name != "_" || !is_used).unwrap_or("_value");
             // Two names of one binder must differ, even if neither is used.
             if name != "_" {
                 *self.uses_left.entry(Entity::Var(var)).or_default() += 1;

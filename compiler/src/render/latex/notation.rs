@@ -5,8 +5,8 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Expr, ExprKind, Ident, Item, ItemKind, Literal, Polarity, Port, PrefixKind, Proc, ProcKind, UnaryOp,
-    WallKind,
+    BinaryOp, Brackets, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind, Proc,
+    ProcKind, UnaryOp, WallKind,
 };
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
@@ -14,9 +14,22 @@ type Doc<'d> = DocBuilder<'d, Arena<'d>>;
 const INDENT: isize = 2;
 /// Deeper terms are indented no further, or they would leave the page.
 const MAX_INDENTS: usize = 16;
+/// A width that no line reaches.
+const UNBROKEN: usize = usize::MAX / 2;
 
 pub(super) fn item<'d>(session: &Session, docs: &'d Arena<'d>, item: &Item) -> Doc<'d> {
     Notation { session, docs, indents: 0 }.item(item).group()
+}
+
+/// The two sides of a clause.
+pub(super) fn clause<'d>(
+    session: &Session,
+    docs: &'d Arena<'d>,
+    head: &Brackets<Ident>,
+    outcome: Outcome,
+) -> [Doc<'d>; 2] {
+    let notation = Notation { session, docs, indents: 0 };
+    [notation.head(head).group(), notation.outcome(outcome).group()]
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +79,9 @@ impl<'d> Notation<'_, 'd> {
     }
 
     fn name(self, ident: Ident) -> Doc<'d> {
+        if ident.is_list {
+            return self.decorated(ident, |latex| format!("\\widetilde{{{latex}}}"));
+        }
         self.decorated(ident, |latex| latex)
     }
 
@@ -125,7 +141,36 @@ impl<'d> Notation<'_, 'd> {
                 let sign = self.math(format!("\\;{}{sign}{by}\\;", if negated { "\\not" } else { "" }), width);
                 self.proc(left).group() + self.docs.line_() + sign + self.indented(|this| this.proc(right).group())
             }
+            ItemKind::Without(side, features) => {
+                self.word(side.spelling()) + self.space() + self.word("without") + self.space() + self.names(features)
+            }
+            ItemKind::Claims { relation, endless } => {
+                let claim = format!("\\mathit{{{}{}}}", relation.name(), if endless { ",endless" } else { "" });
+                self.word("claims") + self.space() + self.math(&claim, claim.len())
+            }
+            ItemKind::Clause(head, outcome) => self.head(head) + self.math("=", 2) + self.outcome(outcome),
         }
+    }
+
+    fn head(self, head: &Brackets<Ident>) -> Doc<'d> {
+        self.brackets(head, |this, &name| this.name(name))
+    }
+
+    fn outcome(self, outcome: Outcome) -> Doc<'d> {
+        match outcome {
+            Outcome::Process(result) => self.proc(result).group(),
+            Outcome::Refusal(why) => self.word("refuse") + self.space() + self.literal(Literal::String(why)),
+        }
+    }
+
+    /// `helper⟦P⟧`, with the list as a subscript.
+    fn brackets<T>(self, brackets: &Brackets<T>, print: impl Fn(Self, &T) -> Doc<'d>) -> Doc<'d> {
+        let helper = brackets.helper.map_or(self.docs.nil(), |helper| self.name(helper));
+        let whole = helper + self.between("\\hopiopen ", self.proc(brackets.inside).group(), "\\hopiclose ");
+        let Some(list @ [_, ..]) = brackets.list else { return whole };
+        // A subscript is one TeX group, so no line may end inside it.
+        let subscript = self.list(list, print).group().pretty(UNBROKEN).to_string();
+        whole + self.math(format!("_{{{subscript}}}"), 2 * list.len())
     }
 
     /// When it does not fit on a line, each operand gets its own, behind its operator.
@@ -166,6 +211,7 @@ impl<'d> Notation<'_, 'd> {
             }
             ProcKind::Call(callee, args) => self.name(callee) + self.args(args.unwrap_or(&[])),
             ProcKind::Wall(body, kind, ports) => self.proc(body) + self.soft() + self.wall(kind, ports),
+            ProcKind::Translation(call) => self.brackets(call, Self::expr),
             ProcKind::Paren(inner) => {
                 self.between("(", self.indented(|this| this.docs.line_() + this.proc(inner)), ")").group()
             }

@@ -1,0 +1,215 @@
+//! Finds the features that a program has, each at its place.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
+
+use super::channels::holds_channel;
+use super::fragment::{Feature, Fragment};
+use super::place::{place_of, place_of_bang};
+use crate::resolve::is_shared_guard;
+use crate::session::{Session, deep};
+use crate::source::Span;
+use crate::term::walk::callees;
+use crate::term::{
+    Action, BinaryOp, Branch, Calculus, Expr, ExprKind, Literal, Proc, Program, Source, UnaryOp, Var, WallKind,
+};
+
+/// Each place at which `program` leaves `fragment`. If it is a translation, the variables that it has kept from its
+/// `source` hold what they held there.
+pub(super) fn outside(
+    session: &Session,
+    program: &Program<Source>,
+    fragment: Fragment,
+    source: Option<&Program<Source>>,
+) -> Vec<(Feature, Span)> {
+    let mut channels = FxHashMap::default();
+    if !fragment.has(Feature::Match) {
+        channels.extend([program].into_iter().chain(source).flat_map(holds_channel));
+    }
+    let groups = recursive_groups(program);
+    let mut search =
+        Search { session, fragment, channels, groups: &groups, group: None, place: Span::NOWHERE, found: Vec::new() };
+    for (def, &group) in program.defs.iter().zip(&groups) {
+        (search.group, search.place) = (Some(group), def.span);
+        search.proc(&def.body);
+    }
+    search.group = None;
+    program.roots().for_each(|root| search.proc(root));
+    search.found
+}
+
+/// For each definition, a number that it shares with those that it is mutually recursive with.
+pub(super) fn recursive_groups(program: &Program<Source>) -> Vec<usize> {
+    let mut calls = DiGraph::<(), ()>::new();
+    for (caller, def) in program.def_ids().zip(&program.defs) {
+        calls.extend_with_edges(callees(&def.body).iter().chain([&caller]).map(|callee| (caller.0, callee.0)));
+    }
+    let mut groups = vec![0; program.defs.len()];
+    for (number, group) in kosaraju_scc(&calls).iter().enumerate() {
+        group.iter().for_each(|def| groups[def.index()] = number);
+    }
+    groups
+}
+
+/// Whether it is an output written on `print`, `eprint` or `exit`.
+pub(super) fn is_report<C: Calculus>(action: &Action<C>) -> bool {
+    matches!(action, Action::Output(channel, _) if channel.var.is_world() && channel.var != Var::READLN)
+}
+
+struct Search<'s> {
+    session: &'s Session,
+    fragment: Fragment,
+    channels: FxHashMap<Var, bool>,
+    groups: &'s [usize],
+    /// That of the definition being searched.
+    group: Option<usize>,
+    /// The last place seen, for a node that has none.
+    place: Span,
+    found: Vec<(Feature, Span)>,
+}
+
+impl Search<'_> {
+    fn note(&mut self, feature: Feature, span: Span) {
+        self.note_if(true, feature, span);
+    }
+
+    fn note_if(&mut self, is_present: bool, feature: Feature, span: Span) {
+        if is_present && !self.fragment.has(feature) {
+            self.found.push((feature, span));
+        }
+    }
+
+    fn proc(&mut self, proc: &Proc<Source>) {
+        self.place = place_of(self.session, proc).unwrap_or(self.place);
+        deep(|| match *proc {
+            Proc::Nil => {}
+            Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
+            Proc::Sum(branches) => {
+                if branches.len() > 1 {
+                    self.choice(branches);
+                }
+                branches.iter().for_each(|branch| self.branch(branch));
+            }
+            Proc::Bang(body) => {
+                if !self.fragment.has(Feature::Replication) {
+                    self.note(Feature::Replication, place_of_bang(self.session, self.place));
+                }
+                self.proc(body);
+            }
+            Proc::New(_, body) => self.proc(body),
+            Proc::If(condition, yes, no) => {
+                self.condition(condition);
+                self.proc(yes);
+                self.proc(no);
+            }
+            Proc::Let(var, value, body) => {
+                match is_shared_guard(self.session, var) {
+                    true => self.condition(value),
+                    false => self.value(value),
+                }
+                self.proc(body);
+            }
+            Proc::Call(def, args, span) => {
+                self.note_if(self.group == Some(self.groups[def.index()]), Feature::Recursion, span);
+                self.values(args);
+            }
+            Proc::Wall(wall, body) => {
+                self.note(Feature::Walls, wall.span);
+                self.note_if(wall.kind == WallKind::Filter, Feature::Filters, wall.span);
+                self.proc(body);
+            }
+            Proc::Apply((), name, args) => {
+                self.note(Feature::Abstractions, name.span);
+                self.values(args);
+            }
+            Proc::Serve(never, ..) => match never {},
+        });
+    }
+
+    fn choice(&mut self, branches: &[Branch<Source>]) {
+        self.note(Feature::Choice, branches[0].span);
+        let is_input = |branch: &Branch<Source>| matches!(branch.action, Action::Input(..));
+        let has_input = branches.iter().any(is_input);
+        for branch in branches.iter().filter(|branch| !is_report(&branch.action)) {
+            self.note_if(branch.guard.is_some() || !is_input(branch), Feature::OutputChoice, branch.span);
+            self.note_if(has_input && matches!(branch.action, Action::Output(..)), Feature::MixedChoice, branch.span);
+        }
+    }
+
+    fn branch(&mut self, branch: &Branch<Source>) {
+        branch.guard.into_iter().for_each(|guard| self.condition(guard));
+        match branch.action {
+            Action::Output(channel, args) if !is_report(&branch.action) => {
+                self.note_if(!matches!(branch.then, Proc::Nil), Feature::OutputPrefix, branch.span);
+                self.note_if(args.len() > 1, Feature::Polyadic, branch.span);
+                // The answer is a string.
+                self.note_if(channel.var == Var::READLN, Feature::Data, branch.span);
+                self.values(args);
+            }
+            Action::Input(_, params) => self.note_if(params.len() > 1, Feature::Polyadic, branch.span),
+            Action::Output(..) | Action::Tau => {}
+        }
+        self.proc(&branch.then);
+    }
+
+    /// A test of names is no datum, however it is put together.
+    fn condition(&mut self, condition: &Expr<Source>) {
+        deep(|| match condition.kind {
+            ExprKind::Unary(UnaryOp::Not, operand) => self.condition(operand),
+            // The normal form of a guard before `0`.
+            ExprKind::Binary(BinaryOp::And, left, Expr { kind: ExprKind::Literal(Literal::Bool(true)), span })
+                if *span == left.span =>
+            {
+                self.condition(left);
+            }
+            ExprKind::Binary(BinaryOp::And | BinaryOp::Or, left, right) => {
+                self.condition(left);
+                self.condition(right);
+            }
+            ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => {
+                self.comparisons(condition);
+                self.datum(left);
+                self.datum(right);
+            }
+            _ => self.value(condition),
+        });
+    }
+
+    fn values(&mut self, values: &[Expr<Source>]) {
+        values.iter().for_each(|value| self.value(value));
+    }
+
+    fn value(&mut self, value: &Expr<Source>) {
+        self.datum(value);
+        self.comparisons(value);
+    }
+
+    fn datum(&mut self, value: &Expr<Source>) {
+        match value.kind {
+            ExprKind::Var(_) => {}
+            ExprKind::Abstraction((), code) => {
+                self.note(Feature::Abstractions, value.span);
+                self.proc(&code.body);
+            }
+            _ => self.note(Feature::Data, value.span),
+        }
+    }
+
+    fn comparisons(&mut self, value: &Expr<Source>) {
+        deep(|| match value.kind {
+            ExprKind::Binary(
+                BinaryOp::Equal | BinaryOp::NotEqual,
+                &Expr { kind: ExprKind::Var(left), .. },
+                &Expr { kind: ExprKind::Var(right), .. },
+            ) => {
+                let is_match = [left, right].iter().any(|var| self.channels.get(var) == Some(&true));
+                self.note_if(is_match, Feature::Match, value.span);
+            }
+            ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|side| self.comparisons(side)),
+            ExprKind::Unary(_, operand) => self.comparisons(operand),
+            ExprKind::Builtin(_, args) => args.iter().for_each(|arg| self.comparisons(arg)),
+            ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::Abstraction(..) => {}
+        });
+    }
+}
