@@ -1,4 +1,4 @@
--- Starts `hopi lsp` for .hopi and .pi files. Copy this file to ~/.config/nvim/plugin/.
+-- Starts `hopi lsp` for .hopi, .pi and .enc files. Copy this file to ~/.config/nvim/plugin/.
 
 ---@type integer|nil
 local client
@@ -16,7 +16,7 @@ local function attach(buffer)
 end
 
 vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
-  pattern = { "*.hopi", "*.pi" },
+  pattern = { "*.hopi", "*.pi", "*.enc" },
   ---@param event { buf: integer }
   callback = function(event)
     vim.bo[event.buf].filetype = "hopi"

@@ -1,9 +1,10 @@
 //! Runs the examples in the README and the docs.
 //!
-//! A `hopi` or `pi` block is a whole file, and goes through `hopi test`. A `console` block is a
-//! session in a copy of the example folders: each `$` line is run by a shell, and must print the
-//! lines after it, where `…` stands for any lines. A block whose first line is `// NAME.hopi` is
-//! saved under that name for the sessions on its page. A name means one program in the whole manual.
+//! A `hopi` or `pi` block is a whole file, and goes through `hopi test`; an `enc` block goes through
+//! `hopi check`. A `console` block is a session in a copy of the example folders: each `$` line
+//! is run by a shell, and must print the lines after it, where `…` stands for any lines. A block whose
+//! first line is `// NAME.hopi` is saved under that name for the sessions on its page.
+//! A name means one program in the whole manual.
 
 use std::collections::HashMap;
 use std::fs;
@@ -21,7 +22,7 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
     page.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")))
 }
 
-/// The name that the first line of a `hopi` or `pi` block gives it.
+/// The name that the first line of a `hopi`, `pi` or `enc` block gives it.
 fn file_name<'t>(language: &str, text: &'t str) -> Option<&'t str> {
     let title = text.lines().next()?.strip_prefix("// ")?;
     (title.ends_with(&format!(".{language}")) && !title.contains(' ')).then_some(title)
@@ -32,7 +33,7 @@ fn named_programs<'t>(language: &str, text: &'t str) -> Vec<(&'t str, &'t str)> 
     let written = |line: &'t str| {
         let (command, rest) = line.strip_prefix("$ ")?.split_once(" > ")?;
         let name = rest.split(' ').next()?;
-        (name.ends_with(".hopi") || name.ends_with(".pi")).then_some((name, command))
+        [".hopi", ".pi", ".enc"].iter().any(|extension| name.ends_with(extension)).then_some((name, command))
     };
     match language {
         "console" => text.lines().filter_map(written).collect(),
@@ -79,10 +80,10 @@ fn every_example_does_what_its_page_says() {
         }
         for (language, text) in blocks(&fs::read_to_string(&page).unwrap()) {
             match language {
-                "hopi" | "pi" => {
+                "hopi" | "pi" | "enc" => {
                     let name = file_name(language, text).map_or(format!("example.{language}"), str::to_owned);
                     scratch.write(&name, format!("{text}\n"));
-                    let ran = scratch.hopi(&["test", &name]);
+                    let ran = scratch.hopi(&[if language == "enc" { "check" } else { "test" }, &name]);
                     assert_eq!(ran.status, Some(0), "{}:\n{text}\n{}{}", page.display(), ran.stdout, ran.stderr);
                 }
                 "console" => run_session(&page, text, &scratch),

@@ -34,7 +34,7 @@ impl Build {
         let Some(output) = self.output.or(stem.map(PathBuf::from)) else {
             return Err(report::usage("name the executable with `-o OUT`"));
         };
-        if is_source(&output, &self.file, &session) {
+        if is_source(&output, self.flags.encoding_files().chain([&*self.file]), &session) {
             let path = output.display();
             return Err(report::usage(format!(
                 "`{path}` is a source file's name; give the executable another with `-o OUT`"
@@ -45,9 +45,9 @@ impl Build {
 }
 
 /// Whether `output` is a file of this program under any name, or is named like any other source.
-fn is_source(output: &Path, root: &Path, session: &Session) -> bool {
+fn is_source<'p>(output: &Path, named: impl Iterator<Item = &'p Path>, session: &Session) -> bool {
     let real = output.canonicalize().ok();
-    let mut sources = session.file_names().into_iter().map(PathBuf::from).chain([root.to_owned()]);
+    let mut sources = session.file_names().into_iter().map(PathBuf::from).chain(named.map(Path::to_owned));
     files::is_program_or_encoding(output)
         || real.is_some_and(|real| {
             files::is_program_or_encoding(&real)

@@ -19,11 +19,8 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Outcome {
-        let under = |path: &PathBuf| match files::programs_and_encodings(path) {
-            found if found.is_empty() => vec![Err(report::usage(files::no_sources(path)))],
-            found => found,
-        };
-        report::gravest(self.paths.iter().flat_map(under).map(|path| check_file(&path?)))
+        let found = files::all_under(&self.paths, files::programs_and_encodings);
+        report::gravest(found.into_iter().map(|path| check_file(&path?)))
     }
 }
 

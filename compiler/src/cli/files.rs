@@ -135,7 +135,12 @@ pub fn no_sources(folder: &Path) -> String {
 
 /// The sources that `paths` name. A folder without any is a slip, since nothing would be checked.
 pub fn all_sources(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
-    let under = |path: &PathBuf| match sources(path) {
+    all_under(paths, sources)
+}
+
+/// As [`all_sources`], for the files that `find` gives for one path.
+pub fn all_under(paths: &[PathBuf], find: fn(&Path) -> Vec<Outcome<PathBuf>>) -> Vec<Outcome<PathBuf>> {
+    let under = |path: &PathBuf| match find(path) {
         found if found.is_empty() => vec![Err(report::usage(no_sources(path)))],
         found => found,
     };

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, Args, Command};
 use hopi::codegen::Target;
-use hopi::encode::BUILT_INS;
+use hopi::encode::{BUILT_INS, BuiltIn};
 use hopi::pipeline::Options;
 use hopi::session::Session;
 
@@ -42,6 +42,11 @@ pub struct CompileFlags {
 impl CompileFlags {
     pub fn options(&self) -> Outcome<Options> {
         Ok(Options { literal: self.level == 0, encoding: files::encoding(&self.encoding)? })
+    }
+
+    /// What `--encoding` names, as paths.
+    pub fn encoding_files(&self) -> impl Iterator<Item = &Path> {
+        self.encoding.split(',').map(str::trim).filter(|name| BuiltIn::named(name).is_err()).map(Path::new)
     }
 
     /// Reads a program and translates it for the back end. It shows the errors or the warnings.

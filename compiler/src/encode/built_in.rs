@@ -12,25 +12,31 @@ pub struct BuiltIn {
 
 #[derive(Clone, Copy)]
 pub(super) enum Definition {
-    Native {
-        translate: Translate,
-        refuses: &'static [Feature],
-        removes: &'static [Feature],
-    },
+    Native(Native),
     /// The text of an `.enc` file.
     Clauses(&'static str),
 }
+
+/// An encoding that is written in Rust.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Native {
+    pub translate: Translate,
+    pub refuses: &'static [Feature],
+    pub removes: &'static [Feature],
+}
+
+pub(super) const TREE: Native = Native { translate: tree::translate, refuses: &[], removes: &[] };
 
 pub static BUILT_INS: [BuiltIn; 9] = [
     BuiltIn {
         name: "tree",
         summary: "Abstractions as syntax trees, exact under walls (Vivas, repaired)",
-        definition: Definition::Native { translate: tree::translate, refuses: &[], removes: &[] },
+        definition: Definition::Native(TREE),
     },
     BuiltIn {
         name: "trigger",
         summary: "Abstractions as triggers, unsound under walls (Sangiorgi)",
-        definition: Definition::Native { translate: trigger::translate, refuses: &[], removes: &[] },
+        definition: Definition::Native(Native { translate: trigger::translate, refuses: &[], removes: &[] }),
     },
     BuiltIn {
         name: "thesis",
@@ -40,11 +46,11 @@ pub static BUILT_INS: [BuiltIn; 9] = [
     BuiltIn {
         name: "unblock",
         summary: "Blocking as match and mismatch (Vivas)",
-        definition: Definition::Native {
+        definition: Definition::Native(Native {
             translate: unblock::translate,
             refuses: &[Feature::Abstractions, Feature::Filters],
             removes: &[Feature::Walls],
-        },
+        }),
     },
     BuiltIn {
         name: "boudol",
@@ -90,7 +96,7 @@ impl BuiltIn {
     /// Its `.enc` file, unless it is written in Rust.
     pub fn text(&self) -> Option<&'static str> {
         match self.definition {
-            Definition::Native { .. } => None,
+            Definition::Native(_) => None,
             Definition::Clauses(text) => Some(text),
         }
     }

@@ -32,7 +32,7 @@ use crate::source::{Dialect, SourceFile};
 use crate::term::rewrite::{Rewrite, retain_defs};
 use crate::term::walk::{Node, callees};
 use crate::term::{Expr, ExprKind, Pi, Proc, Program, Source};
-use built_in::Definition;
+use built_in::{Definition, Native, TREE};
 use clauses::Table;
 use copy::Copier;
 
@@ -48,19 +48,13 @@ pub struct Encoding {
 
 #[derive(Clone, Debug)]
 enum Stage {
-    /// With the features that it refuses, and those that it removes.
-    Native {
-        translate: Translate,
-        refuses: &'static [Feature],
-        removes: &'static [Feature],
-    },
+    Native(Native),
     Clauses(Arc<Table>),
 }
 
 impl Default for Encoding {
     fn default() -> Self {
-        let stage = Stage::Native { translate: tree::translate, refuses: &[], removes: &[] };
-        Encoding { name: DEFAULT.to_owned(), stages: vec![stage] }
+        Encoding { name: DEFAULT.to_owned(), stages: vec![Stage::Native(TREE)] }
     }
 }
 
@@ -174,9 +168,7 @@ impl Stage {
             SourceFile::new(&found.name, &found.bytes)
         } else {
             match BuiltIn::named(name).map_err(Unloadable::Missing)?.definition {
-                Definition::Native { translate, refuses, removes } => {
-                    return Ok(Stage::Native { translate, refuses, removes });
-                }
+                Definition::Native(native) => return Ok(Stage::Native(native)),
                 Definition::Clauses(text) => SourceFile::new(&format!("{name}.enc"), text.as_bytes()),
             }
         };
@@ -189,7 +181,7 @@ impl Stage {
 
     fn table(&self) -> Option<&Table> {
         match self {
-            Stage::Native { .. } => None,
+            Stage::Native(_) => None,
             Stage::Clauses(table) => Some(table),
         }
     }
@@ -197,7 +189,7 @@ impl Stage {
     /// What it takes, and what it gives.
     fn fragments(&self) -> [Fragment; 2] {
         match self {
-            Stage::Native { refuses, removes, .. } => {
+            Stage::Native(Native { refuses, removes, .. }) => {
                 [refuses, removes].map(|features| Fragment::default().without_all(features.iter().copied()))
             }
             Stage::Clauses(table) => [table.source.fragment(), table.target.fragment()],
@@ -211,7 +203,7 @@ impl Stage {
     ) -> Result<Translation<'a>, Untranslatable> {
         let program = trim(session, program);
         match self {
-            Stage::Native { translate, .. } => translate(session, &program).map_err(Untranslatable::refusal),
+            Stage::Native(native) => (native.translate)(session, &program).map_err(Untranslatable::refusal),
             Stage::Clauses(table) => clauses::translate(session, table, &program),
         }
     }

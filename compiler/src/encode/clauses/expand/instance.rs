@@ -1,5 +1,6 @@
 //! Builds the processes of a clause's right side.
 
+use super::lists::rejoined;
 use super::matching::Bound;
 use super::sink::Sink;
 use super::{Added, Expanded, Expander, Frame, Term};
@@ -9,7 +10,7 @@ use crate::encode::copy::copy_var;
 use crate::session::deep;
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
-use crate::term::{Action, Branch, Proc, Var, Wall};
+use crate::term::{Action, Branch, Proc, Var, Wall, WallKind};
 
 impl<'a> Expander<'a, '_> {
     pub(super) fn built(&mut self, form: &Form, frame: &mut Frame<'a, '_>) -> Expanded<Term<'a>> {
@@ -25,6 +26,7 @@ impl<'a> Expander<'a, '_> {
             (FormKind::Par(parts), Sink::Parts(_)) if !frame.in_term => {
                 parts.iter().try_for_each(|part| self.instance(part, frame, sink))
             }
+            (FormKind::Sum(parts), _) if let Some(rest) = matched_sum(parts, frame) => self.push(rest, site, sink),
             (FormKind::Sum(parts), _) => self
                 .push_sum(site, sink, |this, sink| parts.iter().try_for_each(|part| this.instance(part, frame, sink))),
             (FormKind::New(names, body), Sink::Summands(sum)) => {
@@ -82,7 +84,10 @@ impl<'a> Expander<'a, '_> {
             }
             FormKind::Wall(body, kind, ports) => {
                 let wall = Wall { kind: *kind, ports: self.ports(ports, frame)?, span: self.place(form.span, frame) };
-                build.wall(wall, self.built(body, frame)?)
+                let (body, stops_nothing) =
+                    (self.built(body, frame)?, *kind == WallKind::Block && wall.ports.is_empty());
+                // In a term it stays, as the end of a helper's walk down the ports.
+                if stops_nothing && !frame.in_term { body } else { build.wall(wall, body) }
             }
             FormKind::Apply(applied, args) => Proc::Apply((), self.name(applied, frame)?, self.values(args, frame)?),
             FormKind::Call(index, args) => {
@@ -146,16 +151,33 @@ impl<'a> Expander<'a, '_> {
             frame.bound[name] = Bound::Binders(vars);
             all.push(vars);
         }
-        self.joined(&all, frame)
+        self.joined(&all, &frame.lists.binders, frame)
     }
 
-    /// One list is used as it is, so that a helper can walk down a long one.
-    pub(super) fn joined<T: Copy>(&mut self, lists: &[&'a [T]], frame: &Frame) -> Expanded<&'a [T]> {
-        if let [only] = lists {
-            return Ok(only);
+    /// It copies nothing if `lists` are the end of one that was `matched`.
+    pub(super) fn joined<T: Copy>(
+        &mut self,
+        lists: &[&'a [T]],
+        matched: &[&'a [T]],
+        frame: &Frame,
+    ) -> Expanded<&'a [T]> {
+        if let Some(whole) = rejoined(lists, matched) {
+            return Ok(whole);
         }
         let all = lists.concat();
         self.spend(all.len(), frame.site)?;
         Ok(self.session.slice(all))
     }
+}
+
+/// The summands of a term, if they are the end of a sum that the pattern matched, just as it stands.
+fn matched_sum<'a>(parts: &[Form], frame: &Frame<'a, '_>) -> Option<Term<'a>> {
+    let branches = |part: &Form| match &part.kind {
+        FormKind::Metavariable(name) if name.binders.is_empty() && !name.is_repeated => match frame.bound[name.slot] {
+            Bound::Process(Proc::Sum(branches)) => Some(branches),
+            _ => None,
+        },
+        _ => None,
+    };
+    rejoined(&parts.iter().map(branches).collect::<Option<Vec<_>>>()?, &frame.lists.sums).map(Proc::Sum)
 }

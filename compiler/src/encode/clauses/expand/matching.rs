@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use super::lists::Lists;
 use super::{Expander, Term};
 use crate::encode::clauses::table::{Clause, Constant, Form, FormKind, MAIN, Prefix, Slot, Value, ValueKind, lengths};
 use crate::encode::features::is_report;
@@ -23,6 +24,7 @@ pub(super) enum Bound<'a> {
 pub(super) struct Match<'a> {
     pub clause: usize,
     pub bound: Vec<Bound<'a>>,
+    pub lists: Lists<'a>,
 }
 
 /// A term as patterns see it: a composition of one part is that part, and a lone guarded summand is `[g] prefix.P`.
@@ -56,14 +58,14 @@ impl<'a> Expander<'a, '_> {
         if function == MAIN && matches!(term, Proc::Sum([branch]) if is_report(&branch.action)) {
             return None;
         }
-        let mut bound = Vec::new();
+        let (mut bound, mut lists) = (Vec::new(), Lists::default());
         let clause = self.table.functions[function].clauses.iter().copied().find(|&index| {
             let clause = &self.table.clauses[index];
             bound.resize(clause.slots.len(), Bound::Unset);
-            let mut matcher = Matcher { session: self.session, clause, bound: &mut bound };
+            let mut matcher = Matcher { session: self.session, clause, bound: &mut bound, lists: &mut lists };
             matcher.form(&clause.pattern, term) && matcher.values(&clause.params, args)
         })?;
-        Some(Match { clause, bound })
+        Some(Match { clause, bound, lists })
     }
 }
 
@@ -71,6 +73,7 @@ struct Matcher<'a, 'm> {
     session: &'a Session,
     clause: &'m Clause,
     bound: &'m mut [Bound<'a>],
+    lists: &'m mut Lists<'a>,
 }
 
 impl<'a> Matcher<'a, '_> {
@@ -87,10 +90,13 @@ impl<'a> Matcher<'a, '_> {
                 Proc::Par([first, rest @ ..]) => Some([*first, Proc::Par(rest)]),
                 _ => None,
             }),
-            (FormKind::Sum(patterns), term) => self.operands(patterns, term, |term| match term {
-                Proc::Sum(branches @ [_, _, ..]) => Some([Proc::Sum(&branches[..1]), Proc::Sum(&branches[1..])]),
-                _ => None,
-            }),
+            (FormKind::Sum(patterns), term @ Proc::Sum(branches)) => {
+                self.lists.sums.push(branches);
+                self.operands(patterns, term, |term| match term {
+                    Proc::Sum(branches @ [_, _, ..]) => Some([Proc::Sum(&branches[..1]), Proc::Sum(&branches[1..])]),
+                    _ => None,
+                })
+            }
             (FormKind::Prefixed(prefix, then), Proc::Sum([branch])) => {
                 self.prefix(prefix, branch.action) && self.form(then, branch.then)
             }
@@ -179,6 +185,7 @@ impl<'a> Matcher<'a, '_> {
     }
 
     fn binders(&mut self, names: &[Slot], vars: &'a [Var]) -> bool {
+        self.lists.binders.push(vars);
         let slots = &self.clause.slots;
         let is_list = |&slot: &Slot| slots[slot].kind.is_list();
         lengths(names, is_list).contains(&vars.len())
@@ -192,6 +199,7 @@ impl<'a> Matcher<'a, '_> {
     }
 
     fn values(&mut self, patterns: &[Value], values: &'a [Expr<'a, Source>]) -> bool {
+        self.lists.values.push(values);
         lengths(patterns, Value::is_list).contains(&values.len())
             && patterns.iter().enumerate().all(|(index, pattern)| match &pattern.kind {
                 ValueKind::List(list) => self.set(list.slot, Bound::Values(&values[index..])),

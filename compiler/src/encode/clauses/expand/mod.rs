@@ -7,6 +7,7 @@
 
 mod homomorphism;
 mod instance;
+mod lists;
 mod matching;
 mod sink;
 mod value;
@@ -24,6 +25,7 @@ use crate::encode::place::{place_of, place_of_bang};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::{Action, Assert, Builder, DefId, Expr, ExprKind, Proc, Program, Source, Var};
+use lists::Lists;
 use matching::{Bound, Match, view};
 use sink::Sink;
 
@@ -118,6 +120,7 @@ struct Expander<'a, 'e> {
 struct Frame<'a, 'e> {
     slots: &'e [SlotInfo],
     bound: Vec<Bound<'a>>,
+    lists: Lists<'a>,
     site: Site,
     /// Whether what is being built is source, to be translated in its turn.
     in_term: bool,
@@ -194,7 +197,7 @@ impl<'a> Expander<'a, '_> {
                 self.out.is_identity = false;
                 self.instance(
                     result,
-                    &mut Frame { slots: &clause.slots, bound: found.bound, site, in_term: false },
+                    &mut Frame { slots: &clause.slots, bound: found.bound, lists: found.lists, site, in_term: false },
                     sink,
                 )
             }
@@ -271,7 +274,13 @@ impl<'a> Expander<'a, '_> {
             Added::Own(index) => {
                 let def = &table.defs[index];
                 let bound = vec![Bound::Unset; def.slots.len()];
-                let frame = &mut Frame { slots: &def.slots, bound, site: Site::kept(Span::NOWHERE), in_term: false };
+                let frame = &mut Frame {
+                    slots: &def.slots,
+                    bound,
+                    lists: Lists::default(),
+                    site: Site::kept(Span::NOWHERE),
+                    in_term: false,
+                };
                 (self.bind(&def.params, frame)?.to_vec(), self.built(&def.body, frame)?)
             }
             Added::Twin { helper, arguments, of } => {

@@ -63,7 +63,7 @@ impl<'a> Expander<'a, '_> {
                 _ => self.session.slice([self.value(value, frame)?]),
             });
         }
-        self.joined(&lists, frame)
+        self.joined(&lists, &frame.lists.values, frame)
     }
 
     pub(super) fn value(&mut self, value: &Value, frame: &mut Frame<'a, '_>) -> Expanded<Expr<'a, Source>> {
@@ -123,7 +123,7 @@ impl<'a> Expander<'a, '_> {
             self.spend(if is_read_whole { list.len() } else { 1 }, frame.site)?;
             lists.push(if *sign == Polarity::Both { list } else { signed() });
         }
-        self.joined(&lists, frame)
+        self.joined(&lists, &[], frame)
     }
 
     pub(super) fn first_order_list(&mut self, values: &[Expr<'a, Source>], site: Site) -> Expanded<Values<'a>> {
