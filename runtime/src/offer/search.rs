@@ -23,16 +23,25 @@ impl Offering<'_> {
     /// In a random order, each ready branch is as likely as any other to come before the rest.
     #[inline(always)]
     pub(super) fn try_in_random_order(&mut self) -> Option<(&'static Branch, Partner)> {
-        // A Fisher–Yates shuffle that stops at the first success. Only a wide sum allocates for it.
+        self.find_in_random_order(|offering, index| offering.try_branch(&offering.branches[index as usize]))
+    }
+
+    /// Gives `visit` the index of each branch until it finds something, by a Fisher–Yates shuffle that stops there.
+    #[inline(always)]
+    pub(super) fn find_in_random_order<T>(&mut self, mut visit: impl FnMut(&mut Self, u32) -> Option<T>) -> Option<T> {
+        // Only a wide sum allocates.
         let (mut few, mut many) = ([0, 1, 2, 3, 4, 5, 6, 7], Vec::new());
         let mut untried = few.get_mut(..self.branches.len()).unwrap_or_else(|| {
             many.extend(0..self.site.branch_count);
             &mut many
         });
         while let [first, others @ ..] = untried {
-            let drawn = random::below(others.len() as u32 + 1, &mut self.worker.registers.random);
+            let drawn = match others.len() as u32 {
+                0 => 0,
+                count => random::below(count + 1, &mut self.worker.registers.random),
+            };
             let index = others.get_mut(drawn as usize).map_or(*first, |other| std::mem::replace(other, *first));
-            if let Some(found) = self.try_branch(&self.branches[index as usize]) {
+            if let Some(found) = visit(self, index) {
                 return Some(found);
             }
             untried = others;

@@ -22,21 +22,27 @@ impl Offering<'_> {
         is_direct
     }
 
-    /// Puts an offer for each branch in the queues where a partner will look.
+    /// Puts an offer for each branch in the queues where a partner will look. A partner takes the first, so
+    /// branches that share a queue must not enter it in the order of the text.
     #[inline(always)]
     pub(super) fn wait_with_offers(&mut self, claim: Object) {
-        let worker = &mut *self.worker;
-        for (index, branch) in (self.site.first_branch..).zip(self.branches) {
-            let Some((direction, channel)) = subject(self.process, branch) else { continue };
-            let (nearest, header) = (worker.gate_at(self.wall, channel), Header::offer(index, self.branches.len() > 1));
-            let mut wait_at =
-                |gate: Gate| gate.queue(direction).push(worker.offer_node(header, claim.value(), nearest.stored()));
-            if nearest.lets_pass(direction) {
-                for gate in nearest.visits(direction, channel) {
-                    wait_at(gate);
-                }
-            }
-            wait_at(nearest.home(direction, channel));
+        self.find_in_random_order(|offering, index| {
+            offering.wait_with_offer(index, claim);
+            None::<()>
+        });
+    }
+
+    #[inline(always)]
+    fn wait_with_offer(&mut self, index: u32, claim: Object) {
+        let Some((direction, channel)) = subject(self.process, &self.branches[index as usize]) else { return };
+        let (worker, header) =
+            (&mut *self.worker, Header::offer(self.site.first_branch + index, self.branches.len() > 1));
+        let nearest = worker.gate_at(self.wall, channel);
+        let mut wait_at =
+            |gate: Gate| gate.queue(direction).push(worker.offer_node(header, claim.value(), nearest.stored()));
+        if nearest.lets_pass(direction) {
+            nearest.visits(direction, channel).for_each(&mut wait_at);
         }
+        wait_at(nearest.home(direction, channel));
     }
 }

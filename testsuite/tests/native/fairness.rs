@@ -226,3 +226,15 @@ fn lone_prefixes_are_served_in_order_of_arrival_beside_summands() {
         main = Noise | Queue(0)"#;
     assert_eq!(run_source(source, &["HOPI_GC_STRESS=0"]).expect_status(0).lines(), ["in order"]);
 }
+
+#[test]
+fn a_waiting_sum_is_even_among_summands_on_one_channel() {
+    let ask = "def Ask(n, x, a, r) = if n == 0 then print!(show(x)) else a!().r?(v).Ask(n - 1, x + v, a, r)";
+    for coin in [
+        "def Coin(a, b, r) = a?().r!(1).Coin(a, b, r) + b?().r!(0).Coin(a, b, r)",
+        "def Coin(a, b, r) = !(a?().r!(1) + b?().r!(0))",
+    ] {
+        let source = format!("{ask}\n{coin}\nmain = new a, r. (Coin(a, a, r) | Ask(4000, 0, a, r))");
+        in_every_way(&source, &[PLAIN, SEEDED, SHARED], |lines| (1800..2200).contains(&lines[0].parse().unwrap()));
+    }
+}

@@ -63,7 +63,10 @@ impl Body<'_, '_> {
         self.poll(&attempts, runtime);
         match attempts[..] {
             [only] => self.wait_directly(only, path.clone()),
-            _ => self.wait_with_offers(id, &attempts, evaluated, wall, path.clone()),
+            _ => {
+                self.leave_if_a_queue_is_shared(&attempts, runtime);
+                self.wait_with_offers(id, &attempts, evaluated, wall, path.clone());
+            }
         }
         for &attempt in &attempts {
             let (partner, received) = self.meet(attempt, attempt.uncontested, exits);
@@ -88,6 +91,18 @@ impl Body<'_, '_> {
         self.ir.store(registers, place, after);
         let has_run_out = self.ir.compare(after, IntCC::SignedLessThan, 0);
         self.ir.leave_if(has_run_out, runtime, &[]);
+    }
+
+    /// Two branches that would wait in one queue must enter it in a random order, which the runtime sees to.
+    fn leave_if_a_queue_is_shared(&mut self, attempts: &[Attempt], runtime: ir::Block) {
+        for (index, one) in attempts.iter().enumerate() {
+            let is_alike =
+                |other: &&Attempt| (other.branch.action, other.branch.arity) == (one.branch.action, one.branch.arity);
+            for other in attempts[..index].iter().filter(is_alike) {
+                let is_shared = self.ir.ins().icmp(IntCC::Equal, one.queues.address, other.queues.address);
+                self.ir.leave_if(is_shared, runtime, &[]);
+            }
+        }
     }
 
     fn skip_if_disabled(&mut self, attempt: &Attempt, next: ir::Block) {
