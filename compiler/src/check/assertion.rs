@@ -10,6 +10,7 @@ use crate::search::observer::{Mentions, Observer, Vocabulary, abstraction_crosse
 use crate::search::{Hiding, SHORT_SEARCH, Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::session::Session;
+use crate::sorts::Discipline;
 use crate::term::{Assert, Comparison, Names, Proc, Program, Relation, Source, print_proc};
 
 /// The share of a search's work that a game gets, as each unit of it takes longer.
@@ -41,10 +42,13 @@ pub fn decide<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: 
     let mut mentions = Mentions::default();
     mentions.include(session, program, &sides);
     let settings = Settings { late_errors: true, ..settings.shared(SEARCHES_AT_ONCE) };
-    let found =
-        find_under_any_instance(Vocabulary::new(mentions, checked.sorting()), &settings, |vocabulary, settings| {
+    let found = find_under_any_instance(
+        Vocabulary::new(mentions, checked.sorting(), Discipline::Parametric),
+        &settings,
+        |vocabulary, settings| {
             Claim { session, program, sides, comparison: assert.comparison, vocabulary }.find_difference(settings)
-        });
+        },
+    );
     found.map_or_else(Decision::Undecided, |found| found.map_or(Decision::Related, Decision::Different))
 }
 

@@ -191,6 +191,11 @@ impl<'a, C: Calculus> Successors<'a, C> {
                     None => machine.add(next, Form::Message, &mut [on_end], ROOT)?,
                 }
             }
+            (Var::PRINT | Var::EPRINT | Var::EXIT, &[datum]) if datum.is_arbitrary() => {
+                return Err(Box::new(Stop::Arbitrary(
+                    "a datum from a global channel, which may be any value, reaches the outside world",
+                )));
+            }
             _ => {
                 let expected = match var {
                     Var::EXIT => "one integer",

@@ -10,7 +10,7 @@ mod sorting;
 
 pub use graph::Class;
 pub use infer::infer;
-pub use sorting::{Sort, SortNumber, Sorting, UNSORTED};
+pub use sorting::{Discipline, Sort, SortNumber, Sorting, UNSORTED};
 
 use rustc_hash::FxHashMap;
 

@@ -62,6 +62,15 @@ pub struct Sorting {
     channels: Vec<(String, SortNumber)>,
 }
 
+/// What the processes do with a value whose sort is a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Discipline {
+    /// They have this sorting, so they only pass it on, and compare it with its like.
+    Parametric,
+    /// One of them is a translation, which may do anything.
+    Unchecked,
+}
+
 impl Sorts<'_> {
     pub fn sorting(&mut self, session: &Session, channels: impl IntoIterator<Item = Var>) -> Sorting {
         let channels = Vec::from_iter(channels.into_iter().map(|var| (session.name(var).to_owned(), self.vars[&var])));
@@ -101,28 +110,27 @@ impl Sorting {
         self[channel].parts().get(position).copied().unwrap_or(UNSORTED)
     }
 
-    /// Whether some instance lets a channel be sent where this sorting does not.
-    pub fn is_open(&self) -> bool {
+    /// Whether some instance lets a value be sent where this sorting does not.
+    pub fn is_open(&self, discipline: Discipline) -> bool {
         let session = Session::default();
-        self.has_variables() && !self.graph(&session).unifiable(self, &self.carried_channels()).is_empty()
+        self.has_variables() && !self.graph(&session).unifiable(self, &self.carried_sorts(), discipline).is_empty()
     }
 
-    /// The instances to try next, for a partner who has sent channels of the sorts `sent` and no others.
+    /// The instances to try next, for a partner who has sent values of the sorts `sent` and no others.
     ///
-    /// An instance gives that partner a new move only by making one of those sorts equal to the sort of
-    /// another channel. Values of any other variable sort are only passed on and compared with each other,
-    /// so it makes no difference what they are. Hence a claim holds of every instance if it holds of this
-    /// sorting and, in the same way, of those returned.
-    pub fn instances(&self, sent: &[SortNumber], at_most: usize) -> Vec<Sorting> {
+    /// An instance gives that partner a new move only by making one of those sorts equal to another. For parametric
+    /// processes, both must be sorts of channels: it makes no difference what the values of any other variable are.
+    /// Hence a claim holds of every instance if it holds of this sorting and, in the same way, of those returned.
+    pub fn instances(&self, sent: &[SortNumber], discipline: Discipline, at_most: usize) -> Vec<Sorting> {
         if !self.has_variables() {
             return Vec::new();
         }
         let session = Session::default();
-        let pairs = self.graph(&session).unifiable(self, sent);
+        let pairs = self.graph(&session).unifiable(self, sent, discipline);
         if pairs.is_empty() {
             return Vec::new();
         }
-        if let Some(strongest) = self.strongest_instance(&session) {
+        if let Some(strongest) = self.strongest_instance(&session, discipline) {
             return vec![strongest];
         }
         let instance = |&pair| {
@@ -134,9 +142,10 @@ impl Sorting {
 
     /// The instance that makes all such sorts equal at once, if there is one and its partner can do all that
     /// any other's can. That partner could not if a variable became a sort with few values, or none to compare.
-    fn strongest_instance(&self, session: &Session) -> Option<Sorting> {
+    fn strongest_instance(&self, session: &Session, discipline: Discipline) -> Option<Sorting> {
         let mut graph = self.graph(session);
-        let is_consistent = graph.unifiable(self, &self.carried_channels()).into_iter().all(|pair| graph.unify(pair));
+        let is_consistent =
+            graph.unifiable(self, &self.carried_sorts(), discipline).into_iter().all(|pair| graph.unify(pair));
         let mut variables = self.numbers().filter(|&number| matches!(self[number], Sort::Variable(_)));
         let loses_values = variables.any(|number| {
             matches!(graph.graph.node(graph.nodes[number as usize]).shape, Shape::Known(Head::Bool | Head::Proc, _))
@@ -148,10 +157,10 @@ impl Sorting {
         self.sorts.iter().any(|sort| matches!(sort, Sort::Variable(_)))
     }
 
-    /// The sorts of the channels that other channels carry.
-    fn carried_channels(&self) -> Vec<SortNumber> {
+    /// The sorts of the values that channels carry.
+    fn carried_sorts(&self) -> Vec<SortNumber> {
         let carried = self.sorts.iter().filter(|sort| sort.is_channel()).flat_map(Sort::parts).copied();
-        IndexSet::<_, FxBuildHasher>::from_iter(carried.filter(|&part| self[part].is_channel())).into_iter().collect()
+        IndexSet::<_, FxBuildHasher>::from_iter(carried).into_iter().collect()
     }
 
     fn graph<'s>(&self, session: &'s Session) -> Unifier<'s> {
@@ -250,10 +259,14 @@ struct Unifier<'s> {
 }
 
 impl Unifier<'_> {
-    /// Each of `these` with each other sort of a channel that it could be made equal to.
-    fn unifiable(&mut self, sorting: &Sorting, these: &[SortNumber]) -> Vec<[SortNumber; 2]> {
-        let channels = Vec::from_iter(sorting.numbers().filter(|&number| sorting[number].is_channel()));
-        let pairs = these.iter().flat_map(|&one| channels.iter().map(move |&other| [one, other]));
+    /// Each of `these` with each other sort that it could be made equal to, where that can matter.
+    fn unifiable(&mut self, sorting: &Sorting, these: &[SortNumber], discipline: Discipline) -> Vec<[SortNumber; 2]> {
+        let matters = |&number: &SortNumber| match sorting[number] {
+            Sort::Unsorted | Sort::Abstraction(_) => false,
+            ref sort => sort.is_channel() || discipline == Discipline::Unchecked,
+        };
+        let others = Vec::from_iter(sorting.numbers().filter(matters));
+        let pairs = these.iter().copied().filter(matters).flat_map(|one| others.iter().map(move |&other| [one, other]));
         let node = |number: SortNumber| self.nodes[number as usize];
         pairs.filter(|&[one, other]| one != other && self.graph.can_unify(node(one), node(other))).collect()
     }
@@ -287,9 +300,9 @@ mod tests {
     #[track_caller]
     fn check(main: &str, expected: &[&str]) {
         let open = sorting(main);
-        let found = IndexSet::<_>::from_iter(open.instances(&open.carried_channels(), usize::MAX));
+        let found = IndexSet::<_>::from_iter(open.instances(&open.carried_sorts(), Discipline::Parametric, usize::MAX));
         assert_eq!(found, IndexSet::<_>::from_iter(expected.iter().map(|main| sorting(main))));
-        assert_eq!(open.is_open(), !expected.is_empty());
+        assert_eq!(open.is_open(Discipline::Parametric), !expected.is_empty());
     }
 
     #[test]

@@ -42,6 +42,7 @@ fn ordinary_programs_are_accepted() {
 fn an_undecided_observer_is_admitted() {
     for (text, reason) in [
         (r#"chan c main = c!({ print!("a") }) | c?(X).X"#, "an abstraction crosses"),
+        ("chan c main = c?(s).print!(s)", "reaches the outside world"),
         ("chan c main = c!(1) | c?(n).print!(show(n))", "computes with a datum"),
         (r#"chan a main = !a?().print!("x") | a!()"#, "limit of 300 states"),
     ] {
@@ -116,6 +117,21 @@ fn a_channel_of_open_sort_is_used_at_one_sort() {
     assert!(!verify("chan c, d\nmain = c?(x).x!({ 0 }) | d?(_)", &[]).expect_status(0).stdout.contains("FAILED"));
     check_against(r"chan c, z main = c?(x).(x!(1)) \ z", "chan c main = c?(x).x!(1)", 1, "c?(z) . z!(1)");
     check_against(r#"chan c main = c?(x).(x!("a")) \ print"#, r#"chan c main = c?(x).x!("a")"#, 1, "c?(print)");
+}
+
+#[test]
+fn a_translation_may_not_look_into_a_value_that_its_source_only_passes_on() {
+    let forwarder = "chan c, d, w main = c?(x).d!(x) | w!()";
+    check_against(forwarder, "chan c, d, w main = c?(x).[x != w] d!(x) | w!()", 1, "c?(w) . d!(w)");
+    check_against(forwarder, r"chan c, d, w main = c?(x).(d!(x)) \ x | w!()", 1, "c?(d) . d!(d)");
+    check_against("chan c, w main = c?(_)", "chan c, w main = c?(x).(x!(1)) only w", 1, "c?(w) . w!(1)");
+    check_against(
+        "chan c, d main = c?(x).d!(x) | exit!(7)",
+        "chan c, d main = c?(x).[x != 7] d!(x) | exit!(7)",
+        1,
+        "c?(7) . d!(7)",
+    );
+    verify(forwarder, &["--open"]).expect_status(0);
 }
 
 fn suite() -> Scratch {

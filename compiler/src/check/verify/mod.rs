@@ -13,6 +13,7 @@ use crate::search::observer::{Mentions, Observer, Vocabulary, abstraction_crosse
 use crate::search::{Event, Hiding, SHORT_SEARCH, Settings};
 use crate::semantics::Limit;
 use crate::session::Session;
+use crate::sorts::Discipline;
 use crate::term::{Calculus, Program, Relation, Source, Var};
 use pair::Pair;
 
@@ -102,8 +103,10 @@ pub fn verify<'a, C: Calculus>(
     let (source, translation) = (&declaring(session, source, &mentions), &declaring(session, translation, &mentions));
     let settings = if question.openness == Openness::Open { settings } else { settings.shortened() };
     let mut states = closed.states;
-    let fault =
-        find_under_any_instance(Vocabulary::new(mentions, checked.sorting()), &settings, |vocabulary, settings| {
+    let fault = find_under_any_instance(
+        Vocabulary::new(mentions, checked.sorting(), Discipline::Unchecked),
+        &settings,
+        |vocabulary, settings| {
             let open = Verifier { session, source, translation, question }.for_an_observer(vocabulary, settings);
             states = open.states;
             match open.verdict {
@@ -111,7 +114,8 @@ pub fn verify<'a, C: Calculus>(
                 Verdict::Undecided(limit) => Err(limit),
                 fault => Ok(Some(fault)),
             }
-        });
+        },
+    );
     let verdict = match fault {
         Err(limit) if question.openness == Openness::Tried => {
             return Verification { unobserved: Some(limit), ..closed };

@@ -22,7 +22,7 @@ pub fn find_under_any_instance<Fault>(
     settings: &Settings,
     mut find_fault: impl FnMut(&Rc<Vocabulary>, &Settings) -> Result<Option<Fault>, Limit>,
 ) -> Result<Option<Fault>, Limit> {
-    if !vocabulary.sorting.is_open() {
+    if !vocabulary.is_open() {
         return find_fault(&Rc::new(vocabulary), settings);
     }
     let short = settings.shortened();

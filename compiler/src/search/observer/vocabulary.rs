@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::session::{Session, Symbol};
-use crate::sorts::{Class, Sort, SortNumber, Sorting};
+use crate::sorts::{Class, Discipline, Sort, SortNumber, Sorting};
 use crate::term::walk::{Node, callees, walk};
 use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Literal, MAX_INT, Proc, Program};
 
@@ -73,33 +73,39 @@ pub struct Vocabulary {
     mentions: Mentions,
     pub sorting: Sorting,
     pub is_sorted: bool,
-    /// The sorts of the channels that its observers have sent.
+    discipline: Discipline,
+    /// The sorts of the values that its observers have sent.
     sent: RefCell<BTreeSet<SortNumber>>,
 }
 
 impl Vocabulary {
     /// `sorting` is that of the whole program, if it has one.
-    pub fn new(mentions: Mentions, sorting: Option<&Sorting>) -> Vocabulary {
+    pub fn new(mentions: Mentions, sorting: Option<&Sorting>, discipline: Discipline) -> Vocabulary {
         let channels = mentions.channels.iter().cloned();
         let own = match sorting {
             Some(sorting) => sorting.of_channels(channels),
             None => Sorting::unsorted(channels),
         };
-        Vocabulary { mentions, sorting: own, is_sorted: sorting.is_some(), sent: RefCell::default() }
+        Vocabulary { mentions, sorting: own, is_sorted: sorting.is_some(), discipline, sent: RefCell::default() }
     }
 
     /// The same under an instance of its sorting.
     pub fn under(&self, sorting: Sorting) -> Vocabulary {
-        Vocabulary { mentions: self.mentions.clone(), sorting, is_sorted: self.is_sorted, sent: RefCell::default() }
+        Vocabulary { mentions: self.mentions.clone(), sorting, sent: RefCell::default(), ..*self }
     }
 
     pub fn note_sent(&self, sort: SortNumber) {
-        self.sent.borrow_mut().extend(self.sorting[sort].is_channel().then_some(sort));
+        self.sent.borrow_mut().insert(sort);
+    }
+
+    /// Whether its sorting has instances that could matter.
+    pub fn is_open(&self) -> bool {
+        self.sorting.is_open(self.discipline)
     }
 
     /// The instances of its sorting under which its observers could have done more.
     pub fn instances(&self, at_most: usize) -> Vec<Sorting> {
-        self.sorting.instances(&Vec::from_iter(self.sent.borrow().iter().copied()), at_most)
+        self.sorting.instances(&Vec::from_iter(self.sent.borrow().iter().copied()), self.discipline, at_most)
     }
 
     /// The data to try for a sort. One arbitrary value stands for all the others.
