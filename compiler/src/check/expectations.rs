@@ -54,11 +54,13 @@ impl Expectations {
     /// Beside the errors and warnings, it returns what the other lines say.
     pub fn parse(file: FileId, text: &str) -> (Expectations, Vec<Diagnostic>) {
         let (mut expectations, mut runs, mut slips) = (Expectations::default(), Vec::new(), misplaced(file, text));
-        let (mut start, mut singles) = (0, FxHashMap::default());
+        let (mut start, mut singles, mut claims_of_runs) = (0, FxHashMap::default(), Vec::new());
         for line in text.split_inclusive('\n') {
             let span = Span::new(file, start..start + line.trim_end().len());
             start += line.len();
             let Some((word, rest)) = directive(line) else { continue };
+            claims_of_runs
+                .extend(["prints", "status", "run-only", "verifies", "refutes"].contains(&word).then_some(span));
             if let Err(hint) = expectations.read(word, rest, span, &mut runs) {
                 slips.push(Diagnostic::error(span, "this `//@` line cannot be read").hint(hint));
             } else if SINGLE_WORDS.contains(&word)
@@ -67,6 +69,13 @@ impl Expectations {
                 let warning = Diagnostic::warning(earlier, format!("this `{word}` line has no effect"));
                 slips.push(warning.related(span, "this one replaces it"));
             }
+        }
+        if let Some(&rejected) = singles.get("rejected") {
+            let warning = |span| {
+                Diagnostic::warning(span, "this line has no effect")
+                    .related(rejected, "a rejected file has no other test")
+            };
+            slips.extend(claims_of_runs.into_iter().map(warning));
         }
         slips.sort_by_key(|slip| slip.span);
         let usual = expectations.status.unwrap_or(0);

@@ -64,8 +64,15 @@ fn bindings<C: Calculus>(
         let values = machine.store.values(atom.shape, soup.names(atom));
         let captures = machine.summand(soup, offer).map_or(&[][..], |(sum, _)| &machine.points[sum].captures);
         for (capture, value) in captures.iter().zip(values) {
-            let name = if let Value::Private(name, _) = value { names.get(&name) } else { None };
-            let value = show(machine, value, name.map_or("", String::as_str));
+            let spelling = match value {
+                Value::Private(name, _) => names.get(&name).cloned(),
+                Value::Closure(shape, _) => machine.start_of_code(shape).map(|span| {
+                    let (line, column) = machine.session.file(span.file).position(span.start);
+                    format!("{{… {line}:{column}}}")
+                }),
+                _ => None,
+            };
+            let value = show(machine, value, &spelling.unwrap_or_default());
             bindings.push(format!("{} = {value}", machine.session.name(capture.var)));
         }
     }

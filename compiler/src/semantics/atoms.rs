@@ -8,7 +8,8 @@ use super::stop::{Attempt, Stop};
 use super::usage::Usage;
 use super::value::{Direction, Privacy, Register, ShapeId, Value, Values};
 use crate::source::Span;
-use crate::term::{Branch, Calculus};
+use crate::term::walk::{Node, walk};
+use crate::term::{Branch, Calculus, Name, Proc};
 
 impl<'a, C: Calculus> Machine<'a, C> {
     /// An atom that is not yet in the soup. This uses up `values`.
@@ -92,6 +93,20 @@ impl<'a, C: Calculus> Machine<'a, C> {
 
     pub fn span(&self, soup: &Soup, offer: OfferRef) -> Span {
         self.summand(soup, offer).map_or(Span::NOWHERE, |(_, branch)| branch.span)
+    }
+
+    /// The place of the first name that the body of a closure uses.
+    pub fn start_of_code(&self, closure: ShapeId) -> Option<Span> {
+        let Form::Code(point) = self.store.shape(closure).form else { return None };
+        let Body::Code(code) = self.points[point].body else { unreachable!("the point is code") };
+        let mut first = None;
+        walk(&code.body, &mut |node| match node {
+            Node::Use(Name { span, .. }) | Node::Proc(&Proc::Call(_, _, span)) if span != Span::NOWHERE => {
+                _ = first.get_or_insert(span)
+            }
+            _ => {}
+        });
+        first
     }
 
     fn shape(&mut self, form: Form, values: &[Value], slot_count: usize) -> Attempt<ShapeId> {

@@ -128,6 +128,7 @@ fn an_expectation_without_effect_gets_a_warning() {
     let warnings = |text: &str| test(&format!("//@ prints []\n{text}"), &["--no-run"]).expect_status(0).stderr;
     let after_code = warnings("main = 0 //@ status 3");
     assert!(after_code.contains("is ignored") && after_code.contains("p.hopi:2:10"), "{after_code}");
+    assert!(warnings("//@ rejected 3\nmain = nobody!()").contains("a rejected file has no other test"));
     assert!(warnings("/* a */ //@ status 3\nmain = 0").contains("is ignored"));
     assert!(warnings("//@ status 3\n//@ status 0\nmain = 0").contains("this `status` line has no effect"));
     assert_eq!(warnings("main = [\"a //@ b\" = \"\"] 0 // not //@ status 3\n  //@ status 0"), "");
@@ -169,7 +170,9 @@ fn faulty_files_fail_with_their_place() {
     check("//@ prints [a]\nmain = 0", 1, "write it like");
     check("//@ status 256\nmain = 0", 1, "from 0 to 255");
     check("//@ prints []", 1, "no `main`");
-    Scratch::default().hopi(&["test", "missing.hopi"]).expect_status(2);
+    for path in ["missing.hopi", "."] {
+        Scratch::default().hopi(&["test", path]).expect_status(2);
+    }
 }
 
 #[test]

@@ -68,6 +68,9 @@ impl Test {
             }
             paths.extend(sources);
         }
+        if paths.is_empty() {
+            return Err(report::usage("there is nothing to test"));
+        }
         let mut tally = Tally::start(paths.len(), self.filter.clone());
         for path in &paths {
             file::test(&self, snapshots.as_ref(), path, &mut tally)?;

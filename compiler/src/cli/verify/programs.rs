@@ -59,7 +59,7 @@ pub fn verify(
 
     let count = |wanted: Outcome| entries.iter().filter(|entry| entry.outcome == wanted).count();
     let (verified, undecided) = (count(Ok(())), count(Err(Failure::Undecided)));
-    let failed = entries.len() - verified - undecided;
+    let failed = count(Err(Failure::Rejected));
     if !is_alone {
         options.say(&format!("{verified} verified; {failed} failed; {undecided} undecided; {skipped} skipped\n"))?;
     }
