@@ -2,6 +2,7 @@
 
 mod command;
 pub mod generate;
+pub mod mutate;
 pub mod shapes;
 
 pub use command::{Ran, Scratch, files_under, hopi, hopi_path, repository, run, run_with_input};

@@ -90,6 +90,8 @@ impl Report {
 }
 
 impl Campaign<'_> {
+    pub const DEFAULT_MAX_STATES: usize = 2000;
+
     /// `progress` is told how many trials have been counted.
     pub fn run(&self, threads: usize, progress: impl Fn(u64) + Sync) -> Report {
         let report = Report { clause_uses: vec![0; self.encoding.clauses().len()], ..Report::default() };

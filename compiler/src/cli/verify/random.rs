@@ -20,15 +20,13 @@ use super::{Verify, judge, relation_names};
 use crate::cli::report::{self, Failure, Outcome};
 use crate::cli::{files, paths};
 
-/// For each program, unless `--max-states` says otherwise.
-const DEFAULT_MAX_STATES: usize = 2000;
 /// How a saved counterexample starts. Only such a file, or an empty one, is ever replaced.
 const HEADING: &str = "// A counterexample that `hopi verify --random` found.\n";
 
 /// The outcome, and its JSON.
 pub fn verify(options: &Verify, encoding: &Encoding, question: Question, trials: u64) -> Outcome<(Outcome, Value)> {
     options.save.as_deref().map_or(Ok(()), check_destination)?;
-    let (seed, max_states) = (options.seed.unwrap_or(0), options.bound.given().unwrap_or(DEFAULT_MAX_STATES));
+    let (seed, max_states) = (options.seed.unwrap_or(0), options.bound.given().unwrap_or(Campaign::DEFAULT_MAX_STATES));
     let (campaign, threads) = (Campaign { encoding, question, trials, seed, max_states }, threads()?);
     let style =
         ProgressStyle::with_template("{bar:30} {pos} of {len} programs {msg}").expect("the template is well formed");
