@@ -213,3 +213,53 @@ impl Search<'_> {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::resolve::{NoFiles, resolve_all};
+    use crate::source::SourceFile;
+
+    fn features(source: &str) -> String {
+        let session = Session::default();
+        let file = SourceFile::new("a.hopi", format!("chan a, b {source}").as_bytes());
+        let resolved = resolve_all(&session, session.add_file(file), &NoFiles);
+        assert!(resolved.errors.is_empty(), "{source}");
+        let found = outside(&session, &resolved.program, Fragment::default().without_all(Feature::ALL), None);
+        let present = Feature::ALL.into_iter().filter(|feature| found.iter().any(|(one, _)| one == feature));
+        Vec::from_iter(present.map(Feature::name)).join(" ")
+    }
+
+    #[test]
+    fn each_construct_has_its_features() {
+        for (source, expected) in [
+            ("main = a!(b) | a?(x).tau.x!()", ""),
+            ("main = print!(show(1)).exit!(2).a!()", ""),
+            ("main = a?() + b?() + print!(\"x\")", "choice"),
+            ("main = a?() + tau", "choice output_choice"),
+            ("main = a?() + [a = b] b?()", "choice output_choice match"),
+            ("main = a?() + b!()", "choice output_choice mixed_choice"),
+            ("main = a!().b?(x, y)", "output_prefix polyadic"),
+            ("main = (!a?()) \\ a", "walls replication"),
+            ("main = 0 only a", "walls filters"),
+            ("main = a!({ b!(1) })", "abstractions data"),
+            ("main = readln!(a, b)", "polyadic data"),
+            ("def A() = B def B() = tau.A main = 0", "recursion"),
+            ("def A() = B | B def B() = 0 main = A", ""),
+        ] {
+            assert_eq!(features(source), expected, "{source}");
+        }
+    }
+
+    #[test]
+    fn only_a_comparison_of_channels_is_a_match() {
+        for (source, expected) in [
+            ("main = a!(b) | a?(x).a?(y).[not x != y] 0", "match"),
+            ("main = a!(1) | a?(x).a?(y).[x = y] 0", "data"),
+            ("def Same(x, y) = [x = y] 0 main = Same(1, 2) | Same(a, b)", "match data"),
+            ("def Put(c, v) = c!(v) main = Put(a, 1) | Put(b, a) | a?(m).a?(n).[m = n] 0", "data"),
+        ] {
+            assert_eq!(features(source), expected, "{source}");
+        }
+    }
+}

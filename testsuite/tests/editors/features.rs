@@ -145,3 +145,19 @@ fn a_built_in_module_opens_as_a_copy_that_goes_with_the_server() {
     let copy = responses[0]["result"]["uri"].as_str().and_then(|uri| uri.strip_prefix("file://")).unwrap();
     assert!(copy.ends_with(&format!("/{module}.hopi")) && !std::path::Path::new(copy).exists(), "{copy}");
 }
+
+#[test]
+fn an_encoding_has_diagnostics_hover_definitions_and_formatting() {
+    let mut talk = Conversation::new();
+    talk.open("a.enc", "[[ x!(vs..).P ]] = new w. give[[P]](w) | y!(vs..)\ngive[[ Q ]](w)=0\n");
+    talk.ask_at("textDocument/hover", "a.enc", 0, 44);
+    talk.ask_at("textDocument/definition", "a.enc", 0, 27);
+    talk.ask_at("textDocument/definition", "a.enc", 0, 32);
+    talk.ask_to_format("a.enc");
+    let (published, responses) = talk.finish();
+    assert_eq!(published[0]["diagnostics"][0]["range"], range(0, 41, 42));
+    let [hover, helper, metavariable, edits] = [0, 1, 2, 3].map(|index| &responses[index]["result"]);
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("vs..: a list of values"));
+    assert_eq!([&helper["range"], &metavariable["range"]], [&range(1, 0, 4), &range(0, 12, 13)]);
+    assert!(edits[0]["newText"].as_str().unwrap().ends_with("give[[ Q ]](w) = 0\n"));
+}

@@ -7,19 +7,21 @@ use std::panic::catch_unwind;
 
 use fastrand::Rng;
 use hopi::diagnostic::render;
-use hopi::encode::Encoding;
+use hopi::encode::{BUILT_INS, Encoding};
 use hopi::ide::{Analysis, Positions};
-use hopi::resolve::NoFiles;
+use hopi::resolve::{Import, Loader, NoFiles};
 use hopi::syntax::lexer::tokens;
 use hopi::{pipeline, syntax, term};
 use hopi_testsuite::files_under;
 
+use super::encoding_files::check_formatting;
 use super::format::check_properties;
 use super::random_source::random_source;
 use super::{diagnose, open, summaries};
 
 const FRAGMENTS: &str = "( ) { } [ ] \" \\ /* */ // //@ #! \n \r \t \0 \u{1b} \u{A0} \u{FEFF} \u{2028} \u{301} 🙂 通 ν λ “ $v _ \
-    \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only";
+    \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only \
+    [[ ]] .. source without claims refuse fallible";
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
@@ -43,6 +45,58 @@ fn no_input_breaks_the_front_end() {
         let survived = catch_unwind(|| exercise(name, &bytes, seed)).is_ok();
         assert!(survived, "HOPI_FUZZ_SEED={seed}:\n{}", String::from_utf8_lossy(&bytes));
     }
+}
+
+/// Between them they have every construct. The first is monadic, and the second has no choice.
+const PROGRAMS: [&str; 4] = [
+    "main = new c, d. (c!(fn(x) { [x = d] x!(x) | !(x?(y) + d!(x)) \\ {c, d} }) | c?(X).X(d))",
+    "def D(a, n) = a?(_, m).D(a, m) main = new a. (D(a, 1) | !a!(1 / 2, 3).print!(\"a\"))",
+    "chan a, b main = a?(x).b!(x) + b?(y).(a!(y) | a?(_) + b?(_))",
+    "chan a main = let n = 1 in if n > 0 then (tau + [true] (a!() + new b. a?().b!())) only {a+} else 0",
+];
+
+struct OneFile<'t>(&'t str);
+
+impl Loader for OneFile<'_> {
+    fn load(&self, _: &str, path: &str) -> Result<Import, String> {
+        Ok(Import { name: path.to_owned(), bytes: self.0.into() })
+    }
+}
+
+#[test]
+fn no_encoding_breaks_the_translator() {
+    let samples = files_under("testsuite/programs/encodings", "enc").into_iter().flat_map(fs::read_to_string);
+    let corpus = Vec::from_iter(BUILT_INS.iter().filter_map(|one| one.text().map(str::to_owned)).chain(samples));
+    let (first, mut translated) = (setting("HOPI_FUZZ_SEED", 0), 0);
+    for seed in first..first + setting("HOPI_FUZZ_ROUNDS", 800) {
+        let rng = &mut Rng::with_seed(seed);
+        let original = rng.choice(&corpus).unwrap().clone();
+        let text = (0..rng.usize(1..3)).fold(original, |text, _| mutate_tokens(&text, rng));
+        translated +=
+            catch_unwind(|| exercise_encoding(&text)).unwrap_or_else(|_| panic!("HOPI_FUZZ_SEED={seed}:\n{text}"));
+    }
+    assert!(translated > 0, "no mutant translated anything");
+}
+
+/// How many of the programs it translates.
+fn exercise_encoding(text: &str) -> usize {
+    let (session, root) = open("fuzz.enc", text);
+    render(&session, &Analysis::new(&session, root, &NoFiles).diagnostics, false);
+    if syntax::parse(&session, root).1.is_empty() {
+        check_formatting(text);
+        hopi::render::latex::typeset(&session, root, &NoFiles, None).expect("what parses can be typeset");
+    }
+    let Ok((encoding, _)) = Encoding::load(&session, "fuzz.enc", "", &OneFile(text)) else { return 0 };
+    let translates = |source: &&str| {
+        let (session, root) = open("main.hopi", source);
+        let outcome = pipeline::check(&session, root, &NoFiles).expect("the program is right").translate(&encoding);
+        match &outcome {
+            Ok(translation) => check_reads_back("fuzz.pi", &term::print(&session, &translation.program)),
+            Err(failure) => assert!(render(&session, &failure.errors, false).contains("-->")),
+        }
+        outcome.is_ok()
+    };
+    PROGRAMS.into_iter().filter(translates).count()
 }
 
 fn mutate_tokens(text: &str, rng: &mut Rng) -> String {

@@ -1,6 +1,7 @@
 //! From bytes to a checked program: decoding, syntax, names, sorts, warnings and formatting.
 
 mod diagnostics;
+mod encoding_files;
 mod format;
 mod fuzz;
 mod grammar;

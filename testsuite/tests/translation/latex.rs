@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use hopi_testsuite::{Scratch, files_under, run};
+use hopi_testsuite::{Scratch, files_under, hopi, repository, run};
 
 const CONSTRUCTS: &str = r#"import "std/lambda"
 chan a, z
@@ -22,6 +22,11 @@ const MOBILE: &str = "main = new c, z. (c!(fn(x) { z!(x) }) | c?(X).X(1) \\ z)";
 fn latex(source: &str, args: &[&str]) -> String {
     let args = [&["emit"], args, &["main.hopi", "--format", "latex"]].concat();
     Scratch::with("main.hopi", source).hopi(&args).expect_status(0).stdout
+}
+
+fn clause_table(name: &str) -> String {
+    let path = repository().join(format!("compiler/encodings/{name}.enc"));
+    run(hopi(["emit", "ast", "--format", "latex"]).arg(path)).expect_status(0).stdout
 }
 
 fn long_terms() -> Vec<String> {
@@ -48,6 +53,13 @@ fn terms_are_in_the_papers_notation() {
             insta::assert_snapshot!(format!("latex_{name}"), format!("{source}\n----\n\n{}", latex(source, &[stage])));
         });
     }
+}
+
+#[test]
+fn clauses_are_a_table() {
+    insta::with_settings!({ snapshot_path => "../../../snapshots/encodings", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!("latex_clauses", clause_table("choice-undo"));
+    });
 }
 
 #[test]
@@ -80,7 +92,8 @@ fn documents_compile_and_stay_within_the_margins() {
     let examples = files_under("examples/vivas", "hopi").into_iter().map(|path| fs::read_to_string(path).unwrap());
     let examples = examples.flat_map(|source| [latex(&source, &["ast"]), latex(&source, &["pi"])]);
     let sources = long_terms().into_iter().chain([CONSTRUCTS, ESCAPES, ""].map(str::to_owned));
-    for document in sources.map(|source| latex(&source, &["ast"])).chain(examples) {
+    let tables = ["thesis", "boudol", "polyadic", "choice-undo"].map(clause_table);
+    for document in sources.map(|source| latex(&source, &["ast"])).chain(examples).chain(tables) {
         let scratch = Scratch::with("terms.tex", document);
         let mut pdflatex = Command::new("pdflatex");
         run(pdflatex.args(["-halt-on-error", "terms.tex"]).current_dir(scratch.path(""))).expect_status(0);

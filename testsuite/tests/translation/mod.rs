@@ -1,5 +1,7 @@
 //! What `emit` prints, and what the papers claim of each encoding.
 
+mod built_in_clauses;
+mod clauses;
 mod encoding_claims;
 mod encodings;
 mod latex;

@@ -83,3 +83,27 @@ impl Slots {
         self.all
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::encode::clauses::read;
+    use crate::session::Session;
+    use crate::source::SourceFile;
+
+    /// For each `y` that `result` binds, whether it keeps the source's variable.
+    fn kept(result: &str) -> Vec<bool> {
+        let (session, text) = (Session::default(), format!("[[ x?(y).P ]] = {result}\nh[[ Q ]] = 0"));
+        let table = read(&session, session.add_file(SourceFile::new("a.enc", text.as_bytes()))).table.unwrap();
+        table.clauses[0].slots.iter().filter(|slot| slot.repeats.is_some()).map(|slot| slot.keeps_variables).collect()
+    }
+
+    #[test]
+    fn a_binder_keeps_its_variables_unless_it_could_meet_itself() {
+        assert_eq!(kept("x?(y).[[P]] + x?(y).h[[P]]"), [true, true]);
+        assert_eq!(kept("x?(y).x?(y).[[P]]"), [false, true]);
+        assert_eq!(kept("x?(y).([[P]] | x?(y).[[P]])"), [true, false]);
+        assert_eq!(kept("x?(y).(x?(y).[[P]] | [[P]])"), [false, true]);
+        assert_eq!(kept("h[[ x?(y).P | x?(y).P ]]"), [true, false]);
+        assert_eq!(kept("h[[ x?(y).P | P ]]"), [false]);
+    }
+}

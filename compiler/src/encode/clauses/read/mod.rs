@@ -64,6 +64,12 @@ pub fn read(session: &Session, id: FileId) -> Reading {
     let Globals { functions, errors, mut warnings, mentions, .. } = globals;
     table.functions = functions;
     let (table, mut diagnostics) = if errors.is_empty() {
+        if tree.items.is_empty() {
+            let warning = Diagnostic::warning(Span::new(id, 0..0), "this encoding is empty, and changes nothing");
+            warnings.push(
+                warning.hint("a clause is written `[[ pattern ]] = P`; `hopi encoding boudol` prints an example"),
+            );
+        }
         warnings.extend(unreachable::warnings(&table));
         (Some(table), warnings)
     } else {
