@@ -22,6 +22,7 @@ use crate::diagnostic::Diagnostic;
 use crate::encode::Untranslatable;
 use crate::encode::generated::Generated;
 use crate::encode::place::{place_of, place_of_bang};
+use crate::resolve::is_shared_guard;
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::{Action, Assert, Builder, DefId, Expr, ExprKind, Proc, Program, Source, Var};
@@ -34,7 +35,7 @@ const MAX_WORK: usize = 1_000_000;
 const MAX_WORK_PER_NODE: usize = 100;
 /// The same for translations inside one another.
 const MAX_DEPTH: usize = 2_000;
-const MAX_DEPTH_PER_NODE: usize = 10;
+const MAX_DEPTH_PER_NODE: usize = 4;
 
 type Term<'a> = Proc<'a, Source>;
 type Expanded<T = ()> = Result<T, Box<Diagnostic>>;
@@ -78,6 +79,7 @@ pub(super) fn expand<'a>(
         unwritten: VecDeque::new(),
         channels: vec![None; table.channels.len()],
         refusals: Vec::new(),
+        last_clause: Span::NOWHERE,
         work: 0,
         depth: 0,
         size,
@@ -111,6 +113,7 @@ struct Expander<'a, 'e> {
     /// Those of [`Table::channels`] that have been used.
     channels: Vec<Option<Var>>,
     refusals: Vec<Diagnostic>,
+    last_clause: Span,
     work: usize,
     depth: usize,
     size: usize,
@@ -172,7 +175,7 @@ impl<'a> Expander<'a, '_> {
         if self.depth > limit {
             let hint = "a clause must translate something smaller than its pattern, or hand over to one that does";
             let note = format!("this leads to more than {limit} translations inside one another");
-            return Err(self.blame.error(caller, "does not end", &note).hint(hint).into());
+            return Err(self.blame.error(self.or_last_clause(caller), "does not end", &note).hint(hint).into());
         }
         let outcome = deep(|| match (self.first_match(function, term, args), term) {
             (Some(found), _) => self.apply(found, term, caller.source, sink),
@@ -194,7 +197,7 @@ impl<'a> Expander<'a, '_> {
         match &clause.result {
             Ok(_) if clause.is_homomorphic => self.homomorphism(term, site, sink),
             Ok(result) => {
-                self.out.is_identity = false;
+                (self.out.is_identity, self.last_clause) = (false, clause.head);
                 self.instance(
                     result,
                     &mut Frame { slots: &clause.slots, bound: found.bound, lists: found.lists, site, in_term: false },
@@ -203,7 +206,7 @@ impl<'a> Expander<'a, '_> {
             }
             Err(why) => {
                 let site = Site { source: self.exact_place(term, source), ..site };
-                let error = self.blame.error(site, &format!("refuses {}", noun(&term)), "by this clause");
+                let error = self.blame.error(site, &format!("refuses {}", noun(self.session, &term)), "by this clause");
                 self.refusals.push(error.label(why));
                 Ok(())
             }
@@ -218,7 +221,7 @@ impl<'a> Expander<'a, '_> {
         let helper = &self.table.functions[helper];
         let site = Site { source: self.exact_place(term, source), clause: None, written: helper.span };
         let note = format!("no clause of `{}` matches it", helper.name);
-        self.refusals.push(self.blame.error(site, &format!("has no clause for {}", noun(&term)), &note));
+        self.refusals.push(self.blame.error(site, &format!("has no clause for {}", noun(self.session, &term)), &note));
     }
 
     /// A call that no clause matches. An abstraction among its `values` is named first, so that a clause for `let`
@@ -307,19 +310,25 @@ impl<'a> Expander<'a, '_> {
         })
     }
 
+    /// The homomorphism may be the one to reach a limit, but a clause is to blame.
+    fn or_last_clause(&self, site: Site) -> Site {
+        if site.written == Span::NOWHERE { Site { written: self.last_clause, ..site } } else { site }
+    }
+
     fn spend(&mut self, work: usize, site: Site) -> Expanded {
         self.work += work;
         let limit = MAX_WORK + MAX_WORK_PER_NODE * self.size;
         if self.work <= limit {
             return Ok(());
         }
-        let error = self.blame.error(site, &format!("does not end within {limit} steps"), "the last step was here");
+        let does = format!("does not end within {limit} steps");
+        let error = self.blame.error(self.or_last_clause(site), &does, "the last step was here");
         Err(error.hint("a clause that translates a part twice doubles the result at each level").into())
     }
 }
 
 /// What a message calls a process.
-fn noun(term: &Term) -> &'static str {
+fn noun(session: &Session, term: &Term) -> &'static str {
     match term {
         Proc::Nil => "`0`",
         Proc::Par(_) => "this parallel composition",
@@ -333,6 +342,7 @@ fn noun(term: &Term) -> &'static str {
         Proc::New(..) => "this restriction",
         Proc::If(_, _, Proc::Nil) => "this guard",
         Proc::If(..) => "this `if`",
+        Proc::Let(var, ..) if is_shared_guard(session, *var) => "this guard in a sum",
         Proc::Let(..) => "this `let`",
         Proc::Call(..) => "this call",
         Proc::Wall(..) => "this wall",

@@ -126,7 +126,7 @@ impl<'a> Expander<'a, '_> {
     }
 
     fn not_a_summand(&self, term: Term<'a>, site: Site, sum: Site) -> Diagnostic {
-        let what = noun(&term);
+        let what = noun(self.session, &term);
         let error = self.blame.error(site, "makes a summand that is no longer one", &format!("{what} stands in a sum"));
         let error = match site.clause == sum.clause {
             true => error,
