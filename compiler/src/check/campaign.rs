@@ -130,7 +130,7 @@ impl Campaign<'_> {
                 .any(|outcome| outcome.status == ERROR_STATUS)
         };
         let fails = |checked: &Checked| matches!(self.judge(checked), Finding::Fails) && !can_go_wrong(checked);
-        generate::shrink(failing, |program| with_checked(program, fails).unwrap_or(false))
+        generate::renamed(&generate::shrink(failing, |program| with_checked(program, fails).unwrap_or(false)))
     }
 
     fn trial(&self, number: u64) -> Trial {
@@ -147,9 +147,7 @@ impl Campaign<'_> {
     }
 
     fn settings(&self) -> Settings {
-        let mut settings = Settings::with_max_states(self.max_states);
-        settings.reduces_after = Some(0);
-        settings
+        Settings::brief(self.max_states)
     }
 
     fn judge(&self, checked: &Checked) -> Finding {

@@ -6,6 +6,7 @@
 //! finite, but nothing guarantees it: a caller bounds its search.
 
 mod loops;
+mod names;
 mod prefix;
 mod process;
 mod scope;
@@ -14,15 +15,15 @@ mod style;
 mod value;
 mod wants;
 
+pub use names::renamed;
 pub use shrink::shrink;
 
 use crate::encode::Fragment;
+use names::Names;
 use scope::{Place, Sort, Variable};
 use style::Style;
 use wants::Wants;
 
-/// Each order of the prints is an outcome, so their number is what keeps a search small.
-const MAX_PRINTS: usize = 6;
 const MAX_LATE_PARTNERS: usize = 4;
 
 /// What kind of programs to make.
@@ -39,15 +40,14 @@ pub struct Recipe {
 pub fn program(recipe: Recipe, seed: u64) -> String {
     let mut random = fastrand::Rng::with_seed(seed);
     let style = Style::new(recipe.fragment, recipe.is_varied, &mut random);
-    Generator { random, style, names: Vec::new(), prints: 0, fuel: 0, defs: Vec::new(), wants: Wants::default() }
+    Generator { random, style, names: Names::default(), prints: 0, fuel: 0, defs: Vec::new(), wants: Wants::default() }
         .file(recipe)
 }
 
 struct Generator {
     random: fastrand::Rng,
     style: Style,
-    /// Every name so far. No two are the same, but for data that shadow each other.
-    names: Vec<String>,
+    names: Names,
     prints: usize,
     /// How many more communications the current part of `main` may have.
     fuel: usize,
@@ -61,6 +61,8 @@ impl Generator {
         sorts.push(Sort::Chan(self.sorts(0)));
         // A channel that carries the last one, so that a name which is passed has partners.
         sorts.extend(self.chance(50).then(|| Sort::Chan(vec![sorts[sorts.len() - 1].clone()])));
+        // Two channels of one sort can be told apart only by a match.
+        sorts.extend(self.pick(&sorts).filter(|_| self.style.matches && self.chance(40)));
         for _ in 0..self.random.usize(0..=*self.style.part_size.start()) {
             let twin = self.pick(&sorts).filter(|_| self.chance(50));
             sorts.push(twin.unwrap_or_else(|| self.channel_sort(2)));
@@ -99,13 +101,8 @@ impl Generator {
         chosen.expect("the ticket is below the sum of the weights").2
     }
 
-    /// A new name: one of `letters` while they last, and then one with a number.
     fn name(&mut self, letters: &str) -> String {
-        let numbers = [String::new()].into_iter().chain((2..).map(|number: usize| number.to_string()));
-        let mut all = numbers.flat_map(|number| letters.chars().map(move |letter| format!("{letter}{number}")));
-        let name = all.find(|name| !self.names.contains(name)).expect("there is no end of names");
-        self.names.push(name.clone());
-        name
+        self.names.fresh(letters)
     }
 
     /// Brings a variable of each sort into scope. Now and then a datum shadows another.

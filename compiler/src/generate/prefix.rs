@@ -2,7 +2,7 @@
 
 use super::scope::{Place, Sort, Variable};
 use super::wants::{Direction, Offer};
-use super::{Generator, MAX_PRINTS, restricted};
+use super::{Generator, restricted};
 
 /// The sum that a prefix is written for.
 #[derive(Default)]
@@ -53,7 +53,7 @@ impl Generator {
     }
 
     pub(super) fn may_print(&self, place: &Place) -> bool {
-        self.prints < MAX_PRINTS && !place.inexhaustible
+        self.prints < self.style.max_prints && !place.inexhaustible
     }
 
     /// Prints a letter of its own, and the newest data.

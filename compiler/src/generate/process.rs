@@ -18,8 +18,8 @@ impl Generator {
             (true, 11, Self::parallel),
             (style.walls, 20, |this, place, size| this.walled(place, |this, inside| this.process(inside, size - 1))),
             (style.replication, 10, Self::replication),
-            (true, 4, Self::restriction),
-            (self.can_test(), 4, Self::conditional),
+            (true, 7, Self::restriction),
+            (self.can_test(), 6, Self::conditional),
             (style.lets, if style.abstractions { 8 } else { 2 }, Self::binding),
             (style.recursion, 5, Self::recursion),
             (style.calls, 3, Self::call),
@@ -49,6 +49,9 @@ impl Generator {
             (0..=49, Some(again), _) => again.clone(),
             (0..=24, _, Some(code)) => self.application(place, &code),
             (99, ..) if !place.inexhaustible && self.style.data => format!("exit!({})", self.random.u32(0..4)),
+            (50..=59, ..) if self.may_print(place) && self.style.matches => {
+                format!("[{}] {}", self.condition(place), self.print(place))
+            }
             (0..=59, ..) if self.may_print(place) => self.print(place),
             _ if self.fuel > 0 => self.prefixed(place, 1),
             _ if self.may_print(place) => self.print(place),
@@ -104,10 +107,15 @@ impl Generator {
         }
     }
 
+    /// Often of a channel that can be sent, so that it shows who shares it.
     fn restriction(&mut self, place: &Place, size: usize) -> String {
-        let (mut inside, sort) = (place.clone(), self.channel_sort(1));
+        let carried = place.variables(Sort::is_channel).into_iter().flat_map(|channel| channel.sort.parts().to_vec());
+        let sendable = self.pick(&Vec::from_iter(carried.filter(Sort::is_channel))).filter(|_| self.chance(60));
+        let (mut inside, sort) = (place.clone(), sendable.unwrap_or_else(|| self.channel_sort(1)));
         let names = self.bind(&mut inside, &[sort]);
-        restricted(names, self.parallel(&inside, size))
+        let constructs: [(bool, u32, Construct); 3] =
+            [(true, 2, Self::parallel), (true, 1, Self::prefixed), (self.style.replication, 1, Self::replication)];
+        restricted(names, self.weighted(&constructs)(self, &inside, size))
     }
 
     fn conditional(&mut self, place: &Place, size: usize) -> String {

@@ -1,5 +1,7 @@
 //! Sorts, and what the generator knows about the place that it is filling.
 
+use super::names;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Sort {
     Int,
@@ -36,9 +38,9 @@ impl Sort {
     /// The letters that name variables of this sort.
     pub fn letters(&self) -> &'static str {
         match self {
-            Sort::Int | Sort::Bool | Sort::String => "xyz",
-            Sort::Chan(_) | Sort::Knot => "abcdefghijk",
-            Sort::Code { .. } => "XYZ",
+            Sort::Int | Sort::Bool | Sort::String => names::DATA,
+            Sort::Chan(_) | Sort::Knot => names::CHANNELS,
+            Sort::Code { .. } => names::ABSTRACTIONS,
         }
     }
 }

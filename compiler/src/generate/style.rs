@@ -33,6 +33,8 @@ pub(super) struct Style {
     pub polarities: bool,
     /// How many communications each part of `main` starts with.
     pub part_size: RangeInclusive<usize>,
+    /// Each order of the prints is an outcome, so their number is what keeps a search small.
+    pub max_prints: usize,
 }
 
 /// The chances, in percent, that a varied program keeps a construct, and that it keeps to a paper's calculus.
@@ -70,6 +72,7 @@ impl Style {
             calls,
             polarities,
             part_size: if is_small { 1..=2 } else { 2..=4 },
+            max_prints: if is_varied { 4 } else { 6 },
         }
     }
 }

@@ -49,7 +49,8 @@ impl Generator {
     }
 
     pub(super) fn value(&mut self, place: &Place, sort: &Sort, size: usize, fresh: &mut Vec<String>) -> String {
-        let known = self.pick(&place.variables(|other| other == sort));
+        let alike = place.variables(|other| other == sort);
+        let known = alike.last().cloned().filter(|_| self.chance(40)).or_else(|| self.pick(&alike));
         match (sort, known) {
             (Sort::Int | Sort::Bool | Sort::String, _) => self.datum(place, sort, 2),
             (Sort::Code { .. }, Some(variable)) if self.chance(40) => variable.name,
@@ -82,12 +83,16 @@ impl Generator {
         if is_match { self.comparison_of_channels(place) } else { self.datum(place, &Sort::Bool, 2) }
     }
 
-    /// It favours the newest channel, which may have been received.
+    /// It favours the newest channel, which may have been received, and a comparison with another.
     fn comparison_of_channels(&mut self, place: &Place) -> String {
         let channels = place.variables(Sort::is_channel);
         let newest = channels.last().cloned().filter(|_| self.chance(60));
         let left = newest.or_else(|| self.pick(&channels)).expect("`main` has a channel");
-        let right = self.pick(&place.variables(|other| *other == left.sort)).expect("`left` is one");
+        let mut alike = place.variables(|other| *other == left.sort);
+        if alike.len() > 1 && self.chance(50) {
+            alike.retain(|other| other.name != left.name);
+        }
+        let right = self.pick(&alike).expect("there is one at least");
         let operator = self.one_of(if self.style.conditions { &["=", "==", "!="] } else { &["="] });
         format!("{} {operator} {}", left.name, right.name)
     }

@@ -42,6 +42,8 @@ pub struct Settings {
     pub(crate) max_states: usize,
     pub(crate) max_bytes: usize,
     pub(crate) max_work: usize,
+    /// The part of that which does not depend on the bound on states.
+    pub(crate) least_work: usize,
 }
 
 impl Default for Settings {
@@ -63,18 +65,26 @@ impl Settings {
             max_states,
             max_bytes: BYTES_PER_STATE * max_states.max(DEFAULT_MAX_STATES),
             max_work: LEAST_WORK + WORK_PER_STATE * max_states,
+            least_work: LEAST_WORK,
         }
+    }
+
+    /// For one of very many small programs: it takes confluent steps from the start, and gives up early on large states.
+    pub(crate) fn brief(max_states: usize) -> Settings {
+        let usual = Settings::with_max_states(max_states);
+        let least_work = LEAST_WORK.min(WORK_PER_STATE * usual.max_states);
+        Settings { reduces_after: Some(0), max_work: usual.max_work - LEAST_WORK + least_work, least_work, ..usual }
     }
 
     /// For one of several searches that are in memory together.
     pub(crate) fn shared(&self, ways: usize) -> Settings {
-        Settings { max_bytes: self.max_bytes / ways, max_work: self.max_work / ways + LEAST_WORK, ..self.clone() }
+        Settings { max_bytes: self.max_bytes / ways, max_work: self.max_work / ways + self.least_work, ..self.clone() }
     }
 
     /// For a search that may be given up.
     pub(crate) fn shortened(&self) -> Settings {
-        let Settings { max_states, max_work, .. } = Settings::with_max_states(self.max_states.min(SHORT_SEARCH));
-        Settings { max_states, max_work, ..self.clone() }
+        let max_states = self.max_states.min(SHORT_SEARCH);
+        Settings { max_states, max_work: self.least_work + WORK_PER_STATE * max_states, ..self.clone() }
     }
 
     pub(crate) fn at_most(&self, states: usize) -> Settings {

@@ -1,5 +1,6 @@
 //! `explore`, `step`, `verify`, `test` and assertions.
 
+mod campaigns;
 mod explore;
 mod formats;
 mod merc;

@@ -41,7 +41,7 @@ pub struct Test {
     #[arg(long, value_name = "DIR")]
     snapshots: Option<PathBuf>,
     /// The translation that --snapshots stores [default: tree]
-    #[arg(long, value_name = "ENCODING", requires = "snapshots")]
+    #[arg(long, value_name = "ENCODING", requires = "snapshots", value_parser = super::flags::EncodingNames)]
     encoding: Option<String>,
     /// Let asserts observe outputs only, as in the asynchronous calculi
     #[arg(long)]

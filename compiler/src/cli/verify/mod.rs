@@ -28,7 +28,7 @@ pub struct Verify {
     #[arg(value_name = "PATH")]
     words: Vec<PathBuf>,
     /// The translation to check: a name that `hopi encoding` lists, an .enc file, or several with commas between
-    #[arg(long, value_name = "ENCODING", default_value = "tree")]
+    #[arg(long, value_name = "ENCODING", default_value = "tree", value_parser = super::flags::EncodingNames)]
     encoding: String,
     /// Check this file as the translation. Global channels correspond by spelling
     #[arg(long, value_name = "OTHER", conflicts_with = "encoding")]
