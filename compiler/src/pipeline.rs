@@ -6,12 +6,12 @@ use crate::codegen::{self, Target};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::encode::{Encoding, Translation, Untranslatable, mark};
 use crate::optimise::optimise;
-use crate::resolve::{Loader, resolve};
+use crate::resolve::{Loader, desugar, resolve};
 use crate::session::Session;
 use crate::sorts::{self, Sorting, Sorts};
 use crate::source::{Dialect, FileId, Span};
 use crate::term::walk::callees;
-use crate::term::{self, Fused, Proc, Program, Source, Var};
+use crate::term::{self, Formula, Fused, Proc, Program, Source, Var};
 use crate::{lint, syntax};
 
 /// A stage of the compiler that has a text form.
@@ -37,7 +37,9 @@ pub struct Checked<'a> {
     pub session: &'a Session,
     pub root: FileId,
     pub program: Program<'a, Source>,
-    /// A `.pi` file has none.
+    /// The program with its sugar, which only its sorts and warnings speak of.
+    pub written: Program<'a, Source>,
+    /// Those of `written`. A `.pi` file has none.
     pub sorts: Option<Sorts<'a>>,
     pub warnings: Vec<Diagnostic>,
     sorting: OnceCell<Sorting>,
@@ -69,7 +71,8 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
         return Err(errors);
     }
     let warnings = [errors, lint::warnings(session, root, &program)].concat();
-    Ok(Checked { session, root, program, sorts, warnings, sorting: OnceCell::new() })
+    let (program, written) = (desugar(session, &program).map_err(|error| vec![*error])?, program);
+    Ok(Checked { session, root, program, written, sorts, warnings, sorting: OnceCell::new() })
 }
 
 pub struct Emitted {
@@ -93,7 +96,7 @@ pub fn emit(
     let mut checked = check(session, root, loader)?;
     if stage == Stage::Sorts {
         let text = match &mut checked.sorts {
-            Some(sorts) => sorts.print(session, &checked.program),
+            Some(sorts) => sorts.print(session, &checked.written),
             None => "// A first-order file has no sorts.\n".to_owned(),
         };
         return Ok(Emitted { text, warnings: checked.warnings });
@@ -120,14 +123,20 @@ impl<'a> Checked<'a> {
     /// The sorts that `main` and the assertions give the global channels. A definition that none of them
     /// calls has no say, so that it cannot change a verdict.
     pub fn sorting(&self) -> Option<&Sorting> {
-        let infer = || {
-            let mut used = self.program.clone();
-            let reached = used.reachable(used.roots().flat_map(callees));
-            used.defs.iter_mut().zip(reached).filter(|(_, reached)| !reached).for_each(|(def, _)| def.body = Proc::Nil);
-            let channels = Var::WORLD.map(|(var, _)| var).into_iter().chain(used.channels.iter().copied());
-            sorts::infer(self.session, &used).0.sorting(self.session, channels)
-        };
-        self.sorts.is_some().then(|| self.sorting.get_or_init(infer))
+        self.sorts.is_some().then(|| self.sorting.get_or_init(|| self.infer_sorting(None)))
+    }
+
+    /// The same, where the moves of a formula have a say too.
+    pub fn sorting_with(&self, formula: &Formula) -> Option<Sorting> {
+        self.sorts.is_some().then(|| self.infer_sorting(Some(formula)))
+    }
+
+    fn infer_sorting(&self, formula: Option<&Formula>) -> Sorting {
+        let mut used = self.written.clone();
+        let reached = used.reachable(used.roots().flat_map(callees));
+        used.defs.iter_mut().zip(reached).filter(|(_, reached)| !reached).for_each(|(def, _)| def.body = Proc::Nil);
+        let channels = Var::WORLD.map(|(var, _)| var).into_iter().chain(used.channels.iter().copied());
+        sorts::infer_with(self.session, &used, formula).sorting(self.session, channels)
     }
 
     /// The tree translation, fused.

@@ -1,7 +1,7 @@
 //! What the stages of one compilation share: the arena, the names and the files.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::ops::Deref;
+use std::sync::{Arc, RwLock};
 
 use bumpalo::Bump;
 use lasso::{Spur, ThreadedRodeo};
@@ -35,23 +35,34 @@ impl Var {
 
 pub struct Session {
     arena: Bump,
-    symbols: ThreadedRodeo,
-    binders: RefCell<Vec<(Symbol, Span)>>,
-    files: RefCell<Vec<Rc<SourceFile>>>,
+    catalogue: Catalogue,
 }
+
+/// The names and the files. Unlike the arena, threads can share them.
+#[derive(Default)]
+pub struct Catalogue {
+    symbols: ThreadedRodeo,
+    binders: RwLock<Vec<(Symbol, Span)>>,
+    files: RwLock<Vec<Arc<SourceFile>>>,
+}
+
+const NOT_POISONED: &str = "no thread panics while it holds the lock";
 
 impl Default for Session {
     fn default() -> Self {
-        let session = Session {
-            arena: Bump::new(),
-            symbols: ThreadedRodeo::new(),
-            binders: RefCell::default(),
-            files: RefCell::default(),
-        };
+        let session = Session { arena: Bump::new(), catalogue: Catalogue::default() };
         for (_, name) in Var::WORLD {
             session.fresh(name);
         }
         session
+    }
+}
+
+impl Deref for Session {
+    type Target = Catalogue;
+
+    fn deref(&self) -> &Catalogue {
+        &self.catalogue
     }
 }
 
@@ -63,7 +74,9 @@ impl Session {
     pub fn slice<T: Copy>(&self, items: impl IntoIterator<Item = T>) -> &[T] {
         self.arena.alloc_slice_copy(&Vec::from_iter(items))
     }
+}
 
+impl Catalogue {
     pub fn intern(&self, text: &str) -> Symbol {
         self.symbols.get_or_intern(text)
     }
@@ -74,7 +87,7 @@ impl Session {
 
     /// A new variable, bound at `span`.
     pub fn declare(&self, name: Symbol, span: Span) -> Var {
-        let mut binders = self.binders.borrow_mut();
+        let mut binders = self.binders.write().expect(NOT_POISONED);
         binders.push((name, span));
         Var(binders.len() as u32 - 1)
     }
@@ -84,12 +97,17 @@ impl Session {
         self.declare(self.intern(name), Span::NOWHERE)
     }
 
+    /// A new variable with the spelling and the place of `var`.
+    pub fn copy_of(&self, var: Var) -> Var {
+        self.declare(self.intern(self.name(var)), self.binder(var))
+    }
+
     pub fn name(&self, var: Var) -> &str {
-        self.text(self.binders.borrow()[var.index()].0)
+        self.text(self.binders.read().expect(NOT_POISONED)[var.index()].0)
     }
 
     pub fn binder(&self, var: Var) -> Span {
-        self.binders.borrow()[var.index()].1
+        self.binders.read().expect(NOT_POISONED)[var.index()].1
     }
 
     /// Whether a channel made under this name passes every filter.
@@ -98,17 +116,17 @@ impl Session {
     }
 
     pub fn add_file(&self, file: SourceFile) -> FileId {
-        let mut files = self.files.borrow_mut();
-        files.push(Rc::new(file));
+        let mut files = self.files.write().expect(NOT_POISONED);
+        files.push(Arc::new(file));
         FileId(files.len() as u32 - 1)
     }
 
-    pub fn file(&self, id: FileId) -> Rc<SourceFile> {
-        Rc::clone(&self.files.borrow()[id.0 as usize])
+    pub fn file(&self, id: FileId) -> Arc<SourceFile> {
+        Arc::clone(&self.files.read().expect(NOT_POISONED)[id.0 as usize])
     }
 
     pub fn file_names(&self) -> Vec<String> {
-        self.files.borrow().iter().map(|file| file.name.clone()).collect()
+        self.files.read().expect(NOT_POISONED).iter().map(|file| file.name.clone()).collect()
     }
 
     /// `FILE:LINE:COL` of the start of `span`.

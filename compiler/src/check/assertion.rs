@@ -1,17 +1,17 @@
 //! Decides an assertion: a relation between early transitions, for an observer on the global channels.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compare::{self, Difference};
 use super::up_to_context;
 use crate::pipeline::Checked;
 use crate::search::graph::Kind;
-use crate::search::observer::{Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
+use crate::search::observer::{Memory, Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
 use crate::search::{Hiding, SHORT_SEARCH, Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::session::Session;
 use crate::sorts::Discipline;
-use crate::term::{Assert, Comparison, Names, Proc, Program, Relation, Source, print_proc};
+use crate::term::{Comparison, Names, Proc, Program, Relation, Source, print_proc};
 
 /// The share of a search's work that a game gets, as each unit of it takes longer.
 const GAME_SHARE_OF_WORK: usize = 16;
@@ -29,13 +29,18 @@ pub enum Decision {
 }
 
 /// Compares the sides of one of the program's assertions.
-pub fn decide<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: &Settings) -> Decision {
-    let (session, program, sides) = (checked.session, &checked.program, [assert.left, assert.right]);
+pub fn decide<'a>(
+    checked: &Checked<'a>,
+    sides: [Proc<'a, Source>; 2],
+    comparison: Comparison,
+    settings: &Settings,
+) -> Decision {
+    let (session, program) = (checked.session, &checked.program);
     let mut names = Names::new(session, program);
-    if print_proc(session, &mut names, &assert.left) == print_proc(session, &mut names, &assert.right) {
+    if print_proc(session, &mut names, &sides[0]) == print_proc(session, &mut names, &sides[1]) {
         return Decision::Related;
     }
-    if settings.output_barbs && !WITH_OUTPUT_BARBS.contains(&assert.comparison.relation) {
+    if settings.output_barbs && !WITH_OUTPUT_BARBS.contains(&comparison.relation) {
         let reason = "with output barbs, only the bisimulations `~` and `~~`, `simulation` and `coupled` are decided";
         return Decision::Undecided(Limit::Unbounded(reason.into()));
     }
@@ -46,7 +51,7 @@ pub fn decide<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: 
         Vocabulary::new(mentions, checked.sorting(), Discipline::Parametric),
         &settings,
         |vocabulary, settings| {
-            Claim { session, program, sides, comparison: assert.comparison, vocabulary }.find_difference(settings)
+            Claim { session, program, sides, comparison, vocabulary }.find_difference(settings)
         },
     );
     found.map_or_else(Decision::Undecided, |found| found.map_or(Decision::Related, Decision::Different))
@@ -57,7 +62,7 @@ struct Claim<'c, 'a> {
     program: &'c Program<'a, Source>,
     sides: [Proc<'a, Source>; 2],
     comparison: Comparison,
-    vocabulary: &'c Rc<Vocabulary>,
+    vocabulary: &'c Arc<Vocabulary>,
 }
 
 fn observer<'s>(space: &'s StateSpace<Source>) -> &'s Observer {
@@ -65,10 +70,11 @@ fn observer<'s>(space: &'s StateSpace<Source>) -> &'s Observer {
 }
 
 impl<'a> Claim<'_, 'a> {
-    fn space(&self, capacity: u32, hiding: Hiding, settings: &Settings) -> StateSpace<'a, Source> {
+    fn space(&self, memory: Memory, hiding: Hiding, settings: &Settings) -> StateSpace<'a, Source> {
         let hiding = if settings.output_barbs { Hiding::Nothing } else { hiding };
-        let observer = Observer::new(self.session, &self.program.channels, self.vocabulary, capacity, true);
+        let observer = Observer::new(self.session, &self.program.channels, self.vocabulary, memory, true);
         let successors = Successors::new(self.session, self.program, &self.sides, settings).hiding(hiding);
+        let successors = if memory == Memory::Held { successors.renaming() } else { successors };
         StateSpace::new(successors.observed_by(observer), &self.sides, settings)
     }
 
@@ -77,16 +83,17 @@ impl<'a> Claim<'_, 'a> {
             if self.comparison.relation == Relation::Strong { Hiding::Nothing } else { Hiding::Administrative };
         let mut capacity = Observer::FIRST_CAPACITY;
         loop {
-            let mut space = self.space(capacity, hiding, settings);
+            let mut space = self.space(Memory::Bounded(capacity), hiding, settings);
             let found = if settings.output_barbs {
                 self.play(&mut space, settings)
             } else {
-                self.compare(&mut space, settings)
+                self.compare(&mut space, capacity == Observer::FIRST_CAPACITY, settings)
             };
             let observers = [observer(&space)];
             let needed = match found {
                 Ok(Found::Difference(difference)) => return Ok(Some(difference)),
                 Ok(Found::Proof) => return Ok(None),
+                Ok(Found::Doubt(limit)) => Err(limit),
                 Ok(Found::NoDifference) => {
                     compare::capacity_needed(&space.graph, roots(&space), self.comparison, &observers)
                 }
@@ -108,9 +115,16 @@ impl<'a> Claim<'_, 'a> {
         }
     }
 
-    fn compare(&self, space: &mut StateSpace<Source>, settings: &Settings) -> Result<Found, Limit> {
+    fn compare(&self, space: &mut StateSpace<Source>, mut may_rename: bool, settings: &Settings) -> Result<Found, Limit> {
         for bound in settings.bounds() {
             space.grow(bound);
+            // More registers would multiply the states.
+            if observer(space).has_overwritten
+                && std::mem::take(&mut may_rename)
+                && let Some(found) = self.by_renaming(settings)
+            {
+                return Ok(found);
+            }
             if space.graph.is_whole() {
                 return Ok(compare::decide(&space.graph, roots(space), self.comparison, |_| true)?.difference.into());
             }
@@ -125,6 +139,33 @@ impl<'a> Claim<'_, 'a> {
             }
         }
         Err(space.limit().unwrap_or(Limit::States(settings.max_states)))
+    }
+
+    /// `None` if registers may yet do better.
+    fn by_renaming(&self, settings: &Settings) -> Option<Found> {
+        let is_strong = self.comparison.relation == Relation::Strong;
+        let mut hidings = if is_strong { &[Hiding::Nothing][..] } else { &[Hiding::Private, Hiding::Administrative] }.iter();
+        let mut space = self.space(Memory::Held, *hidings.next()?, settings);
+        let mut bounds = settings.bounds();
+        loop {
+            let bound = bounds.next().unwrap_or(usize::MAX);
+            space.grow(bound);
+            if space.limit() == Some(Limit::Work)
+                && let Some(&hiding) = hidings.next()
+            {
+                (space, bounds) = (self.space(Memory::Held, hiding, settings), settings.bounds());
+                continue;
+            }
+            match compare::by_renaming(&space.graph, roots(&space), self.comparison, space.is_finished()) {
+                Ok(Some(difference)) => return Some(Found::Difference(difference)),
+                Ok(None) if observer(&space).has_met_abstraction => return Some(Found::Doubt(abstraction_crosses())),
+                Ok(None) => return Some(Found::Proof),
+                Err(_) if space.graph.is_whole() => return None,
+                Err(_) if bound <= SHORT_SEARCH && self.has_proof(bound, settings) => return Some(Found::Proof),
+                Err(_) if space.is_finished() => return space.limit().map(Found::Doubt),
+                Err(_) => {}
+            }
+        }
     }
 
     /// An unread message makes new states, so these are found as the game asks for them.
@@ -148,7 +189,7 @@ impl<'a> Claim<'_, 'a> {
         };
         let (settings, mut capacity) = (settings.aside(bound), Observer::FIRST_CAPACITY);
         loop {
-            let mut space = self.space(capacity, hiding, &settings);
+            let mut space = self.space(Memory::Bounded(capacity), hiding, &settings);
             let is_proved = up_to_context::proves(&mut space, stronger, settings.max_work);
             // No bisimilarity sees an endless loop of calls.
             let spins = || space.graph.states().any(|state| space.graph.kind(state) == Kind::Spinning);
@@ -176,6 +217,8 @@ enum Found {
     NoDifference,
     /// That no observer sees one.
     Proof,
+    /// Why more registers will not give a verdict.
+    Doubt(Limit),
 }
 
 impl From<Option<Difference>> for Found {

@@ -24,6 +24,9 @@ use crate::source::SourceFile;
 const MAX_OFFERS: u64 = 100;
 /// The chance, in percent, that a channel is global when there is an observer.
 const GLOBALS: u32 = 40;
+/// A counterexample of more bytes is shrunk again, with so many times the bound on states.
+const LONG_PROGRAM: usize = 190;
+const PATIENCE: usize = 8;
 
 pub struct Campaign<'e> {
     pub encoding: &'e Encoding,
@@ -41,6 +44,9 @@ pub struct Report {
     pub undecided: u64,
     /// These were replaced by others.
     pub refused: u64,
+    /// Those of them for which a helper has no clause, which may be an oversight; and the first.
+    pub unmatched: u64,
+    pub first_unmatched: Option<String>,
     /// For each of the encoding's clauses, how often the verified programs used it.
     pub clause_uses: Vec<usize>,
     /// The first program that fails, as it was generated.
@@ -54,11 +60,14 @@ enum Finding {
     Fails,
     Undecided,
     /// It is no program of the encoding's fragment.
-    Refused,
+    Refused {
+        lacks_clause: bool,
+    },
 }
 
 struct Trial {
     refused: u64,
+    unmatched: Vec<String>,
     program: String,
     finding: Finding,
 }
@@ -71,15 +80,17 @@ struct Ledger {
 }
 
 impl Report {
-    fn count(&mut self, Trial { refused, program, finding }: Trial) {
+    fn count(&mut self, Trial { refused, unmatched, program, finding }: Trial) {
         self.refused += refused;
+        self.unmatched += unmatched.len() as u64;
+        self.first_unmatched = self.first_unmatched.take().or(unmatched.into_iter().next());
         match finding {
             Finding::Holds { clause_uses } => {
                 self.verified += 1;
                 self.clause_uses.iter_mut().zip(clause_uses).for_each(|(total, uses)| *total += uses);
             }
             Finding::Fails => self.failing = Some(program),
-            Finding::Undecided | Finding::Refused => self.undecided += 1,
+            Finding::Undecided | Finding::Refused { .. } => self.undecided += 1,
         }
     }
 
@@ -122,28 +133,40 @@ impl Campaign<'_> {
 
     /// A small program that fails as well.
     pub fn shrink(&self, failing: &str) -> String {
+        let small = self.shrink_within_bound(failing);
+        // A fault at the edge of the bound is out of sight after most cuts.
+        let patient = Campaign { max_states: self.max_states.saturating_mul(PATIENCE), ..*self };
+        generate::renamed(&if small.len() > LONG_PROGRAM { patient.shrink_within_bound(&small) } else { small })
+    }
+
+    fn shrink_within_bound(&self, failing: &str) -> String {
         // A cut may remove the guard of a division. When an error shows is a fault of another kind than was found.
         let can_go_wrong = |checked: &Checked| {
-            explore(checked.session, &checked.program, &self.settings())
-                .outcomes
-                .iter()
-                .any(|outcome| outcome.status == ERROR_STATUS)
+            let found = explore(checked.session, &checked.program, &self.settings());
+            found.outcomes.iter().any(|outcome| outcome.status == ERROR_STATUS)
         };
         let fails = |checked: &Checked| matches!(self.judge(checked), Finding::Fails) && !can_go_wrong(checked);
-        generate::renamed(&generate::shrink(failing, |program| with_checked(program, fails).unwrap_or(false)))
+        generate::shrink(failing, |program| with_checked(program, fails).unwrap_or(false))
+    }
+
+    /// A small program for which a helper has no clause, as for this one.
+    pub fn shrink_unmatched(&self, program: &str) -> String {
+        let lacks_clause = |checked: &Checked| checked.translate(self.encoding).is_err_and(|failure| failure.lacks_clause());
+        generate::renamed(&generate::shrink(program, |program| with_checked(program, lacks_clause).unwrap_or(false)))
     }
 
     fn trial(&self, number: u64) -> Trial {
         let globals = if self.question.openness == Openness::Open { GLOBALS } else { 0 };
         let recipe = Recipe { fragment: self.encoding.source_fragment(), is_varied: true, globals };
+        let mut unmatched = Vec::new();
         for offer in 0..MAX_OFFERS {
             let program = generate::program(recipe, FxBuildHasher.hash_one((self.seed, number, offer)));
             match with_checked(&program, |checked| self.judge(checked)).expect("a generated program is well sorted") {
-                Finding::Refused => {}
-                finding => return Trial { refused: offer, program, finding },
+                Finding::Refused { lacks_clause } => unmatched.extend(lacks_clause.then_some(program)),
+                finding => return Trial { refused: offer, unmatched, program, finding },
             }
         }
-        Trial { refused: MAX_OFFERS, program: String::new(), finding: Finding::Refused }
+        Trial { refused: MAX_OFFERS, unmatched, program: String::new(), finding: Finding::Undecided }
     }
 
     fn settings(&self) -> Settings {
@@ -153,7 +176,7 @@ impl Campaign<'_> {
     fn judge(&self, checked: &Checked) -> Finding {
         let translation = match checked.translate(self.encoding) {
             Ok(translation) => translation,
-            Err(failure) if failure.is_refusal => return Finding::Refused,
+            Err(failure) if failure.is_refusal => return Finding::Refused { lacks_clause: failure.lacks_clause() },
             Err(_) => return Finding::Fails,
         };
         let mut found = vec![verify(checked, &translation.program, self.question, &self.settings())];

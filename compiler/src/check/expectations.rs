@@ -14,6 +14,7 @@ use crate::syntax::lexer::{Token, tokens};
 use crate::term::Relation;
 
 const MARK: &str = "//@";
+/// Besides those of a [`Fate`].
 const WORDS: [&str; 10] =
     ["prints", "status", "args", "stdin", "timeout", "rejected", "run-only", "output-barbs", "verifies", "refutes"];
 /// The words that give one value, which a second line would replace.
@@ -32,6 +33,33 @@ pub struct Expectations {
     pub run_only: bool,
     pub output_barbs: bool,
     pub claims: Vec<EncodingClaim>,
+    pub fates: Vec<Fate>,
+}
+
+/// A line that says what can become of the runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    DeadlockFree,
+    Deadlocks,
+    AlwaysEnds,
+    NeverEnds,
+}
+
+impl Fate {
+    const ALL: [Fate; 4] = [Fate::DeadlockFree, Fate::Deadlocks, Fate::AlwaysEnds, Fate::NeverEnds];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Fate::DeadlockFree => "deadlock-free",
+            Fate::Deadlocks => "deadlocks",
+            Fate::AlwaysEnds => "always-ends",
+            Fate::NeverEnds => "never-ends",
+        }
+    }
+
+    fn named(word: &str) -> Option<Fate> {
+        Fate::ALL.into_iter().find(|fate| fate.word() == word)
+    }
 }
 
 /// A `verifies` or `refutes` line.
@@ -40,6 +68,8 @@ pub struct EncodingClaim {
     pub holds: bool,
     pub encoding: String,
     pub by: Option<Relation>,
+    /// As with `verify --open`.
+    pub is_open: bool,
     pub span: Span,
 }
 
@@ -59,8 +89,8 @@ impl Expectations {
             let span = Span::new(file, start..start + line.trim_end().len());
             start += line.len();
             let Some((word, rest)) = directive(line) else { continue };
-            claims_of_runs
-                .extend(["prints", "status", "run-only", "verifies", "refutes"].contains(&word).then_some(span));
+            let is_claim = ["prints", "status", "run-only", "verifies", "refutes"].contains(&word);
+            claims_of_runs.extend((is_claim || Fate::named(word).is_some()).then_some(span));
             if let Err(hint) = expectations.read(word, rest, span, &mut runs) {
                 slips.push(Diagnostic::error(span, "this `//@` line cannot be read").hint(hint));
             } else if SINGLE_WORDS.contains(&word)
@@ -104,13 +134,20 @@ impl Expectations {
             "verifies" | "refutes" => {
                 let hint =
                     || format!("{}; the relations are {}", like(r#""mine.enc" by traces"#), Relation::list_of_names());
+                let (rest, is_open) = rest.strip_suffix(" open").map_or((rest, false), |rest| (rest, true));
                 let (encoding, by) = read_with_option(rest, "by", Relation::named).ok_or_else(hint)?;
-                self.claims.push(EncodingClaim { holds: word == "verifies", encoding, by, span });
+                self.claims.push(EncodingClaim { holds: word == "verifies", encoding, by, is_open, span });
             }
-            "run-only" | "output-barbs" if !rest.is_empty() => return Err(format!("`{word}` stands alone")),
+            _ if !rest.is_empty() && (["run-only", "output-barbs"].contains(&word) || Fate::named(word).is_some()) => {
+                return Err(format!("`{word}` stands alone"));
+            }
             "run-only" => self.run_only = true,
             "output-barbs" => self.output_barbs = true,
-            _ => return Err(format!("it must start with one of {}", WORDS.map(|word| format!("`{word}`")).join(", "))),
+            _ if let Some(fate) = Fate::named(word) => self.fates.extend((!self.fates.contains(&fate)).then_some(fate)),
+            _ => {
+                let words = WORDS.into_iter().chain(Fate::ALL.map(Fate::word)).map(|word| format!("`{word}`"));
+                return Err(format!("it must start with one of {}", Vec::from_iter(words).join(", ")));
+            }
         }
         Ok(())
     }
@@ -118,6 +155,11 @@ impl Expectations {
     /// Whether the file says anything about how `main` ends.
     pub fn constrain_runs(&self) -> bool {
         !self.outcomes.is_empty() || self.status.is_some() || self.run_only
+    }
+
+    /// Whether it says something else about `main`.
+    pub fn has_claims(&self) -> bool {
+        !self.claims.is_empty() || !self.fates.is_empty()
     }
 
     pub fn allow(&self, outcome: &Outcome) -> bool {

@@ -1,14 +1,17 @@
 //! Every way that a program can end.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::search::graph::{Edge, Graph, Kind, Label, Path, TAU};
-use crate::search::{ERROR_STATUS, Event, Hiding, Settings, StateSpace, Successors};
+use crate::search::observer::{Mentions, Vocabulary, abstraction_crosses};
+use crate::search::{Captions, ERROR_STATUS, Event, Hiding, Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::session::Session;
+use crate::sorts::{Discipline, Sorting};
 use crate::term::{Calculus, Program};
 
 /// How many to list of infinitely many outcomes.
@@ -37,7 +40,6 @@ pub struct Exploration<'a, C: Calculus> {
     visits: Vec<Visit>,
     /// For each outcome, the visit that found it.
     ends: Vec<u32>,
-    components: Vec<u32>,
 }
 
 /// Explores `main`; a program without one counts as `0`.
@@ -55,27 +57,49 @@ pub fn explore<'a, C: Calculus>(
         }
     }
     space.grow(usize::MAX);
-    let graph = &space.graph;
-    let components = graph.components(|_| true);
-    let loops = graph.states().any(|state| graph.loops(state, &components, |_| true));
-    let endless = (loops || space.limit().is_none()).then_some(loops);
-
-    let mut listing = Listing::new(graph, &components);
-    let cut = listing.search(graph.state_count() + settings.max_states.max(LEAST_VISITS)).err();
-    let Listing { visits, found, .. } = listing;
-    let (outcomes, ends) = found.into_iter().unzip();
-    settings.progress.iter().for_each(|progress| progress(None));
-    Exploration { outcomes, limit: space.limit().or(cut), endless, visits, ends, components, space }
+    Exploration::of(space, settings)
 }
 
-impl<C: Calculus> Exploration<'_, C> {
+/// What an observer of a running program knows. A translation has no sorts, and its `$` channels are hidden.
+pub fn vocabulary<C: Calculus>(session: &Session, program: &Program<C>, sorting: Option<&Sorting>) -> Arc<Vocabulary> {
+    let mut mentions = Mentions::default();
+    mentions.include(session, program, program.main.as_slice());
+    mentions.hide_administrative_channels();
+    Arc::new(Vocabulary::new(mentions, sorting, Discipline::Parametric))
+}
+
+impl<'a, C: Calculus> Exploration<'a, C> {
+    pub(super) fn of(space: StateSpace<'a, C>, settings: &Settings) -> Self {
+        let (graph, observer) = (&space.graph, space.observer());
+        let limit = (space.limit())
+            .or_else(|| (!space.is_finished()).then(|| Limit::Unbounded("the search stopped at a deadlock".into())))
+            .or_else(|| observer.is_some_and(|observer| observer.has_met_abstraction).then(abstraction_crosses));
+        let loops = graph.has_loop();
+        let endless = (loops || limit.is_none()).then_some(loops);
+
+        let mut listing = Listing::new(graph);
+        let cut = listing.search(graph.state_count() + settings.max_states.max(LEAST_VISITS)).err();
+        let Listing { visits, found, .. } = listing;
+        let (outcomes, ends) = found.into_iter().unzip();
+        settings.progress.iter().for_each(|progress| progress(None));
+        Exploration { outcomes, limit: limit.or(cut), endless, visits, ends, space }
+    }
+
+    pub fn captions(&mut self, session: &'a Session, program: &Program<'a, C>) -> Captions {
+        self.space.captions(session, program)
+    }
+
+    pub fn space(&self) -> &StateSpace<'a, C> {
+        &self.space
+    }
+
     pub fn is_complete(&self) -> bool {
         self.limit.is_none()
     }
 
     /// Whether confluent steps were left out of the states and transitions.
     pub fn is_reduced(&self) -> bool {
-        self.space.successors.reductions.hiding == Hiding::Private
+        self.space.expander.successors.reductions.hiding == Hiding::Private
     }
 
     pub fn graph(&self) -> &Graph {
@@ -92,7 +116,7 @@ impl<C: Calculus> Exploration<'_, C> {
 
     /// A run-time error that gives the outcome with this index.
     pub fn error(&self, outcome: usize) -> Option<String> {
-        self.space.successors.reason(&self.space.soup(self.visits[self.ends[outcome] as usize].state))
+        self.space.expander.successors.reason(&self.space.soup(self.visits[self.ends[outcome] as usize].state))
     }
 
     /// A shortest run with the outcome that has this index.
@@ -108,9 +132,9 @@ impl<C: Calculus> Exploration<'_, C> {
     /// A run that goes on for ever: the steps into a loop, and those of the loop. An endless loop of
     /// calls has none.
     pub fn endless_trace(&mut self) -> Option<(Vec<Event>, Vec<Event>)> {
-        let graph = &self.space.graph;
+        let (graph, components) = (&self.space.graph, self.space.graph.components(|_| true));
         let (path, stem) =
-            graph.lasso(graph.path_to(0, |state| graph.loops(state, &self.components, |_| true))?, |_| true)?;
+            graph.lasso(graph.path_to(0, |state| graph.loops(state, &components, |_| true))?, |_| true)?;
         Some(self.space.replay_lasso(&path, stem))
     }
 }
@@ -140,15 +164,19 @@ fn end_status(graph: &Graph, state: u32) -> Option<u8> {
     match graph.kind(state) {
         Kind::Exited(status) => Some(status),
         Kind::Failed => Some(ERROR_STATUS),
-        Kind::Ordinary if graph.edges(state).is_empty() => Some(0),
-        _ => None,
+        _ => graph.is_still(state).then_some(0),
     }
 }
 
 impl<'g> Listing<'g> {
-    fn new(graph: &'g Graph, components: &[u32]) -> Self {
+    fn new(graph: &'g Graph) -> Self {
+        let is_end = |state: u32| end_status(graph, state).is_some();
+        let (mut components, mut can_end) = (Vec::new(), vec![false; graph.state_count()]);
+        if graph.states().any(is_end) {
+            components = graph.components(|_| true);
+            can_end = graph.leading_to(is_end, &components, |_| true);
+        }
         let component = |state: u32| components[state as usize] as usize;
-        let can_end = graph.leading_to(|state| end_status(graph, state).is_some(), components, |_| true);
         let is_infinite = graph.states().filter(|&state| can_end[state as usize]).any(|state| {
             let mut prints =
                 graph.edges(state).iter().filter(|edge| matches!(graph.label(edge.label), Label::Print(_)));

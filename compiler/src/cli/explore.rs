@@ -4,15 +4,16 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use hopi::check::{self, Exploration, expectations};
+use hopi::check::{self, Deadlock, Exploration, expectations};
 use hopi::diagnostic::counted;
 use hopi::render::{aut, dot, mermaid};
-use hopi::search::{Event, Party, Settings};
+use hopi::search::{MAX_CAPTIONED, Settings};
+use hopi::semantics::Limit;
 use hopi::session::Session;
 use hopi::term::{Calculus, Program};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::files;
+use super::{deadlock, files};
 use super::flags::EncodingNames;
 use super::report::{self, Failure, Outcome};
 use super::searching::{self, Bound, Input};
@@ -22,9 +23,12 @@ use super::searching::{self, Bound, Input};
   hopi explore race.hopi --trace                  each outcome, with a shortest run
   hopi explore race.hopi --mermaid --outcome 2    one of those runs as a diagram
   hopi explore race.hopi --dot | dot -Tsvg        the transition system
+  hopi explore diners.hopi --deadlock             a shortest run to a deadlock, and who waits for what
+  hopi explore cell.hopi --open --aut             with a partner on the global channels, for other tools
   hopi explore ring.hopi --json -- 3              pass arguments to the program
 
-The status is 3 if a limit cut the search short.")]
+The status is 1 if --deadlock finds one, and otherwise 3 if a limit cut the search short.
+The search uses every core, or HOPI_THREADS threads.")]
 pub struct Explore {
     /// A .hopi or .pi file, or - for standard input
     #[arg(value_name = "FILE")]
@@ -32,6 +36,12 @@ pub struct Explore {
     /// Show a shortest run for each outcome, and an endless run if there is one
     #[arg(long, conflicts_with_all = ["dot", "aut"])]
     trace: bool,
+    /// Look for a state with no step in which a process is left waiting, and is not at rest
+    #[arg(long, conflicts_with = "outcome")]
+    deadlock: bool,
+    /// Give the global channels a partner: the observer of `assert`
+    #[arg(long)]
+    open: bool,
     /// Print the result as JSON
     #[arg(long, group = "format")]
     json: bool,
@@ -41,7 +51,7 @@ pub struct Explore {
     /// Print the transition system in the Aldebaran format
     #[arg(long, group = "format")]
     aut: bool,
-    /// Print a run as a Mermaid sequence diagram: to the first outcome, or else an endless one
+    /// Print a run as a Mermaid sequence diagram: to the deadlock or the first outcome, or else an endless one
     #[arg(long, group = "format")]
     mermaid: bool,
     /// The outcome whose run --mermaid draws, counted from 1
@@ -63,25 +73,29 @@ impl Explore {
         let mut settings = self.bound.settings(self.input.of(&checked));
         settings.late_errors = checked.sorts.is_none();
         settings.reduces_after.take_if(|_| self.trace || self.dot || self.aut || self.mermaid);
-        match &self.encoding {
-            Some(encoding) => {
-                self.explore(&session, &searching::translate(&checked, &files::encoding(encoding)?)?, &settings)
-            }
-            None => self.explore(&session, &checked.program, &settings),
-        }
+        let Some(encoding) = &self.encoding else {
+            settings.open = self.open.then(|| check::vocabulary(&session, &checked.program, checked.sorting()));
+            return self.explore(&session, &checked.program, &settings);
+        };
+        let translation = searching::translate(&checked, &files::encoding(encoding)?)?;
+        settings.open = self.open.then(|| check::vocabulary(&session, &translation, None));
+        self.explore(&session, &translation, &settings)
     }
 
     fn explore<'a, C: Calculus>(&self, session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Outcome {
-        let mut found = check::explore(session, program, settings);
+        let (answer, mut found) = match self.deadlock.then(|| check::find_deadlock(session, program, settings)) {
+            Some((answer, found)) => (Some(answer), found),
+            None => (None, check::explore(session, program, settings)),
+        };
         if self.mermaid {
-            report::print(&self.diagram(session, &mut found)?)?;
+            report::print(&diagram(session, &mut found, answer.as_ref(), self.outcome)?)?;
         } else {
             let mut out = BufWriter::new(io::stdout().lock());
             let written = match self {
-                Explore { dot: true, .. } => dot::write(found.graph(), &mut out),
+                Explore { dot: true, .. } => self.write_dot(session, program, &mut found, &mut out),
                 Explore { aut: true, .. } => aut::write(found.graph(), &mut out),
-                Explore { json: true, .. } => self.write_json(session, &mut found, &mut out),
-                _ => self.write_text(session, &mut found, &mut out),
+                Explore { json: true, .. } => self.write_json(session, &mut found, answer.as_ref(), &mut out),
+                _ => self.write_text(session, &mut found, answer.as_ref(), &mut out),
             };
             if let Err(error) = written.and_then(|()| out.flush())
                 && error.kind() != ErrorKind::BrokenPipe
@@ -89,17 +103,52 @@ impl Explore {
                 return Err(report::usage(format!("cannot write the output: {}", files::reason(&error))));
             }
         }
-        let Some(limit) = &found.limit else { return Ok(()) };
-        report::note(&format!("incomplete: {}\n", searching::explain(limit)));
-        Err(Failure::Undecided)
+        match answer.unwrap_or_else(|| found.limit.map_or(Ok(None), Err)) {
+            Ok(None) => Ok(()),
+            Ok(Some(_)) => Err(Failure::Rejected),
+            Err(limit) => {
+                report::note(&format!("incomplete: {}\n", searching::explain(&limit)));
+                Err(Failure::Undecided)
+            }
+        }
+    }
+
+    fn write_dot<'a, C: Calculus>(
+        &self,
+        session: &'a Session,
+        program: &Program<'a, C>,
+        found: &mut Exploration<'a, C>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        if found.states() > MAX_CAPTIONED {
+            report::warn(format!("with over {MAX_CAPTIONED} states, the picture shows no processes and no private messages"));
+        }
+        let captions = found.captions(session, program);
+        dot::write(found.graph(), &captions, |state| self.deadlock && check::is_deadlock(found.space(), state), out)
     }
 
     fn write_text<C: Calculus>(
         &self,
         session: &Session,
         found: &mut Exploration<C>,
+        answer: Option<&Answer>,
         out: &mut impl Write,
     ) -> io::Result<()> {
+        if answer.is_none() || self.trace {
+            self.write_outcomes(session, found, out)?;
+        }
+        let summary = match answer {
+            None => counted(found.outcomes.len(), "outcome") + if found.is_complete() { "" } else { " so far" },
+            Some(Ok(None)) => "no deadlock".to_owned(),
+            Some(Err(_)) => "no deadlock so far".to_owned(),
+            Some(Ok(Some(found))) => return write!(out, "{}", deadlock::text(session, found)),
+        };
+        let (states, transitions) = (counted(found.states(), "state"), counted(found.transitions(), "transition"));
+        let reduced = if found.is_reduced() { " without the confluent steps" } else { "" };
+        writeln!(out, "{summary}; {states}, {transitions}{reduced}")
+    }
+
+    fn write_outcomes<C: Calculus>(&self, session: &Session, found: &mut Exploration<C>, out: &mut impl Write) -> io::Result<()> {
         for index in 0..found.outcomes.len() {
             let error = found.error(index).map(|error| format!("  (error: {error})")).unwrap_or_default();
             writeln!(out, "{}{error}", expectations::describe(&found.outcomes[index], 0))?;
@@ -113,11 +162,7 @@ impl Explore {
                 write!(out, "{}", searching::list_endless_run(session, &steps, &cycle))?;
             }
         }
-        let (outcomes, so_far) =
-            (counted(found.outcomes.len(), "outcome"), if found.is_complete() { "" } else { " so far" });
-        let (states, transitions) = (counted(found.states(), "state"), counted(found.transitions(), "transition"));
-        let reduced = if found.is_reduced() { " without the confluent steps" } else { "" };
-        writeln!(out, "{outcomes}{so_far}; {states}, {transitions}{reduced}")
+        Ok(())
     }
 
     /// The outcomes are written one by one, as there can be very many.
@@ -125,6 +170,7 @@ impl Explore {
         &self,
         session: &Session,
         found: &mut Exploration<C>,
+        answer: Option<&Answer>,
         out: &mut impl Write,
     ) -> io::Result<()> {
         write!(out, r#"{{"complete":{},"outcomes":["#, found.is_complete())?;
@@ -134,7 +180,7 @@ impl Explore {
                 outcome["error"] = error.into();
             }
             if self.trace {
-                outcome["trace"] = steps_as_json(session, &found.trace(index));
+                outcome["trace"] = searching::steps_as_json(session, &found.trace(index));
             }
             write!(out, "{}{outcome}", if index == 0 { "" } else { "," })?;
         }
@@ -152,32 +198,39 @@ impl Explore {
             write!(out, r#","limit":{}"#, json!(limit.to_string()))?;
         }
         if let Some((steps, cycle)) = self.trace.then(|| found.endless_trace()).flatten() {
-            let run = json!({"trace": steps_as_json(session, &steps), "cycle": steps_as_json(session, &cycle)});
+            let run = json!({"trace": searching::steps_as_json(session, &steps), "cycle": searching::steps_as_json(session, &cycle)});
             write!(out, r#","endless_run":{run}"#)?;
+        }
+        if let Some(answer) = answer {
+            write!(out, r#","deadlock":{}"#, json!(answer.as_ref().ok().map(Option::is_some)))?;
+        }
+        if let Some(Ok(Some(found))) = answer {
+            write!(out, r#","deadlock_run":{}"#, deadlock::json(session, found))?;
         }
         writeln!(out, "}}")
     }
-
-    fn diagram<C: Calculus>(&self, session: &Session, found: &mut Exploration<C>) -> Outcome<String> {
-        let index = self.outcome.map_or(0, |number| number as usize - 1);
-        if let Some(outcome) = found.outcomes.get(index) {
-            let ending = found
-                .error(index)
-                .map_or(format!("ends with status {}", outcome.status), |error| format!("error: {error}"));
-            return Ok(mermaid::diagram(session, &found.trace(index), &[], &ending));
-        }
-        match found.endless_trace() {
-            Some((steps, cycle)) if self.outcome.is_none() => {
-                Ok(mermaid::diagram(session, &steps, &cycle, "never ends"))
-            }
-            _ if !found.is_complete() => Ok(String::new()),
-            _ => Err(report::usage(format!("the program has only {}", counted(found.outcomes.len(), "outcome")))),
-        }
-    }
 }
 
-fn steps_as_json(session: &Session, steps: &[Event]) -> Value {
-    let party = |party: &Party| json!({"process": party.actor, "in": party.role, "at": session.locate(party.span)});
-    let step = |step: &Event| json!({"action": step.action, "from": step.from.as_ref().map(party), "to": step.to.as_ref().map(party)});
-    steps.iter().map(step).collect()
+/// To `--deadlock`.
+type Answer = Result<Option<Deadlock>, Limit>;
+
+fn diagram<C: Calculus>(
+    session: &Session,
+    found: &mut Exploration<C>,
+    answer: Option<&Answer>,
+    number: Option<u32>,
+) -> Outcome<String> {
+    if let Some(Ok(Some(deadlock))) = answer {
+        return Ok(mermaid::diagram(session, &deadlock.steps, &[], "deadlock"));
+    }
+    let index = number.map_or(0, |number| number as usize - 1);
+    if let Some(outcome) = found.outcomes.get(index) {
+        let ending = found.error(index).map_or(format!("ends with status {}", outcome.status), |error| format!("error: {error}"));
+        return Ok(mermaid::diagram(session, &found.trace(index), &[], &ending));
+    }
+    match found.endless_trace() {
+        Some((steps, cycle)) if number.is_none() => Ok(mermaid::diagram(session, &steps, &cycle, "never ends")),
+        _ if !found.is_complete() => Ok(String::new()),
+        _ => Err(report::usage(format!("the program has only {}", counted(found.outcomes.len(), "outcome")))),
+    }
 }

@@ -4,6 +4,7 @@
 mod build;
 mod check;
 mod completions;
+mod deadlock;
 mod emit;
 mod encoding;
 mod explore;

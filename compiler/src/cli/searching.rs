@@ -1,5 +1,6 @@
 //! What the analyses share: their flags, a progress line, and the words for a trace and a limit.
 
+use std::env;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
@@ -9,12 +10,14 @@ use hopi::check::expectations::Expectations;
 use hopi::diagnostic::Severity;
 use hopi::encode::Encoding;
 use hopi::pipeline::Checked;
-use hopi::search::{DEFAULT_MAX_STATES, Event, Given, Settings};
+use hopi::search::{DEFAULT_MAX_STATES, Event, Given, Party, Settings};
 use hopi::semantics::Limit;
 use hopi::session::Session;
 use hopi::term::walk::Node;
 use hopi::term::{Builtin, Expr, ExprKind, Pi, Program, Source};
+use hopi_runtime::Threads;
 use indicatif::{HumanCount, ProgressBar, ProgressFinish};
+use serde_json::{Value, json};
 
 use super::files;
 use super::report::{self, Outcome};
@@ -39,6 +42,8 @@ impl Bound {
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         let mut settings = Settings::with_max_states(self.given().unwrap_or(DEFAULT_MAX_STATES));
         settings.given = given;
+        // A wrong setting is reported where it matters: by a campaign or a native run.
+        settings.threads = threads().unwrap_or(1);
         settings.progress = Some(Rc::new(move |states| match states {
             Some(states) if bar.elapsed() > QUIET => bar.set_message(format!("{} states", HumanCount(states as u64))),
             None if bar.elapsed() > QUIET => bar.finish_and_clear(),
@@ -46,6 +51,17 @@ impl Bound {
         }));
         settings
     }
+}
+
+/// One for each core, unless `HOPI_THREADS` says otherwise.
+pub fn threads() -> Result<usize, String> {
+    let setting = env::var("HOPI_THREADS").ok().filter(|setting| !setting.is_empty());
+    let threads: Threads = setting
+        .as_deref()
+        .unwrap_or("auto")
+        .parse()
+        .map_err(|reason| format!("HOPI_THREADS: {reason}"))?;
+    Ok(threads.count())
 }
 
 #[derive(Args)]
@@ -115,6 +131,12 @@ pub fn translate<'a>(checked: &Checked<'a>, encoding: &Encoding) -> Outcome<Prog
 /// One line for each step, numbered from `first`.
 pub fn list_steps(session: &Session, steps: &[Event], first: usize) -> String {
     steps.iter().zip(first..).map(|(step, number)| format!("{number:>5}. {}\n", step.describe(session))).collect()
+}
+
+pub fn steps_as_json(session: &Session, steps: &[Event]) -> Value {
+    let party = |party: &Party| json!({"process": party.actor, "in": party.role, "at": session.locate(party.span)});
+    let step = |step: &Event| json!({"action": step.action, "from": step.from.as_ref().map(party), "to": step.to.as_ref().map(party)});
+    steps.iter().map(step).collect()
 }
 
 pub fn list_endless_run(session: &Session, steps: &[Event], cycle: &[Event]) -> String {

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
+use hopi::check;
 use hopi::search::graph::Label;
 use hopi::search::{ERROR_STATUS, Settings, Standing, Stepper};
 use hopi::session::Session;
@@ -15,6 +16,7 @@ use super::searching::{self, Input};
 
 const COMMANDS: &str = "Commands, one a line:
   NUMBER       take that move; an empty line takes the only one
+  s, state     print the current state as a process
   u, undo      take back the last step
   t, trace     list the steps so far
   q, quit      leave, as the end of input does";
@@ -25,6 +27,9 @@ pub struct Step {
     /// A .hopi or .pi file
     #[arg(value_name = "FILE")]
     words: Vec<PathBuf>,
+    /// Give the global channels a partner: the observer of `assert`
+    #[arg(long)]
+    open: bool,
     #[command(flatten)]
     input: Input,
 }
@@ -39,12 +44,13 @@ impl Step {
         let checked = files::check_main(&session, &file)?;
         let mut settings = Settings::default();
         settings.given = self.input.of(&checked);
+        settings.open = self.open.then(|| check::vocabulary(&session, &checked.program, checked.sorting()));
         let mut stepper = Stepper::new(&session, &checked.program, &settings).map_err(|limit| {
             report::note(&format!("cannot start: {limit}\n"));
             Failure::Undecided
         })?;
         report::print(&menu(&session, &stepper))?;
-        let prompt = if io::stdin().is_terminal() { "number, undo, trace or quit> " } else { "" };
+        let prompt = if io::stdin().is_terminal() { "number, state, undo, trace or quit> " } else { "" };
         let mut lines = io::stdin().lock().split(b'\n');
         loop {
             report::print(prompt)?;
@@ -53,6 +59,7 @@ impl Step {
                 line.map_err(|error| report::usage(format!("cannot read a command: {}", files::reason(&error))))?;
             let reply = match String::from_utf8_lossy(&line).trim() {
                 "q" | "quit" => return Ok(()),
+                "s" | "state" => stepper.text(&session, &checked.program) + "\n",
                 "t" | "trace" => searching::list_steps(&session, stepper.history(), 1),
                 "u" | "undo" => match stepper.undo() {
                     Some(step) => format!("undid {}\n{}", step.action, menu(&session, &stepper)),
@@ -87,6 +94,7 @@ fn menu(session: &Session, stepper: &Stepper<Source>) -> String {
         Standing::Ordinary if moves.is_empty() => "no move is possible: the program ends with status 0\n".to_owned(),
         Standing::Ordinary => moves,
         Standing::Spinning => moves + "a process is in an endless loop of calls\n",
+        Standing::Unknown(reason) => format!("what follows is not known: {reason}\n"),
         Standing::Exited(status) => format!("the program ends with status {status}\n"),
         Standing::Failed(error) => format!("error: {error}\nthe program ends with status {ERROR_STATUS}\n"),
     }

@@ -1,7 +1,7 @@
 //! Diagnostics as a terminal shows them. The text is short however long the source's lines and names are.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use annotate_snippets::{Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
@@ -32,11 +32,11 @@ pub fn render(session: &Session, diagnostics: &[Diagnostic], colour: bool) -> St
 fn render_one(session: &Session, diagnostic: &Diagnostic, renderer: &Renderer) -> String {
     let related = diagnostic.related.iter().map(|(span, label)| (AnnotationKind::Context, *span, label));
     let places = [(AnnotationKind::Primary, diagnostic.span, &diagnostic.label)].into_iter().chain(related);
-    let mut files: Vec<(Rc<SourceFile>, Vec<Mark>)> = Vec::new();
+    let mut files: Vec<(Arc<SourceFile>, Vec<Mark>)> = Vec::new();
     for (kind, span, label) in places.filter(|(_, span, _)| *span != Span::NOWHERE) {
         let file = session.file(span.file);
         let mark = Mark::new(&file, kind, span, label);
-        match files.iter_mut().find(|(known, _)| Rc::ptr_eq(known, &file)) {
+        match files.iter_mut().find(|(known, _)| Arc::ptr_eq(known, &file)) {
             Some((_, marks)) => marks.push(mark),
             None => files.push((file, vec![mark])),
         }

@@ -46,7 +46,7 @@ impl<'a, From: Plain, To: Plain> Copier<'a, '_, From, To> {
     }
 
     fn scoped<R>(&mut self, vars: &[Var], inner: impl FnOnce(&mut Self) -> R) -> (&'a [Var], R) {
-        let copies = self.session.slice(vars.iter().map(|&var| copy_var(self.session, var)));
+        let copies = self.session.slice(vars.iter().map(|&var| self.session.copy_of(var)));
         let hidden = Vec::from_iter(vars.iter().zip(copies).map(|(&var, &copy)| self.renaming.insert(var, copy)));
         self.size += vars.len();
         let result = inner(self);
@@ -71,11 +71,6 @@ impl<'a, From: Plain, To: Plain> Copier<'a, '_, From, To> {
         };
         Branch { guard, action, span: (self.place)(branch.span), then }
     }
-}
-
-/// A new variable with the spelling and the place of `var`.
-pub(super) fn copy_var(session: &Session, var: Var) -> Var {
-    session.declare(session.intern(session.name(var)), session.binder(var))
 }
 
 impl<'a, From: Plain, To: Plain> Rewrite<'a> for Copier<'a, '_, From, To> {

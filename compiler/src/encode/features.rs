@@ -1,7 +1,5 @@
 //! Finds the features that a program has, each at its place.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::channels::holds_channel;
@@ -10,9 +8,9 @@ use super::place::{place_of, place_of_bang};
 use crate::resolve::is_shared_guard;
 use crate::session::{Session, deep};
 use crate::source::Span;
-use crate::term::walk::callees;
+use crate::term::recursion::Recursion;
 use crate::term::{
-    Action, BinaryOp, Branch, Calculus, Expr, ExprKind, Literal, Proc, Program, Source, UnaryOp, Var, WallKind,
+    Action, BinaryOp, Branch, Calculus, DefId, Expr, ExprKind, Literal, Proc, Program, Source, UnaryOp, Var, WallKind,
 };
 
 /// Each place at which `program` leaves `fragment`. If it is a translation, the variables that it has kept from its
@@ -27,29 +25,16 @@ pub(super) fn outside(
     if !fragment.has(Feature::Match) {
         channels.extend([program].into_iter().chain(source).flat_map(holds_channel));
     }
-    let groups = recursive_groups(program);
+    let recursion = Recursion::of(program);
     let mut search =
-        Search { session, fragment, channels, groups: &groups, group: None, place: Span::NOWHERE, found: Vec::new() };
-    for (def, &group) in program.defs.iter().zip(&groups) {
-        (search.group, search.place) = (Some(group), def.span);
+        Search { session, fragment, channels, recursion, def: None, place: Span::NOWHERE, found: Vec::new() };
+    for (id, def) in program.def_ids().zip(&program.defs) {
+        (search.def, search.place) = (Some(id), def.span);
         search.proc(&def.body);
     }
-    search.group = None;
+    search.def = None;
     program.roots().for_each(|root| search.proc(root));
     search.found
-}
-
-/// For each definition, a number that it shares with those that it is mutually recursive with.
-pub(super) fn recursive_groups(program: &Program<Source>) -> Vec<usize> {
-    let mut calls = DiGraph::<(), ()>::new();
-    for (caller, def) in program.def_ids().zip(&program.defs) {
-        calls.extend_with_edges(callees(&def.body).iter().chain([&caller]).map(|callee| (caller.0, callee.0)));
-    }
-    let mut groups = vec![0; program.defs.len()];
-    for (number, group) in kosaraju_scc(&calls).iter().enumerate() {
-        group.iter().for_each(|def| groups[def.index()] = number);
-    }
-    groups
 }
 
 /// Whether it is an output written on `print`, `eprint` or `exit`.
@@ -61,9 +46,9 @@ struct Search<'s> {
     session: &'s Session,
     fragment: Fragment,
     channels: FxHashMap<Var, bool>,
-    groups: &'s [usize],
-    /// That of the definition being searched.
-    group: Option<usize>,
+    recursion: Recursion,
+    /// The definition being searched.
+    def: Option<DefId>,
     /// The last place seen, for a node that has none.
     place: Span,
     found: Vec<(Feature, Span)>,
@@ -111,7 +96,7 @@ impl Search<'_> {
                 self.proc(body);
             }
             Proc::Call(def, args, span) => {
-                self.note_if(self.group == Some(self.groups[def.index()]), Feature::Recursion, span);
+                self.note_if(self.def.is_some_and(|caller| self.recursion.joins(caller, def)), Feature::Recursion, span);
                 self.values(args);
             }
             Proc::Wall(wall, body) => {

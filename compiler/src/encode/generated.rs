@@ -26,7 +26,7 @@ impl<'a, C: Calculus> Generated<'a, C> {
     /// A definition that can be called before it is written.
     pub fn declare(&mut self, name: &str, comment: &str) -> DefId {
         let (name, comment) = (self.session.intern(name), Some(self.session.intern(comment)));
-        self.defs.push(Def { name, span: Span::NOWHERE, params: &[], body: Proc::Nil, imported: false, comment });
+        self.defs.push(Def { comment, ..Def::new(name, Span::NOWHERE, &[], Proc::Nil) });
         DefId((self.first_id + self.defs.len() - 1) as u32)
     }
 

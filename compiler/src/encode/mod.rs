@@ -209,11 +209,18 @@ impl Stage {
     }
 }
 
+const NO_CLAUSE: &str = "has no clause for";
+
 impl Untranslatable {
     fn refusal(mut errors: Vec<Diagnostic>) -> Untranslatable {
         errors.sort_by_key(|error| error.span);
         errors.dedup_by_key(|error| error.span);
         Untranslatable { errors, is_refusal: true }
+    }
+
+    /// Whether it is refused only for want of a helper's clause, and not because the encoding says so.
+    pub fn lacks_clause(&self) -> bool {
+        self.is_refusal && self.errors.iter().all(|error| error.title.contains(NO_CLAUSE))
     }
 
     fn fault(error: Diagnostic) -> Untranslatable {

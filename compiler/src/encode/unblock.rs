@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Translated;
-use super::features::recursive_groups;
+use crate::term::recursion::Recursion;
 use super::generated::Generated;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, deep};
@@ -29,7 +29,7 @@ pub(super) fn translate<'a>(session: &'a Session, program: &Program<'a, Source>)
     let mut unblocker = Unblocker {
         build: Builder(session),
         source: program,
-        groups: recursive_groups(program),
+        recursion: Recursion::of(program),
         context: Context::default(),
         generated: Generated::after(session, program),
         walled_defs: FxHashMap::default(),
@@ -67,7 +67,7 @@ struct Context {
 struct Unblocker<'a, 'p> {
     build: Builder<'a>,
     source: &'p Program<'a, Source>,
-    groups: Vec<usize>,
+    recursion: Recursion,
     context: Context,
     generated: Generated<'a, Pi>,
     /// A copy of a definition for each row of barriers that it is called behind.
@@ -195,7 +195,7 @@ impl<'a> Unblocker<'a, '_> {
     /// The callee's prefixes stand behind the same walls, so it is given each `z` and `w`.
     fn walled_call(&mut self, def: DefId, args: &[Expr<'a, Source>], span: Span) -> Proc<'a, Pi> {
         if let (Some(caller), Some(wall)) = (self.context.def, self.context.wall)
-            && self.groups[caller.index()] == self.groups[def.index()]
+            && self.recursion.joins(caller, def)
         {
             return self.refuse(recursion(span, wall, self.build.0.text(self.source.defs[caller.index()].name)));
         }

@@ -4,7 +4,7 @@ use super::page::{Indent, STEP, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::{
-    Brackets, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind, UnaryOp,
+    Brackets, Claim, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind, UnaryOp,
 };
 use crate::syntax::lexer::Token;
 
@@ -39,13 +39,16 @@ impl Writer<'_> {
             }
             ItemKind::Chan(names) => self.list(names, |this, _| this.token()),
             ItemKind::Import(_) => self.token(),
-            ItemKind::Assert { negated, left, right, .. } => {
+            ItemKind::Assert { negated, left, claim } => {
                 if negated {
                     self.word();
                 }
                 self.proc(left);
                 self.operator(When::Consistent, Indent::By(BODY));
-                self.proc(right);
+                match claim {
+                    Claim::Related(_, right) => self.proc(right),
+                    Claim::Satisfies(formula) => self.formula(formula),
+                }
                 // `by`, and the relation.
                 while self.peek() == Token::Ident {
                     self.space();
@@ -95,7 +98,7 @@ impl Writer<'_> {
     }
 
     /// A token, and a space after it.
-    fn word(&mut self) {
+    pub(super) fn word(&mut self) {
         self.token();
         self.space();
     }
@@ -264,7 +267,7 @@ impl Writer<'_> {
         });
     }
 
-    fn comma(&mut self) {
+    pub(super) fn comma(&mut self) {
         self.token();
         self.gap(Gap::Breakable(When::Helpful, Indent::By(CONTINUATION), " "));
     }

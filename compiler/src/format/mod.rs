@@ -3,6 +3,7 @@
 //! Invariant: only the space between tokens changes, so the meaning cannot. `layout` says how each
 //! gap may break, `writer` adds the comments that stand in it, and `page` chooses the breaks.
 
+mod formula;
 mod layout;
 mod page;
 mod writer;

@@ -29,6 +29,17 @@ impl Generator {
         }
     }
 
+    /// A sender and a receiver side by side, as far as they may stand at `place`.
+    pub(super) fn meeting_on(&mut self, place: &Place, channel: &Variable, size: usize) -> Option<String> {
+        let mut parts = Vec::new();
+        for direction in [Direction::Output, Direction::Input] {
+            let offers = self.wants.answers(place).into_iter().chain(self.wants.openings(place));
+            let mut fitting = offers.filter(|offer| offer.channel.name == channel.name && offer.direction == direction);
+            parts.extend(fitting.next().map(|offer| self.communication(place, &offer, size.div_ceil(2).max(2), &mut Sum::default())));
+        }
+        (!parts.is_empty()).then(|| format!("({})", parts.join(" | ")))
+    }
+
     /// A process that answers a want, if `place` can. A print before it lets the order of rivals be seen.
     pub(super) fn partner(&mut self, place: &Place) -> Option<String> {
         let offer = self.wants.answers(place).into_iter().next()?;
@@ -37,7 +48,11 @@ impl Generator {
     }
 
     pub(super) fn choice(&mut self, place: &Place, size: usize) -> String {
-        let (count, is_bare) = (self.random.usize(2..=3), !self.style.output_choice);
+        let (count, is_bare) = (if self.chance(10) { 4 } else { self.random.usize(2..=3) }, !self.style.output_choice);
+        if self.style.taus && !place.inexhaustible && !is_bare && self.chance(12) {
+            let summands = (0..count).map(|_| format!("tau{}", self.then(place, 0, size.div_ceil(count))));
+            return format!("({})", Vec::from_iter(summands).join(" + "));
+        }
         let direction = match self.style.mixed_choice {
             _ if is_bare => Some(Direction::Input),
             true => None,

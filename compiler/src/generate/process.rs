@@ -16,7 +16,7 @@ impl Generator {
             (true, 26, Self::prefixed),
             (style.choice, 15, Self::choice),
             (true, 11, Self::parallel),
-            (style.walls, 20, |this, place, size| this.walled(place, |this, inside| this.process(inside, size - 1))),
+            (style.walls, 20, |this, place, size| this.walled(place, |this, inside| this.inmate(inside, size - 1))),
             (style.replication, 10, Self::replication),
             (true, 7, Self::restriction),
             (self.can_test(), 6, Self::conditional),
@@ -34,6 +34,10 @@ impl Generator {
         let code = place.applicable().pop().filter(|code| newest.iter().any(|variable| variable.name == code.name));
         let channel = self.pick(newest).filter(|variable| variable.sort.is_channel());
         let user = match (code, channel) {
+            // Two copies of shipped code show what they share by mistake.
+            (Some(code), _) if self.chance(20) => {
+                format!("({} | {})", self.application(place, &code), self.application(place, &code))
+            }
             (Some(code), _) if self.chance(90) => self.application(place, &code),
             (_, Some(channel)) if self.chance(70) => return self.prefixed_on(place, &channel, size),
             _ if newest.iter().any(|variable| variable.sort.is_data()) && self.may_print(place) && self.chance(60) => {
@@ -88,6 +92,14 @@ impl Generator {
         let mut inside = place.clone();
         inside.walled.extend(named);
         format!("({}) {keyword} {{{ports}}}", body(self, &inside))
+    }
+
+    /// What stands behind a wall. Often it is two processes that meet on a channel which the wall may stop.
+    fn inmate(&mut self, place: &Place, size: usize) -> String {
+        let channels = place.variables(Sort::is_channel);
+        let listed = channels.iter().find(|channel| place.walled.last() == Some(&channel.name)).cloned();
+        let channel = listed.filter(|_| self.chance(70)).or_else(|| self.pick(&channels)).filter(|_| self.chance(30));
+        channel.and_then(|channel| self.meeting_on(place, &channel, size)).unwrap_or_else(|| self.process(place, size))
     }
 
     fn application(&mut self, place: &Place, code: &Variable) -> String {

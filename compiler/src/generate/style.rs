@@ -47,7 +47,7 @@ impl Style {
         let (is_plain, is_small) = (chance(IS_PLAIN), chance(60));
         let arities: &[usize] = match fragment.has(Feature::Polyadic) {
             _ if is_plain && chance(60) => &[1],
-            true if chance(30) => &[1, 2, 2, 3],
+            true if chance(30) => &[1, 1, 2, 2, 2, 3, 3, 4],
             true => &[0, 0, 1, 1, 1, 2],
             false => &[0, 1, 1],
         };

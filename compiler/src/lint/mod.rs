@@ -2,6 +2,7 @@
 //! Entry point: [`warnings`]. It runs before every compilation, so each check is near-linear.
 
 mod one_sided;
+mod unguarded;
 mod unused;
 mod walled_in;
 
@@ -9,17 +10,17 @@ use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::source::{Dialect, FileId};
 use crate::term::walk::callees;
-use crate::term::{Action, DefId, Name, Polarity, Proc, Program, Source};
+use crate::term::{Action, Assert, DefId, Name, Polarity, Proc, Program, Source};
 
-/// The warnings about `root` itself. A `.pi` file gets none: it is usually generated.
+/// The warnings about `root` itself. A `.pi` file is usually generated, so it gets only those about recursion.
 pub fn warnings(session: &Session, root: FileId, program: &Program<Source>) -> Vec<Diagnostic> {
-    if session.file(root).dialect == Dialect::FirstOrder {
-        return Vec::new();
+    let mut warnings = unguarded::warnings(session, program);
+    if session.file(root).dialect == Dialect::HigherOrder {
+        let bodies = bodies_to_check(program);
+        warnings.extend(unused::warnings(session, program, &bodies));
+        warnings.extend(one_sided::warnings(session, program, &bodies));
+        warnings.extend(walled_in::warnings(session, program, &bodies));
     }
-    let bodies = bodies_to_check(program);
-    let mut warnings = unused::warnings(session, program, &bodies);
-    warnings.extend(one_sided::warnings(session, program, &bodies));
-    warnings.extend(walled_in::warnings(session, program, &bodies));
     warnings.retain(|warning| warning.span.file == root);
     warnings.sort_by_key(|warning| warning.span);
     warnings
@@ -28,7 +29,7 @@ pub fn warnings(session: &Session, root: FileId, program: &Program<Source>) -> V
 /// The processes to warn about. Laws are often about idle names and
 /// blocked prefixes, so assertions are left out, with the definitions that only they use.
 fn bodies_to_check<'a>(program: &Program<'a, Source>) -> Vec<Body<'a>> {
-    let sides = program.asserts.iter().flat_map(|assert| [&assert.left, &assert.right]);
+    let sides = program.asserts.iter().flat_map(Assert::sides);
     let asserted = program.reachable(sides.flat_map(callees));
     let run = program.reachable(program.main.iter().flat_map(callees));
     let defs = program.def_ids().filter(|id| run[id.index()] || !asserted[id.index()]);

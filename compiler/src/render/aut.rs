@@ -6,7 +6,9 @@
 
 use std::io::{self, Write};
 
-use crate::search::graph::{Edge, Graph, Kind, Label, TAU};
+use crate::search::graph::{Edge, Graph, Kind, Label, TAU, Word};
+use crate::source::{FileId, Span};
+use crate::syntax::lexer::unescape;
 
 pub fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     let string = |text: &str| {
@@ -18,6 +20,14 @@ pub fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     let labels = Vec::from_iter(graph.labels.iter().map(|label| match label {
         Label::Print(text) => format!("print!('{}')", string(text)),
         Label::Eprint(text) => format!("eprint!('{}')", string(text)),
+        Label::Observed(message) => message.spelling(|word| match word {
+            Word::Constant(literal) if literal.starts_with('"') => {
+                format!("'{}'", string(&unescape(literal, Span::new(FileId(0), 0..literal.len())).unwrap_or_default()))
+            }
+            Word::Constant(text) => text.split('\'').map(string).collect::<Vec<_>>().join("'"),
+            Word::Code => "{...}".to_owned(),
+            _ => word.to_string(),
+        }),
         _ => label.to_string(),
     }));
     let mark = |state: u32| match graph.kind(state) {

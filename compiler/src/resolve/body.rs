@@ -158,9 +158,12 @@ impl<'a> Resolver<'a, '_> {
                 });
             }
             _ => {
-                self.errors.push(unguarded_summand(proc));
-                // It stays in the term, so that the errors inside it are found too.
-                sum.branches.push(Branch { guard: None, action: Action::Tau, span: proc.span, then: self.proc(proc) });
+                let then = self.proc(proc);
+                let is_call = matches!(proc.kind, ProcKind::Call(callee, _) if !matches!(self.scope.lookup(callee.name), Some(Meaning::Var(_))));
+                self.errors.extend((!is_call).then(|| unguarded_summand(proc)));
+                // A call stays so until `desugar`, and anything else so that the errors inside it are found too.
+                let guard = guard.map(|guard| session.alloc(guard));
+                sum.branches.push(Branch { guard, action: Action::Tau, span: proc.span, then });
             }
         }
     }
@@ -204,7 +207,7 @@ impl<'a> Resolver<'a, '_> {
         )
     }
 
-    fn channel(&mut self, ident: Ident) -> Name {
+    pub fn channel(&mut self, ident: Ident) -> Name {
         let what = match self.lookup(ident, Role::Channel) {
             Some(Meaning::Var(var)) => return Name { var, span: ident.span },
             Some(Meaning::Def(_)) => "a definition",

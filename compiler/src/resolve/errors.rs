@@ -105,14 +105,21 @@ pub fn wrong_count(name: &str, expected: usize, given: usize, span: Span) -> Dia
     })
 }
 
-pub fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
-    let (what, hint) = match proc.kind {
-        ProcKind::Par(_) => ("a parallel composition", "put a prefix before it, such as `tau.`"),
+pub const UNGUARDED_SUMMAND: &str = "a summand must start with a prefix";
+
+/// What a process is that cannot be a summand, and what to write in its place.
+pub(super) fn describe_unguarded(proc: &ast::Proc) -> (&'static str, &'static str) {
+    match proc.kind {
+        ProcKind::Par(_) => ("a parallel composition", "write out the prefixes with which it can start"),
         ProcKind::Bang(_) => ("a replication", "to replicate the whole choice, write `!(P + Q)`"),
         ProcKind::If(..) => ("an `if`", "use guards: `[c] P + [not c] Q`"),
         ProcKind::Let(..) => ("a `let`", "move the `let` outside the sum"),
         ProcKind::Wall(..) => ("a wall", "put the wall around the whole sum; a signed port needs braces: `{z+}`"),
-        _ => ("a call", "put a prefix before it, such as `tau.`, or write out its summands here"),
-    };
-    Diagnostic::error(proc.span, "a summand must start with a prefix").label(format!("this is {what}")).hint(hint)
+        _ => ("a call whose summands are not known here", "write out its summands"),
+    }
+}
+
+pub fn unguarded_summand(proc: &ast::Proc) -> Diagnostic {
+    let (what, hint) = describe_unguarded(proc);
+    Diagnostic::error(proc.span, UNGUARDED_SUMMAND).label(format!("this is {what}")).hint(hint)
 }

@@ -1,24 +1,28 @@
 //! Syntax trees to a [`Source`] term: follows imports, binds names, and puts sums in normal form.
-//! Entry point: [`resolve`]. Printer: `term::print`.
+//! Entry points: [`resolve`], and once the sorts are checked, [`desugar`]. Printer: `term::print`.
 
 mod body;
 mod errors;
+mod formula;
 mod imports;
 mod scope;
 mod std_modules;
+mod sugar;
+mod summand_calls;
 
 pub use body::{is_shared_guard, shared_guard};
 pub use errors::{unguarded_summand, wrong_count};
 pub use imports::{Import, ImportEdge, Loader, NoFiles, import_leading_to};
 pub use std_modules::STD_MODULES;
+pub use sugar::desugar;
 
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::source::{FileId, Span};
-use crate::syntax::ast::ItemKind;
-use crate::term::{Assert, Def, Program, Source};
+use crate::syntax::ast::{self, ItemKind};
+use crate::term::{Assert, Claim, Def, Program, Source};
 use body::Resolver;
 use imports::Loaded;
 use scope::{Binder, Scope};
@@ -56,7 +60,7 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
         errors,
     };
     let mut program = Program { channels, defs: Vec::new(), main: None, asserts: Vec::new() };
-    let mut first_main = None;
+    let (mut first_main, mut written) = (None, Vec::new());
 
     for module in &modules {
         resolver.scope.in_std = module.in_std;
@@ -65,8 +69,9 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
             resolver.scope.start_item();
             match item.kind {
                 ItemKind::Def(name, params, body) => {
+                    written.push(body);
                     let (params, body) = resolver.scoped(Binder::Parameters, params, |resolver| resolver.proc(body));
-                    program.defs.push(Def { name: name.name, span: name.span, params, body, imported, comment: None });
+                    program.defs.push(Def { imported, ..Def::new(name.name, name.span, params, body) });
                 }
                 ItemKind::Main(body) if !imported => {
                     let keyword = Span { end: item.span.start + "main".len() as u32, ..item.span };
@@ -76,14 +81,18 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
                     }
                     program.main = Some(resolver.proc(body));
                 }
-                ItemKind::Assert { negated, left, comparison, right } if !imported => {
-                    let (left, right) = (resolver.proc(left), resolver.proc(right));
-                    program.asserts.push(Assert { negated, left, comparison, right, span: item.span });
+                ItemKind::Assert { negated, left, claim } if !imported => {
+                    let left = resolver.proc(left);
+                    let claim = match claim {
+                        ast::Claim::Related(comparison, right) => Claim::Related(comparison, resolver.proc(right)),
+                        ast::Claim::Satisfies(claimed) => Claim::Satisfies(formula::resolve(&mut resolver, claimed)),
+                    };
+                    program.asserts.push(Assert { negated, left, claim, span: item.span });
                 }
                 _ => {}
             }
         }
     }
-    let errors = resolver.errors;
+    let errors = [resolver.errors, summand_calls::errors(session, &program, &written)].concat();
     Resolved { program, edges, errors }
 }

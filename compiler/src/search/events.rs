@@ -1,9 +1,7 @@
 //! Steps, told in the names and places of the source.
 
-use rustc_hash::FxHashSet;
-
-use super::graph::show;
-use super::successors::Choice;
+use super::graph::{Word, show};
+use super::successors::{Choice, Successors};
 use crate::semantics::{Direction, Machine, Move, OfferRef, Soup};
 use crate::session::Session;
 use crate::source::Span;
@@ -14,7 +12,7 @@ use crate::term::{Action, Calculus, ExprKind};
 pub struct Party {
     /// The same through a whole trace.
     pub actor: u32,
-    /// The definition that it is in, or `main`.
+    /// The definition that it is in, or `main` or `assert`.
     pub role: String,
     pub span: Span,
 }
@@ -31,6 +29,10 @@ pub struct Event {
 }
 
 impl Event {
+    pub fn of_nobody(action: String) -> Event {
+        Event { action, from: None, to: None, distinction: String::new() }
+    }
+
     /// Such as `reply!(42)  Server 3:7 -> main 9:5`.
     pub fn describe(&self, session: &Session) -> String {
         let party = |party: &Option<Party>| match party {
@@ -43,17 +45,19 @@ impl Event {
         };
         let gap = if self.distinction.is_empty() { "" } else { "  " };
         match self.action.as_str() {
+            action if self.from.is_none() && self.to.is_none() => action.to_owned(),
             "tau" => format!("tau  {}{gap}{}", party(&self.from), self.distinction),
             action => format!("{action}  {} -> {}{gap}{}", party(&self.from), party(&self.to), self.distinction),
         }
     }
 }
 
-pub(super) fn event<C: Calculus>(machine: &Machine<C>, soup: &Soup, choice: &Choice) -> Event {
+pub(super) fn event<C: Calculus>(successors: &Successors<C>, soup: &Soup, choice: &Choice) -> Event {
+    let (machine, root) = (&successors.machine, if successors.is_running() { "main" } else { "assert" });
     let party = |offer: OfferRef| {
         let (point, branch) = machine.summand(soup, offer)?;
-        let role = machine.points[point].owner.map_or("main", |name| machine.session.text(name)).to_owned();
-        Some(Party { actor: soup.atoms[offer.atom as usize].actor, role, span: branch.span })
+        let role = machine.points[point].owner.map_or(root, |def| machine.session.text(machine.defs[def.index()].name)).to_owned();
+        Some(Party { actor: soup.atoms[offer.atom as usize].actor(), role, span: branch.span })
     };
     let [first, second] = choice.step.parties();
     let (from, to) = match choice.step {
@@ -62,7 +66,7 @@ pub(super) fn event<C: Calculus>(machine: &Machine<C>, soup: &Soup, choice: &Cho
         Move::Open(_, Direction::Input, _) => (None, party(first)),
     };
     let action = match &choice.exchange {
-        Some(exchange) => exchange.label.clone(),
+        Some(exchange) => exchange.label.spelling(Word::to_string),
         None => action(machine, soup, first, second),
     };
     Event { action, from, to, distinction: String::new() }
@@ -83,19 +87,4 @@ fn action<C: Calculus>(machine: &Machine<C>, soup: &Soup, sender: OfferRef, rece
     let word = |value, var: Option<_>| show(machine, value, var.map_or("", |var| machine.session.name(var)));
     let values = offer.payload.iter().enumerate().map(|(at, &value)| word(value, spellings.get(at).copied().flatten()));
     format!("{}!({})", word(channel, name), Vec::from_iter(values).join(", "))
-}
-
-/// Gives a number of its own to each process that has just forked from another. Of the parts of
-/// `P | Q`, the last goes on as the original, as the loop does in `reply!() | Loop()`.
-pub(super) fn name_actors<C: Calculus>(machine: &Machine<C>, soup: &mut Soup, count: &mut u32) {
-    let mut taken = FxHashSet::default();
-    for replicated in [true, false] {
-        for atom in soup.atoms.iter_mut().rev() {
-            let shape = machine.store.shape(atom.shape);
-            if shape.is_process() && shape.is_replicated() == replicated && !taken.insert(atom.actor) {
-                *count += 1;
-                atom.actor = *count;
-            }
-        }
-    }
 }

@@ -1,6 +1,10 @@
 //! What a program is given, and how far to search.
 
 use std::rc::Rc;
+use std::sync::Arc;
+
+use super::keys::MAX_TABLE_BYTES;
+use super::observer::Vocabulary;
 
 pub const DEFAULT_MAX_STATES: usize = 5_000_000;
 
@@ -38,6 +42,11 @@ pub struct Settings {
     /// Past this many states, `explore` tries to leave out the confluent steps, from its traces too. At 0, `verify` does
     /// so from the start.
     pub reduces_after: Option<usize>,
+    /// Whether states tell a process that is at rest from one that is not, and record it if they drop such a one.
+    pub finds_deadlock: bool,
+    /// What an observer knows, if a running program is to have one on its global channels.
+    pub open: Option<Arc<Vocabulary>>,
+    pub threads: usize,
     pub progress: Option<Progress>,
     pub(crate) max_states: usize,
     pub(crate) max_bytes: usize,
@@ -61,9 +70,12 @@ impl Settings {
             late_errors: false,
             output_barbs: false,
             reduces_after: Some(SHORT_SEARCH),
+            finds_deadlock: false,
+            open: None,
+            threads: 1,
             progress: None,
             max_states,
-            max_bytes: BYTES_PER_STATE * max_states.max(DEFAULT_MAX_STATES),
+            max_bytes: MAX_TABLE_BYTES.min(BYTES_PER_STATE * max_states.max(DEFAULT_MAX_STATES)),
             max_work: LEAST_WORK + WORK_PER_STATE * max_states,
             least_work: LEAST_WORK,
         }

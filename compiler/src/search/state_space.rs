@@ -1,32 +1,33 @@
 //! The states that some processes can reach, found breadth first and only as far as is asked.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
-use super::graph::{Edge, Graph, Kind, Label, TAU};
-use super::keys::atoms_of;
+use super::batch::{self, Batch};
+use super::expander::{Allowance, Arrival, Expanded, Expander, Expansions, Known, Target};
+use super::graph::{Edge, Graph, Kind};
+use super::keys::VerbatimKeys;
 use super::observer::{Exchange, Observer};
 use super::reduce::Hiding;
 use super::settings::{SHORT_SEARCH, Settings};
-use super::successors::{Choice, ERROR_STATUS, Halt, Successors};
-use super::visited::Visited;
-use crate::semantics::{Direction, Enabled, Ending, Limit, Soup};
+use super::successors::{Halt, Successors};
+use super::visited::{Newcomer, Visited};
+use crate::semantics::{Ending, Limit, Machine, Soup};
 use crate::session::Session;
 use crate::term::{Calculus, Proc, Program};
 
-/// For one state, whose successors' keys are held all at once.
-const MAX_SHORTCUTS: usize = 256;
 /// The work that any search may do, the part of its whole limit that is added to that, and what it earns with each
 /// state that it finds.
 const FREE_WORK: usize = 20_000_000;
 const FREE_SHARE_OF_WORK: usize = 16;
 const WORK_PER_STATE: usize = 4000;
-const KEY_BYTES_PER_UNIT_OF_WORK: usize = 8;
 const STATES_BETWEEN_REPORTS: u32 = 1 << 10;
+/// After a batch that left most of its states undone, so many times as many are expanded one by one.
+const PAUSE_IN_BATCHES: u32 = 4;
+/// How many new states have their places in the tables fetched together.
+const PREFETCHED: usize = 16;
 
 pub struct StateSpace<'a, C: Calculus> {
-    pub successors: Successors<'a, C>,
+    pub expander: Expander<'a, C>,
     pub graph: Graph,
     pub processes: Vec<Proc<'a, C>>,
     /// The state of each of the `processes`.
@@ -36,40 +37,34 @@ pub struct StateSpace<'a, C: Calculus> {
     messages: FxHashMap<u32, Box<Exchange>>,
     /// The breadth-first search has dealt with the states below this.
     frontier: u32,
+    /// No batch starts below this state.
+    next_batch: u32,
     settings: Settings,
     /// What has ended the search for good.
     stopped: Option<Limit>,
     /// Why some states have no known future.
     unknown: Option<Limit>,
-}
-
-/// Buffers that outlive one expansion.
-#[derive(Default)]
-struct Scratch {
-    enabled: Enabled,
-    choices: Vec<Choice>,
-    next: Soup,
+    /// Buffers that outlive one expansion.
+    expansions: Expansions,
     edges: Vec<Edge>,
-    /// The atoms of the state, if it has a verbatim key.
-    atoms: Vec<u32>,
-    /// For each choice whose effect is remembered, the verbatim key after it, as a part of `keys`.
-    shortcuts: Vec<Option<Range<usize>>>,
-    keys: Vec<u8>,
 }
 
 impl<'a, C: Calculus> StateSpace<'a, C> {
     pub fn new(successors: Successors<'a, C>, processes: &[Proc<'a, C>], settings: &Settings) -> Self {
         let mut space = StateSpace {
-            successors,
+            expander: Expander::new(successors, VerbatimKeys::default()),
             graph: Graph::default(),
             processes: processes.to_vec(),
             roots: Vec::new(),
             visited: Visited::default(),
             messages: FxHashMap::default(),
             frontier: 0,
+            next_batch: 0,
             settings: settings.clone(),
             stopped: None,
             unknown: None,
+            expansions: Expansions::default(),
+            edges: Vec::new(),
         };
         space.restart();
         space
@@ -97,25 +92,28 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
 
     /// An error that comes with an administrative step may have been brought forward by the other confluent steps.
     pub fn may_have_hurried_an_error(&self) -> bool {
-        !self.successors.reductions.late_errors
+        !self.expander.successors.reductions.late_errors
             && self.graph.states().any(|state| self.graph.kind(state) == Kind::Failed)
     }
 
     fn restart(&mut self) {
-        (self.graph, self.visited, self.messages) = Default::default();
-        (self.roots, self.frontier, self.unknown) = (Vec::new(), 0, None);
+        (self.graph, self.visited, self.messages, self.expander.verbatim) = Default::default();
+        (self.roots, self.frontier, self.next_batch, self.unknown) = (Vec::new(), 0, 0, None);
         let mut soup = Soup::default();
         for process in self.processes.clone() {
-            match self.successors.start(&process, &mut soup) {
+            match self.expander.successors.start(&process, &mut soup) {
                 Ok(()) => {}
                 Err(Halt::Rival) => return self.halt(Halt::Rival),
                 Err(Halt::Limit(limit)) => {
-                    let reason = self.successors.machine.store.add_text(&limit.to_string());
-                    self.successors.machine.end(&mut soup, Ending::Unknown(reason));
+                    let reason = self.expander.successors.machine.store.add_text(&limit.to_string());
+                    self.expander.successors.machine.end(&mut soup, Ending::Unknown(reason));
                     self.stopped = Some(limit);
                 }
             }
-            let root = self.visited.find(&soup).unwrap_or_else(|| self.insert(None));
+            let root = match self.expander.arrive_settled(&self.visited, &soup) {
+                Arrival::State(state) => state,
+                Arrival::New(newcomer) => self.insert(&newcomer, &[]),
+            };
             self.roots.push(root);
         }
     }
@@ -124,14 +122,22 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
         match halt {
             Halt::Limit(limit) => self.stopped = Some(limit),
             Halt::Rival => {
-                self.successors.machine.presumes_servers = false;
+                self.expander.successors.machine.presumes_servers = false;
                 self.restart();
             }
         }
     }
 
+    pub fn successors(&self) -> &Successors<'a, C> {
+        &self.expander.successors
+    }
+
+    pub fn machine(&mut self) -> &mut Machine<'a, C> {
+        &mut self.expander.successors.machine
+    }
+
     pub fn observer(&self) -> Option<&Observer> {
-        self.successors.observer.as_ref()
+        self.expander.successors.observer.as_ref()
     }
 
     /// Why the graph is not whole, after a search that went as far as it could.
@@ -146,19 +152,26 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
 
     /// Searches until it has found more than `bound` states. The numbers of states may change.
     pub fn grow(&mut self, bound: usize) {
-        let mut scratch = Scratch::default();
+        let mut batch = Batch::default();
         while !self.is_finished() && self.graph.state_count() <= bound {
-            match self.expand(self.frontier, &mut scratch) {
-                Ok(()) => self.frontier += 1,
-                Err(halt) => self.halt(halt),
-            }
+            let work_per_state = self.successors().machine.work / (self.frontier as usize + 1);
+            let plan = (self.frontier >= self.next_batch).then_some(self.frontier..self.graph.states().end);
+            let done = match plan.and_then(|waiting| batch::plan(waiting, work_per_state)) {
+                Some(plan) => {
+                    let known = Known { graph: &self.graph, visited: &self.visited };
+                    batch.expand(&self.expander, known, plan, self.settings.threads);
+                    self.commit_batch(&mut batch, bound)
+                }
+                None => self.expand(self.frontier).map(|()| self.advance()),
+            };
+            done.unwrap_or_else(|halt| self.halt(halt));
         }
     }
 
     /// The edges of any state, out of turn. No channel may be served, or the search could restart.
     pub fn edges(&mut self, state: u32) -> Option<&[Edge]> {
         if !self.graph.is_explored(state) && self.stopped.is_none() {
-            self.expand(state, &mut Scratch::default()).unwrap_or_else(|halt| self.halt(halt));
+            self.expand(state).unwrap_or_else(|halt| self.halt(halt));
         }
         self.graph.is_explored(state).then(|| self.graph.edges(state))
     }
@@ -173,133 +186,155 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
             return Some(state);
         }
         let mut soup = self.soup(state);
-        let attempt = self.messages[&label].post(&mut self.successors.machine, &mut soup);
-        self.successors.absorb_stop(attempt, &mut soup).map_err(|halt| self.halt(halt)).ok()?;
+        let attempt = self.messages[&label].post(&mut self.expander.successors.machine, &mut soup);
+        self.expander.successors.absorb_stop(attempt, &mut soup).map_err(|halt| self.halt(halt)).ok()?;
         self.state_of(&mut soup)
     }
 
     /// The state that a soup comes to, if that is within the limits. No channel may be served.
     pub fn state_of(&mut self, soup: &mut Soup) -> Option<u32> {
-        self.successors.machine.work += soup.atoms.len();
-        self.add(soup, None).map_err(|halt| self.halt(halt)).ok()
+        self.expander.successors.machine.work += soup.atoms.len();
+        let found = self.expander.arrive(&self.visited, soup).and_then(|arrival| self.number(&arrival, &[]));
+        found.map_err(|halt| self.halt(halt)).ok()
     }
 
     pub fn soup(&self, state: u32) -> Soup {
         let mut soup = Soup::default();
-        self.visited.load(&self.successors.machine.store, state, &mut soup);
+        self.visited.load(&self.expander.successors.machine.store, &self.expander.verbatim, state, &mut soup);
         soup
     }
 
-    fn insert(&mut self, verbatim_key: Option<&[u8]>) -> u32 {
-        self.visited.insert(verbatim_key);
+    fn insert(&mut self, newcomer: &Newcomer, verbatim_key: &[u8]) -> u32 {
+        self.visited.insert(newcomer, verbatim_key);
         self.graph.add_state()
     }
 
-    /// The number of the state that an unsettled soup comes to.
-    fn add(&mut self, soup: &mut Soup, mut verbatim_key: Option<&[u8]>) -> Result<u32, Halt> {
-        if self.successors.hides_steps() {
-            self.successors.settle(soup)?;
+    fn number(&mut self, arrival: &Arrival, verbatim_key: &[u8]) -> Result<u32, Halt> {
+        match arrival {
+            Arrival::State(state) => Ok(*state),
+            Arrival::New(newcomer) => self.admit(newcomer, verbatim_key),
         }
-        // Most steps lead to a known state as they stand, and then there is nothing to reduce.
-        let mut found = self.visited.find(soup);
-        if found.is_none() && !self.successors.hides_steps() && self.successors.settle(soup)? {
-            (found, verbatim_key) = (self.visited.find(soup), None);
-        }
-        match found {
+    }
+
+    /// An edge before this one may have led to the same newcomer.
+    fn admit(&mut self, newcomer: &Newcomer, verbatim_key: &[u8]) -> Result<u32, Halt> {
+        match self.visited.by_canonical_key.get(&newcomer.canonical_key) {
             Some(state) => Ok(state),
             None if self.graph.state_count() >= self.settings.max_states => {
                 Err(Halt::Limit(Limit::States(self.settings.max_states)))
             }
-            None => Ok(self.insert(verbatim_key)),
+            None => Ok(self.insert(newcomer, verbatim_key)),
         }
     }
 
-    /// As `add`, for the soup with this verbatim key.
-    fn add_verbatim(&mut self, key: &[u8], buffer: &mut Soup) -> Result<u32, Halt> {
-        self.successors.machine.work += key.len() / KEY_BYTES_PER_UNIT_OF_WORK;
+    fn number_by_key(&mut self, key: &[u8]) -> Result<u32, Halt> {
         if let Some(state) = self.visited.by_verbatim_key.get(key) {
             return Ok(state);
         }
-        self.visited.verbatim.decode(key, buffer);
-        self.successors.machine.work += buffer.atoms.len();
-        self.add(buffer, Some(key))
+        self.allowance()?;
+        let arrival = self.expander.arrive_by_key(&self.visited, key)?;
+        self.number(&arrival, key)
     }
 
-    fn check_budget(&self) -> Result<(), Halt> {
-        let machine = &self.successors.machine;
-        if machine.store.bytes + self.visited.bytes() + self.graph.bytes() > self.settings.max_bytes {
-            return Err(Halt::Limit(Limit::Memory));
-        }
+    fn allowance(&self) -> Result<Allowance, Halt> {
+        let machine = &self.expander.successors.machine;
+        let bytes = self.settings.max_bytes.saturating_sub(self.visited.bytes() + self.graph.bytes());
         // States that keep growing would use up the whole budget, for minutes, on a few thousand of them.
         let earned =
             FREE_WORK + self.settings.max_work / FREE_SHARE_OF_WORK + WORK_PER_STATE * self.graph.state_count();
-        if machine.work > self.settings.max_work.min(earned) {
-            return Err(Halt::Limit(Limit::Work));
+        match self.settings.max_work.min(earned) {
+            _ if machine.store.bytes + self.expander.verbatim.bytes > bytes => Err(Halt::Limit(Limit::Memory)),
+            work if machine.work > work => Err(Halt::Limit(Limit::Work)),
+            work => Ok(Allowance { work, bytes }),
+        }
+    }
+
+    fn advance(&mut self) {
+        self.frontier += 1;
+        if self.frontier.is_multiple_of(STATES_BETWEEN_REPORTS) {
+            self.settings.progress.iter().for_each(|progress| progress(Some(self.graph.state_count())));
+        }
+    }
+
+    fn expand(&mut self, state: u32) -> Result<(), Halt> {
+        let (allowance, mut out) = (self.allowance()?, std::mem::take(&mut self.expansions));
+        out.clear();
+        let known = Known { graph: &self.graph, visited: &self.visited };
+        let expanded = self.expander.expand(known, state, allowance, &mut out)?;
+        self.commit(state, &expanded, &out, |space, index| space.number_by_key(out.key(index)))?;
+        self.expansions = out;
+        Ok(())
+    }
+
+    /// Numbers the labels and the targets of a state's edges, and adds those to the graph.
+    fn commit(
+        &mut self,
+        state: u32,
+        expanded: &Expanded,
+        out: &Expansions,
+        mut by_key: impl FnMut(&mut Self, u32) -> Result<u32, Halt>,
+    ) -> Result<(), Halt> {
+        let mut edges = std::mem::take(&mut self.edges);
+        for &(label, target) in &out.edges[expanded.edges.clone()] {
+            let target = match target {
+                Target::State(state) => state,
+                Target::Newcomers(index) => self.admit(&out.newcomers[index as usize], &[])?,
+                Target::Keys(index) => by_key(self, index)?,
+            };
+            edges.push(Edge { label, target });
+        }
+        let new_labels = &out.labels[out.labels.partition_point(|(edge, ..)| *edge < expanded.edges.start)..];
+        for (edge, label, message) in new_labels.iter().take_while(|(edge, ..)| *edge < expanded.edges.end) {
+            let label = self.graph.add_label(label.clone());
+            edges[edge - expanded.edges.start].label = label;
+            self.messages.extend(message.clone().map(|message| (label, message)));
+        }
+        if expanded.kind == Kind::Unexplored {
+            self.unknown = self.expander.successors.reason(&self.soup(state)).map(Limit::Unbounded);
+        }
+        self.graph.define(state, expanded.kind, &mut edges);
+        self.edges = edges;
+        Ok(())
+    }
+
+    /// Takes the states of a batch in order, until there are more than `bound`.
+    fn commit_batch(&mut self, batch: &mut Batch, bound: usize) -> Result<(), Halt> {
+        self.machine().work += batch.work;
+        batch.lessons.drain(..).for_each(|lesson| self.expander.verbatim.take_lesson(lesson));
+        let (batch, mut numbers) = (&*batch, vec![None; batch.arrivals.len()]);
+        let states = || batch.chunks.iter().flat_map(|chunk| chunk.states.iter().map(move |state| (chunk, state)));
+        let (count, left) = (states().count() as u32, states().filter(|(_, state)| state.is_none()).count() as u32);
+        if 2 * left > count {
+            self.next_batch = self.frontier.saturating_add((1 + PAUSE_IN_BATCHES) * count);
+        }
+        self.allowance()?;
+        for (chunk, expanded) in states() {
+            match expanded {
+                _ if self.graph.state_count() > bound => break,
+                None => self.expand(self.frontier)?,
+                Some(expanded) => self.commit(self.frontier, expanded, &chunk.expansions, |space, index| {
+                    let key = chunk.key_numbers[index as usize] as usize;
+                    let state = numbers[key].map_or_else(|| space.number_in_batch(batch, key), Ok)?;
+                    Ok(*numbers[key].insert(state))
+                })?,
+            }
+            self.advance();
         }
         Ok(())
     }
 
-    fn expand(&mut self, state: u32, scratch: &mut Scratch) -> Result<(), Halt> {
-        let Scratch { enabled, choices, next, edges, atoms, shortcuts, keys } = scratch;
-        if let Some(progress) = self.settings.progress.as_ref().filter(|_| state.is_multiple_of(STATES_BETWEEN_REPORTS))
-        {
-            progress(Some(self.graph.state_count()));
+    fn number_in_batch(&mut self, batch: &Batch, key: usize) -> Result<u32, Halt> {
+        if key.is_multiple_of(PREFETCHED) {
+            let next = || (key..batch.arrivals.len()).take(PREFETCHED);
+            self.visited.by_verbatim_key.prefetch(next().map(|key| batch.key(key)));
+            self.visited.by_canonical_key.prefetch(next().filter_map(|key| match &batch.arrivals[key] {
+                Some(Arrival::New(newcomer)) => Some(&*newcomer.canonical_key),
+                _ => None,
+            }));
         }
-        edges.clear();
-        self.visited.load(&self.successors.machine.store, state, &mut enabled.soup);
-        let (kind, name_count) = (self.successors.kind(&enabled.soup), enabled.soup.name_count);
-        match kind {
-            Kind::Unexplored => self.unknown = self.successors.reason(&enabled.soup).map(Limit::Unbounded),
-            Kind::Failed => {
-                self.successors.machine.end(next, Ending::Exited(ERROR_STATUS));
-                edges.push(Edge { label: self.graph.add_label(Label::Error), target: self.add(next, None)? });
-            }
-            _ => {}
+        match &batch.arrivals[key] {
+            Some(arrival) => self.number(arrival, batch.key(key)),
+            None => self.number_by_key(batch.key(key)),
         }
-        if let Some(observer) = &mut self.successors.observer {
-            observer.note_state(&self.successors.machine, &enabled.soup);
-        }
-        self.successors.list_choices(enabled, choices)?;
-
-        atoms.clear();
-        atoms.extend(atoms_of(self.visited.verbatim_key(state).unwrap_or_default()));
-        keys.clear();
-        shortcuts.clear();
-        for choice in choices.iter().take(MAX_SHORTCUTS) {
-            let start = keys.len();
-            shortcuts.push(self.visited.verbatim.key_after(atoms, choice.step, keys).map(|()| start..keys.len()));
-        }
-        self.visited.by_verbatim_key.prefetch(shortcuts.iter().flatten().map(|part| &keys[part.clone()]));
-
-        for (index, choice) in choices.drain(..).enumerate() {
-            self.check_budget()?;
-            if let Some(Some(part)) = shortcuts.get(index) {
-                edges.push(Edge { label: TAU, target: self.add_verbatim(&keys[part.clone()], next)? });
-                continue;
-            }
-            let label = self.graph.add_label(self.successors.take(enabled, &choice, next)?);
-            let keeps_names = !self.successors.hides_steps()
-                && next.name_count == name_count
-                && !enabled.has_copies()
-                && matches!(self.successors.kind(next), Kind::Ordinary | Kind::Spinning);
-            let target = if keeps_names {
-                self.visited.verbatim.learn(
-                    atoms,
-                    choice.step,
-                    &enabled.spent(&self.successors.machine, choice.step),
-                    next,
-                );
-                let key = self.visited.verbatim.key(next);
-                self.add_verbatim(&key, next)?
-            } else {
-                self.add(next, None)?
-            };
-            edges.push(Edge { label, target });
-            if let Some(message) = choice.exchange.filter(|exchange| exchange.direction == Direction::Input) {
-                self.messages.entry(label).or_insert(message);
-            }
-        }
-        self.graph.define(state, kind, edges);
-        Ok(())
     }
 }

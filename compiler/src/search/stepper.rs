@@ -1,15 +1,20 @@
-//! A run that the user steers, one step at a time.
+//! A run that the user steers, one step at a time. Unlike a search, it keeps the processes that can never move.
 
+use super::cast::Cast;
 use super::distinctions::distinguish;
 use super::events::{self, Event};
 use super::graph::{Kind, Label};
 use super::keys::Canoniser;
+use super::reduce::absorb;
 use super::settings::Settings;
+use super::state_text::state_text;
 use super::successors::{Choice, Halt, Successors};
 use crate::semantics::{Enabled, Limit, Soup};
 use crate::session::Session;
 use crate::source::Span;
-use crate::term::{Calculus, Proc, Program};
+use crate::term::{Calculus, Names, Proc, Program};
+
+const WIDTH: usize = 100;
 
 /// How a run stands.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +25,8 @@ pub enum Standing {
     Spinning,
     Exited(u8),
     Failed(String),
+    /// What follows cannot be computed, for this reason.
+    Unknown(String),
 }
 
 pub struct Stepper<'a, C: Calculus> {
@@ -30,7 +37,7 @@ pub struct Stepper<'a, C: Calculus> {
     enabled: Enabled,
     /// In the order of the text.
     moves: Vec<(Choice, Event)>,
-    actors: u32,
+    cast: Cast,
 }
 
 /// The places of a move, and its action.
@@ -47,9 +54,10 @@ impl<'a, C: Calculus> Stepper<'a, C> {
     pub fn new(session: &'a Session, program: &Program<'a, C>, settings: &Settings) -> Result<Self, Limit> {
         let (mut successors, mut soup) = (Successors::running(session, program, settings), Soup::default());
         successors.machine.tracks_origins = true;
-        successors.start(&program.main.unwrap_or(Proc::Nil), &mut soup).map_err(limit)?;
+        let attempt = successors.machine.start(&mut soup, &program.main.unwrap_or(Proc::Nil));
+        successors.absorb_stop(attempt, &mut soup).map_err(limit)?;
         let (states, history, enabled, moves) = Default::default();
-        let mut stepper = Stepper { successors, states, history, enabled, moves, actors: 0 };
+        let mut stepper = Stepper { successors, states, history, enabled, moves, cast: Cast::default() };
         stepper.enter(soup)?;
         Ok(stepper)
     }
@@ -67,15 +75,21 @@ impl<'a, C: Calculus> Stepper<'a, C> {
             Kind::Spinning => Standing::Spinning,
             Kind::Exited(status) => Standing::Exited(status),
             Kind::Failed => Standing::Failed(self.successors.reason(&self.enabled.soup).unwrap_or_default()),
-            Kind::Ordinary | Kind::Unexplored => Standing::Ordinary,
+            Kind::Unexplored => Standing::Unknown(self.successors.reason(&self.enabled.soup).unwrap_or_default()),
+            Kind::Ordinary => Standing::Ordinary,
         }
+    }
+
+    /// The current state, as a process of `program`.
+    pub fn text(&mut self, session: &'a Session, program: &Program<'a, C>) -> String {
+        let soup = self.states.last().expect("a run has a state");
+        state_text(session, &mut Names::new(session, program), &mut self.successors, soup, WIDTH)
     }
 
     /// Takes the move with this index. At a limit, the run stays where it was.
     pub fn take(&mut self, index: usize) -> Result<Label, Limit> {
         let (mut next, (choice, event)) = (Soup::default(), &self.moves[index]);
         let label = self.successors.take(&self.enabled, choice, &mut next).map_err(limit)?;
-        self.successors.settle(&mut next).map_err(limit)?;
         let event = event.clone();
         self.enter(next)?;
         self.history.push(event);
@@ -92,21 +106,22 @@ impl<'a, C: Calculus> Stepper<'a, C> {
     }
 
     fn enter(&mut self, mut soup: Soup) -> Result<(), Limit> {
-        events::name_actors(&self.successors.machine, &mut soup, &mut self.actors);
+        self.cast.assign(&self.successors.machine, &mut soup);
+        absorb(&mut self.successors.machine, &mut soup);
         // In that order equal atoms stand together, and have their moves listed once.
         let mut canoniser = Canoniser::default();
         canoniser.key(&soup);
         let (mut enabled, mut choices) =
             (Enabled::of(soup.arranged(canoniser.last_order().iter().copied())), Vec::new());
         let state = enabled.soup.clone();
-        self.successors.list_choices(&mut enabled, &mut choices).map_err(limit)?;
+        self.successors.list_choices(&mut enabled, false, &mut choices).map_err(limit)?;
         let events =
-            Vec::from_iter(choices.iter().map(|choice| events::event(&self.successors.machine, &enabled.soup, choice)));
+            Vec::from_iter(choices.iter().map(|choice| events::event(&self.successors, &enabled.soup, choice)));
         self.moves = choices.into_iter().zip(events).collect();
         self.moves.sort_by_cached_key(|(_, event)| wording(event));
         for alike in self.moves.chunk_by_mut(|(_, one), (_, other)| wording(one) == wording(other)) {
             if alike.len() > 1 {
-                distinguish(&mut self.successors.machine, &enabled.soup, alike);
+                distinguish(&mut self.successors, &enabled.soup, alike);
                 alike.sort_by(|(_, one), (_, other)| one.distinction.cmp(&other.distinction));
             }
         }

@@ -1,10 +1,14 @@
 //! The successors of a state, for a program among its partners: the outside world of a run, and an observer on its
 //! global channels.
 
+use std::sync::Arc;
+
 use super::graph::{Kind, Label};
-use super::observer::{Exchange, Observer};
+use super::keys::Canoniser;
+use super::observer::{Exchange, Memory, Observer, held, standardise};
 use super::reduce::{Hiding, Reductions};
 use super::settings::Settings;
+use super::twins::Twins;
 use crate::semantics::{
     Attempt, Counter, Direction, Enabled, Ending, Form, Limit, Machine, Move, OfferRef, ROOT, Soup, Stop, Value,
     ill_sorted,
@@ -32,18 +36,33 @@ pub struct Choice {
 pub struct Successors<'a, C: Calculus> {
     pub machine: Machine<'a, C>,
     /// The lines of standard input, if the outside world is present.
-    input: Option<Vec<Value>>,
+    input: Option<Arc<[Value]>>,
     pub observer: Option<Observer>,
     pub reductions: Reductions,
+    /// Whether each step puts the observer's names in a standard order, and says so in its label.
+    pub renames: bool,
+    canoniser: Canoniser,
 }
 
 impl<'a, C: Calculus> Successors<'a, C> {
     /// The processes of `roots`, with no partner at all.
     pub fn new(session: &'a Session, program: &Program<'a, C>, roots: &[Proc<'a, C>], settings: &Settings) -> Self {
-        let machine = Machine::new(session, program, roots, &settings.given.args, settings.max_bytes);
-        let public = Var::WORLD.iter().map(|&(var, _)| var).collect();
-        let reductions = Reductions { hiding: Hiding::Nothing, late_errors: settings.late_errors, public };
-        Successors { machine, input: None, observer: None, reductions }
+        let Settings { given, max_bytes, finds_deadlock, .. } = settings;
+        let machine = Machine::new(session, program, roots, &given.args, *max_bytes, *finds_deadlock);
+        let reductions = Reductions::new(settings.late_errors, *finds_deadlock);
+        Successors { machine, input: None, observer: None, reductions, renames: false, canoniser: Canoniser::default() }
+    }
+
+    /// See [`Machine::fork`].
+    pub fn fork(&self) -> Self {
+        Successors {
+            machine: self.machine.fork(),
+            input: self.input.clone(),
+            observer: self.observer.clone(),
+            reductions: self.reductions.clone(),
+            renames: self.renames,
+            canoniser: Canoniser::default(),
+        }
     }
 
     /// `main` beside the outside world.
@@ -51,7 +70,25 @@ impl<'a, C: Calculus> Successors<'a, C> {
         let mut running = Successors::new(session, program, program.main.as_slice(), settings);
         let lines = settings.given.stdin.split_terminator('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
         running.input = Some(lines.map(|line| running.machine.store.string(line)).collect());
-        running
+        match &settings.open {
+            Some(vocabulary) => {
+                running.observed_by(Observer::new(session, &program.channels, vocabulary, Memory::Held, true))
+            }
+            None => running,
+        }
+    }
+
+    /// Whether it has the outside world as a partner.
+    pub fn is_running(&self) -> bool {
+        self.input.is_some()
+    }
+
+    /// The observer must have [`Memory::Held`]. Such a search is one of two ways to an answer, so it gives up at once on
+    /// confluent steps that do not end.
+    pub fn renaming(mut self) -> Self {
+        self.renames = true;
+        self.reductions.gives_up_on_loops = self.reductions.hiding == Hiding::Private;
+        self
     }
 
     pub fn hiding(mut self, hiding: Hiding) -> Self {
@@ -129,11 +166,15 @@ impl<'a, C: Calculus> Successors<'a, C> {
         }
     }
 
-    /// What can happen next in the state that is in `menu.soup`.
-    pub fn list_choices(&mut self, enabled: &mut Enabled, choices: &mut Vec<Choice>) -> Result<(), Halt> {
+    /// What can happen next in the state that is in `enabled.soup`. If it `is_regular`, one of its equal components
+    /// moves for them all.
+    pub fn list_choices(&mut self, enabled: &mut Enabled, is_regular: bool, choices: &mut Vec<Choice>) -> Result<(), Halt> {
+        enabled.muted.clear();
+        let twins = is_regular.then(|| Twins::find(&enabled.soup, &mut enabled.muted)).flatten();
         if let Err(stop) = self.machine.list_moves(enabled) {
             return self.absorb_stop(Err(stop), &mut enabled.soup);
         }
+        twins.iter().for_each(|twins| enabled.moves.retain(|&step| twins.is_needed(step)));
         choices.clear();
         for &step in &enabled.moves {
             match step {
@@ -152,7 +193,7 @@ impl<'a, C: Calculus> Successors<'a, C> {
         Ok(())
     }
 
-    /// Makes `next` the state after `choice`, not yet settled.
+    /// Makes `next` the state after `choice`. It is settled only if the label is a renaming.
     pub fn take(&mut self, enabled: &Enabled, choice: &Choice, next: &mut Soup) -> Result<Label, Halt> {
         enabled.remainder(&self.machine, choice.step, next);
         self.machine.work += next.atoms.len();
@@ -161,12 +202,22 @@ impl<'a, C: Calculus> Successors<'a, C> {
             (Move::Tau(offer), _) => self.machine.resume(soup, offer, &[], next),
             (Move::Meet(sender, receiver), _) => self.machine.communicate(soup, sender, receiver, next),
             (Move::Open(offer, ..), Some(exchange)) => {
-                label = Label::Observed(exchange.label.as_str().into());
+                label = Label::Observed(Box::new(exchange.label.clone()));
                 exchange.perform(&mut self.machine, soup, offer, next)
             }
             (Move::Open(offer, _, channel), None) => self.serve(soup, offer, channel, next, &mut label),
         };
-        self.absorb_stop(attempt, next).map(|()| label)
+        self.absorb_stop(attempt, next)?;
+        if self.renames && !held(&self.machine, next).is_empty() { self.rename(label, next) } else { Ok(label) }
+    }
+
+    fn rename(&mut self, label: Label, next: &mut Soup) -> Result<Label, Halt> {
+        self.settle(next)?;
+        match standardise(&mut self.machine, &mut self.canoniser, next) {
+            Ok(registers) if registers.is_empty() => Ok(label),
+            Ok(registers) => Ok(Label::Renaming(Box::new(label), registers.into())),
+            Err(stop) => self.absorb_stop(Err(stop), next).map(|()| label),
+        }
     }
 
     /// The outside world takes an output.

@@ -47,7 +47,9 @@ impl<'a, C: Calculus> Machine<'a, C> {
         self.calls_left = MAX_CALLS;
         self.nesting = 0;
         self.calls.clear();
-        self.unfold_fully(soup, proc, place)
+        let attempt = self.unfold_fully(soup, proc, place);
+        self.suspect = None;
+        attempt
     }
 
     pub(super) fn unfold_fully(&mut self, soup: &mut Soup, proc: &Proc<'a, C>, place: u32) -> Attempt {
@@ -65,7 +67,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
         while self.calls.len() > floor {
             let call = self.calls.pop().expect("there is a call above the floor");
             let (waiting, atoms) = (self.calls.len(), soup.atoms.len());
-            self.calls_left = self.calls_left.checked_sub(1).ok_or(Limit::Calls(MAX_CALLS))?;
+            self.calls_left = self.calls_left.checked_sub(1).ok_or_else(|| Limit::Calls(MAX_CALLS, self.culprit()))?;
             self.check_size(atoms + waiting / CALLS_PER_ATOM + self.nesting / NESTINGS_PER_ATOM)?;
             checkpoint.take_if(|seen| waiting < seen.waiting);
             if checkpoint
@@ -95,7 +97,12 @@ impl<'a, C: Calculus> Machine<'a, C> {
 
     fn call(&mut self, soup: &mut Soup, Call { callee, args, place }: Call) -> Attempt {
         match callee {
-            Callee::Def(def) => self.identifier(soup, def, &args, place),
+            Callee::Def(def) => {
+                if self.points.unguarded_recursion.is_recursive(def) {
+                    self.suspect = Some((def, self.suspect.map_or(1, |(_, calls)| calls + 1)));
+                }
+                self.identifier(soup, def, &args, place)
+            }
             Callee::Closure(Value::Closure(shape, list), _) => {
                 let names = self.store.list(list).to_vec();
                 let mut captured = self.store.values(shape, &names);

@@ -7,9 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::usage::{self, Usage, Usages};
-use crate::session::{Session, Symbol, deep};
+use crate::session::{Catalogue, Symbol, deep};
 use crate::source::Span;
-use crate::term::walk::callees;
+use crate::term::recursion::Recursion;
+use crate::term::walk::{callees, walk_unguarded};
 use crate::term::{
     Action, BinaryOp, Branch, Builtin, Calculus, Code, DefId, Expr, ExprKind, Literal, Polarity, Proc, Program,
     UnaryOp, Var, WallKind,
@@ -56,11 +57,13 @@ pub struct Point<'a, C: Calculus> {
     /// It is the presumed reader of a served channel.
     pub serves: bool,
     /// The definition in which it stands.
-    pub owner: Option<Symbol>,
+    pub owner: Option<DefId>,
+    /// It is a sum that a recursive definition reaches before any prefix.
+    pub starts_round: bool,
 }
 
 pub struct ControlPoints<'a, C: Calculus> {
-    session: &'a Session,
+    session: &'a Catalogue,
     points: Vec<Point<'a, C>>,
     ids: FxHashMap<(usize, usize), PointId>,
     classes: FxHashMap<Vec<Token>, PointId>,
@@ -69,7 +72,13 @@ pub struct ControlPoints<'a, C: Calculus> {
     pub usages: Usages,
     /// The `new`s, by their bodies, that make a served channel.
     served: FxHashSet<(usize, Var)>,
-    owner: Option<Symbol>,
+    pub recursion: Recursion,
+    pub unguarded_recursion: Recursion,
+    /// The sums that start a round, by their keys.
+    round_starts: FxHashSet<(usize, usize)>,
+    /// Whether such a sum is kept out of the class of any other.
+    tells_rest: bool,
+    owner: Option<DefId>,
     captures: usize,
     walls: usize,
     pub var_count: usize,
@@ -110,9 +119,10 @@ struct Fingerprint {
 
 impl<'a, C: Calculus> ControlPoints<'a, C> {
     /// The points of `roots` and of all that they call.
-    pub fn new(session: &'a Session, program: &Program<'a, C>, roots: &[Proc<'a, C>]) -> Self {
+    pub fn new(session: &'a Catalogue, program: &Program<'a, C>, roots: &[Proc<'a, C>], tells_rest: bool) -> Self {
         let reached = program.reachable(roots.iter().flat_map(callees));
-        let defs = Vec::from_iter(program.defs.iter().zip(reached).filter_map(|(def, used)| used.then_some(def)));
+        let ids = Vec::from_iter(program.def_ids().filter(|id| reached[id.index()]));
+        let (defs, recursion) = (Vec::from_iter(ids.iter().map(|id| &program.defs[id.index()])), Recursion::of(program));
         let bodies = Vec::from_iter(defs.iter().map(|def| def.body).chain(roots.iter().copied()));
         let globals = FxHashSet::from_iter(Var::WORLD.iter().map(|(var, _)| var).chain(&program.channels).copied());
         let mut points = ControlPoints {
@@ -125,6 +135,10 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             params: program.defs.iter().map(|def| def.params).collect(),
             usages: Usages::new(&program.defs, &bodies),
             served: FxHashSet::default(),
+            round_starts: round_starts(program, &ids, &recursion),
+            recursion,
+            unguarded_recursion: Recursion::unguarded(program),
+            tells_rest,
             owner: None,
             captures: 0,
             walls: 0,
@@ -132,7 +146,7 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
         };
         for (index, body) in bodies.iter().enumerate() {
             let mut fingerprint = Fingerprint::default();
-            points.owner = defs.get(index).map(|def| def.name);
+            points.owner = ids.get(index).copied();
             points.bind(&mut fingerprint, defs.get(index).map_or(&[], |def| def.params));
             points.proc(&mut fingerprint, body, 0);
         }
@@ -177,7 +191,8 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
     }
 
     fn add(&mut self, body: Body<'a, C>, serves: bool) -> PointId {
-        let mut fingerprint = Fingerprint::default();
+        let (mut fingerprint, starts_round) = (Fingerprint::default(), self.round_starts.contains(&body.key()));
+        fingerprint.tokens.extend((starts_round && self.tells_rest).then_some(Token::Node("round", 0)));
         match body {
             Body::Sum(branches) => {
                 fingerprint.tokens.push(Token::Node(if serves { "server" } else { "sum" }, branches.len()));
@@ -197,7 +212,7 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
         let id = PointId(self.points.len() as u32);
         let class = *self.classes.entry(fingerprint.tokens).or_insert(id);
         let captures = fingerprint.vars.into_values().flatten().collect();
-        self.points.push(Point { body, captures, class, serves, owner: self.owner });
+        self.points.push(Point { body, captures, class, serves, owner: self.owner, starts_round });
         self.ids.insert(body.key(), id);
         id
     }
@@ -356,6 +371,21 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             capture.later |= later;
         }
     }
+}
+
+/// The sums that the recursive ones of `defs` reach before any prefix, in their own bodies or through calls.
+fn round_starts<C: Calculus>(program: &Program<C>, defs: &[DefId], recursion: &Recursion) -> FxHashSet<(usize, usize)> {
+    let is_recursive = |&id: &DefId| program.defs[id.index()].was_recursive.unwrap_or(recursion.is_recursive(id));
+    let mut pending = Vec::from_iter(defs.iter().copied().filter(is_recursive));
+    let (mut seen, mut sums) = (FxHashSet::from_iter(pending.iter().copied()), FxHashSet::default());
+    while let Some(id) = pending.pop() {
+        walk_unguarded(&program.defs[id.index()].body, &mut |proc| match *proc {
+            Proc::Sum(branches) => _ = sums.insert(Body::Sum(branches).key()),
+            Proc::Call(callee, ..) if seen.insert(callee) => pending.push(callee),
+            _ => {}
+        });
+    }
+    sums
 }
 
 impl<'a, C: Calculus> std::ops::Index<PointId> for ControlPoints<'a, C> {

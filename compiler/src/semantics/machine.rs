@@ -1,17 +1,21 @@
 //! What the rules work with: the program, the variables in scope, and the store of all states so far.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::control_points::{ControlPoints, PointId};
 use super::stop::{Attempt, Limit};
 use super::store::Store;
 use super::value::{Privacy, Value, Values};
-use crate::session::Session;
+use crate::session::Catalogue;
 use crate::source::Span;
 use crate::term::{Calculus, Def, DefId, Proc, Program, Var};
 
 /// Atoms in one state, beyond those that the text spells out.
 const SPARE_ATOMS: usize = 12_000;
+/// Fewer calls than this may only have added the last straw.
+const CALLS_TO_BLAME: usize = 100;
 
 /// Work that needs the frame to itself, and so waits for the current body to finish.
 #[derive(Clone, PartialEq)]
@@ -30,9 +34,9 @@ pub(super) enum Callee {
 }
 
 pub struct Machine<'a, C: Calculus> {
-    pub session: &'a Session,
-    pub(super) defs: Vec<Def<'a, C>>,
-    pub points: ControlPoints<'a, C>,
+    pub session: &'a Catalogue,
+    pub defs: Arc<[Def<'a, C>]>,
+    pub points: Arc<ControlPoints<'a, C>>,
     pub store: Store,
     /// The value of each variable in scope. One serves all, as calls run one at a time.
     pub(super) frame: Vec<Value>,
@@ -40,12 +44,15 @@ pub struct Machine<'a, C: Calculus> {
     /// How many replications are being unfolded, one inside the other.
     pub(super) nesting: usize,
     pub(super) calls_left: usize,
+    /// Of the definitions that call themselves before any prefix, the one that this step called last, and how many
+    /// calls of them it has made.
+    pub(super) suspect: Option<(DefId, usize)>,
     pub(super) args: Vec<Value>,
     /// An arbitrary datum differs from all of these.
     pub samples: FxHashSet<Value>,
     /// Whether to make [`Privacy::Served`] channels.
     pub presumes_servers: bool,
-    /// Whether soups record which `new` made each channel.
+    /// Whether soups record what made each channel and wall.
     pub tracks_origins: bool,
     /// Roughly, the atoms and calls handled so far.
     pub work: usize,
@@ -55,14 +62,16 @@ pub struct Machine<'a, C: Calculus> {
 
 impl<'a, C: Calculus> Machine<'a, C> {
     /// For `roots` and all that they call. `args` are the program's, and `max_bytes` bounds the store.
+    /// Unless it `tells_rest`, a sum that is at rest may be one state with the same sum that is not.
     pub fn new(
-        session: &'a Session,
+        session: &'a Catalogue,
         program: &Program<'a, C>,
         roots: &[Proc<'a, C>],
         args: &[String],
         max_bytes: usize,
+        tells_rest: bool,
     ) -> Self {
-        let points = ControlPoints::new(session, program, roots);
+        let points = Arc::new(ControlPoints::new(session, program, roots, tells_rest));
         let mut frame = vec![Value::Int(0); points.var_count];
         let world = Var::WORLD.map(|(var, _)| var);
         for &var in world.iter().chain(&program.channels) {
@@ -72,7 +81,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
         let mut store = Store::default();
         Machine {
             session,
-            defs: program.defs.clone(),
+            defs: program.defs.as_slice().into(),
             max_atoms: SPARE_ATOMS + 2 * points.count(),
             max_bytes,
             points,
@@ -82,10 +91,26 @@ impl<'a, C: Calculus> Machine<'a, C> {
             calls: Vec::new(),
             nesting: 0,
             calls_left: 0,
+            suspect: None,
             samples: FxHashSet::default(),
             presumes_servers: false,
             tracks_origins: false,
             work: 0,
+        }
+    }
+
+    /// One for another thread, which has done no work. See [`super::Interned::fork`].
+    pub fn fork(&self) -> Self {
+        Machine {
+            defs: Arc::clone(&self.defs),
+            points: Arc::clone(&self.points),
+            store: self.store.fork(),
+            frame: self.frame.clone(),
+            calls: Vec::new(),
+            args: self.args.clone(),
+            samples: self.samples.clone(),
+            work: 0,
+            ..*self
         }
     }
 
@@ -120,9 +145,17 @@ impl<'a, C: Calculus> Machine<'a, C> {
         }
     }
 
+    /// The definition whose calls have run into a limit, with its place.
+    pub(super) fn culprit(&self) -> Option<String> {
+        let (def, _) = self.suspect.filter(|&(_, calls)| calls >= CALLS_TO_BLAME)?;
+        let Def { name, span, .. } = self.defs[def.index()];
+        let place = if span == Span::NOWHERE { String::new() } else { format!(" at {}", self.session.locate(span)) };
+        Some(format!("`{}`{place}", self.session.text(name)))
+    }
+
     pub(super) fn check_size(&self, atoms: usize) -> Attempt {
         if atoms > self.max_atoms {
-            return Err(Limit::Processes(self.max_atoms).into());
+            return Err(Limit::Processes(self.max_atoms, self.culprit()).into());
         }
         if self.store.bytes > self.max_bytes {
             return Err(Limit::Memory.into());

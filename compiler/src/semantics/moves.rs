@@ -45,6 +45,8 @@ impl Move {
 pub struct Enabled {
     pub soup: Soup,
     pub moves: Vec<Move>,
+    /// For each atom, or none: whether to leave out its offers, since others stand for them.
+    pub muted: Vec<bool>,
     /// For each atom, the copy that it is part of.
     copy_of: Vec<Option<usize>>,
     copies: Vec<Replica>,
@@ -61,7 +63,7 @@ struct Replica {
 /// An offer on a channel.
 struct Port {
     /// The channel, and in the lowest bit the direction.
-    rank: u128,
+    rank: u64,
     direction: Direction,
     offer: OfferRef,
     reach: Reach,
@@ -122,14 +124,14 @@ impl<C: Calculus> Machine<'_, C> {
 
     /// Lists the ports, and the moves that have one party.
     fn list_offers(&self, enabled: &mut Enabled, own_atoms: usize, walls: &Walls) {
-        let Enabled { soup, moves, copy_of, copies, ports } = enabled;
+        let Enabled { soup, moves, muted, copy_of, copies, ports } = enabled;
         let mut repeats = 0;
         for (index, atom) in soup.atoms.iter().enumerate() {
             let shape = self.store.shape(atom.shape);
             // Of equal atoms, the second is needed only to receive from the first, and the rest not at all.
             let is_repeat = (1..own_atoms).contains(&index) && soup.same(atom, &soup.atoms[index - 1]);
             repeats = if is_repeat { repeats + 1 } else { 0 };
-            if repeats > 1 || shape.is_bang() {
+            if repeats > 1 || shape.is_bang() || muted.get(index) == Some(&true) {
                 continue;
             }
             let listens_to = copy_of[index].and_then(|copy| copies[copy].listens_to.clone());
@@ -146,7 +148,7 @@ impl<C: Calculus> Machine<'_, C> {
                     moves.push(Move::Open(offer, direction, channel));
                 }
                 if listens_to.is_none() || direction == Direction::Input {
-                    let (rank, senders) = (channel.channel_number() << 1 | direction as u128, listens_to.clone());
+                    let (rank, senders) = (channel.channel_number() << 1 | direction as u64, listens_to.clone());
                     ports.push(Port { rank, direction, offer, reach, senders: senders.unwrap_or(0..usize::MAX) });
                 }
             }
@@ -155,7 +157,12 @@ impl<C: Calculus> Machine<'_, C> {
 
     fn list_meetings(&mut self, enabled: &mut Enabled, walls: &Walls) -> Attempt {
         let Enabled { soup, moves, ports, .. } = enabled;
-        ports.sort_unstable_by_key(|port| port.rank);
+        // Most offers have no partner. Those that a small hash shows to have none need not be sorted.
+        let bit = |port: &Port| 1_u64 << (port.rank >> 1 & 63);
+        let mut offered = [0; 2];
+        ports.iter().for_each(|port| offered[port.direction as usize] |= bit(port));
+        ports.retain(|port| offered[0] & offered[1] & bit(port) != 0);
+        ports.sort_unstable_by_key(|port| (port.rank, port.offer));
         for group in ports.chunk_by(|one, other| one.rank >> 1 == other.rank >> 1) {
             let (senders, receivers) =
                 group.split_at(group.partition_point(|port| port.direction == Direction::Output));
@@ -179,7 +186,7 @@ impl<C: Calculus> Machine<'_, C> {
     fn add_copies(&self, enabled: &mut Enabled, atoms: Range<usize>, within: Option<usize>) -> Attempt {
         for index in atoms {
             let bang = enabled.soup.atoms[index];
-            if !self.store.shape(bang.shape).is_bang() {
+            if !self.store.shape(bang.shape).is_bang() || enabled.muted.get(index) == Some(&true) {
                 continue;
             }
             let add = |enabled: &mut Enabled, listens_to| {

@@ -18,7 +18,11 @@ use crate::term::{Calculus, Proc};
 impl<'a, C: Calculus> Machine<'a, C> {
     pub(super) fn replicate(&mut self, soup: &mut Soup, body: &Proc<'a, C>, place: u32) -> Attempt {
         let (first_atom, first_name) = (soup.atoms.len(), soup.name_count);
-        self.unfold_fully(soup, body, place)?;
+        // A template is kept, and a later trace may want its origins.
+        let tracks_origins = std::mem::replace(&mut self.tracks_origins, true);
+        let unfolded = self.unfold_fully(soup, body, place);
+        self.tracks_origins = tracks_origins;
+        unfolded?;
         let copy = soup.atoms.split_off(first_atom);
 
         let mut sharing = UnionFind::new(copy.len());
@@ -45,6 +49,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             };
             soup.atoms.push(atom);
         }
+        soup.origins.retain(|origin| origin.name < first_name);
         Ok(())
     }
 
@@ -83,11 +88,13 @@ impl<'a, C: Calculus> Machine<'a, C> {
         let template = self.store.template(template);
         let mut names = Vec::from_iter(soup.place_and_names(bang));
         names.resize_with(template.name_count as usize, || soup.fresh_name());
-        soup.import_origins(&template, |name| Some(names[name as usize]));
+        if self.tracks_origins {
+            soup.import_origins(template, |name| Some(names[name as usize]));
+        }
         for atom in &template.atoms {
             let mut atom = *atom;
-            atom.actor = bang.actor;
-            soup.import(&template, &atom, |name| names[name as usize]);
+            atom.fork_from(bang);
+            soup.import(template, &atom, |name| names[name as usize]);
         }
     }
 

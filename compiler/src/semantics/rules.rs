@@ -8,7 +8,7 @@
 use super::control_points::{Body, PointId};
 use super::machine::{Call, Callee, Machine};
 use super::shape::{Offer, Shape};
-use super::soup::{OfferRef, Origin, ROOT, Soup};
+use super::soup::{Maker, OfferRef, Origin, ROOT, Soup};
 use super::stop::{Attempt, ill_sorted};
 use super::store::Store;
 use super::usage;
@@ -52,7 +52,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
         for &binder in vars {
             let name = soup.fresh_name();
             self.frame[binder.index()] = Value::Private(name, self.privacy(binder, body));
-            soup.origins.extend(self.tracks_origins.then_some(Origin { name, binder }));
+            soup.origins.extend(self.tracks_origins.then_some(Origin { name, maker: Maker::New(binder) }));
         }
         self.unfold(soup, body, place)
     }
@@ -156,7 +156,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             self.bind(params, received);
         }
         self.spawn(next, &branch.then, atom.place)?;
-        next.atoms[first..].iter_mut().for_each(|child| child.actor = atom.actor);
+        next.atoms[first..].iter_mut().for_each(|child| child.fork_from(atom));
         Ok(())
     }
 

@@ -28,6 +28,8 @@ pub enum Form {
     Message,
     /// An endless loop of calls.
     Spin,
+    /// It stands for any processes that were not at rest, and that a reduction has dropped.
+    Stranded,
     Counter(Counter, u32),
     /// The only atom of a state in which the program is over.
     Ending(Ending),

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::control_points::PointId;
 use super::value::ShapeId;
 use crate::session::Var;
+use crate::source::Span;
 
 pub type Names = SmallVec<[u32; 8]>;
 
@@ -24,9 +25,12 @@ pub struct Atom {
     len: u32,
     /// Where in the text a sum stands. Like `actor`, it is for traces, and no part of the state.
     pub site: Option<PointId>,
-    /// The sequential process that it continues.
-    pub actor: u32,
+    /// The sequential process that it continues, and [`FORKED`].
+    actor: u32,
 }
+
+/// The mark of an atom that a step has made, until it is given an actor.
+const FORKED: u32 = 1 << 31;
 
 /// One of the offers of one of a soup's atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,11 +39,17 @@ pub struct OfferRef {
     pub index: u32,
 }
 
-/// The `new` that made a channel.
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {
     pub name: u32,
-    pub binder: Var,
+    pub maker: Maker,
+}
+
+/// The piece of text that made a name.
+#[derive(Clone, Copy, Debug)]
+pub enum Maker {
+    New(Var),
+    Wall(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -90,11 +100,13 @@ impl Soup {
         &self.names[atom.start as usize..][..atom.len as usize]
     }
 
+    #[inline]
     pub fn same(&self, one: &Atom, other: &Atom) -> bool {
         one.shape == other.shape && one.place == other.place && self.names(one).iter().eq(self.names(other))
     }
 
     /// An atom over this soup's names, which is not yet among its atoms.
+    #[inline]
     pub fn atom(&mut self, shape: ShapeId, place: u32, names: impl IntoIterator<Item = u32>) -> Atom {
         let start = self.names.len() as u32;
         self.names.extend(names);
@@ -140,6 +152,22 @@ impl Atom {
     /// With the site and the actor of `original`.
     pub fn standing_for(self, original: &Atom) -> Atom {
         Atom { site: original.site, actor: original.actor, ..self }
+    }
+
+    pub fn actor(&self) -> u32 {
+        self.actor & !FORKED
+    }
+
+    pub fn is_forked(&self) -> bool {
+        self.actor & FORKED != 0
+    }
+
+    pub fn fork_from(&mut self, parent: &Atom) {
+        self.actor = parent.actor | FORKED;
+    }
+
+    pub fn cast_as(&mut self, actor: u32) {
+        self.actor = actor;
     }
 }
 

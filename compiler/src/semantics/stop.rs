@@ -45,8 +45,9 @@ pub enum Limit {
     Work,
     /// The graph is whole, but the relation takes too much work to decide on it.
     Comparison,
-    Processes(usize),
-    Calls(usize),
+    /// These two name the definition that kept calling itself, if one did.
+    Processes(usize, Option<String>),
+    Calls(usize, Option<String>),
     /// A loop prints, and can be left after any number of rounds.
     EndlessOutcomes,
     Outcomes,
@@ -62,13 +63,20 @@ impl Limit {
 
 impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let blame = |culprit: &Option<String>| {
+            culprit.as_ref().map(|def| format!(": {def} keeps calling itself before any prefix")).unwrap_or_default()
+        };
         match self {
             Limit::States(count) => write!(formatter, "the search reached its limit of {count} states"),
             Limit::Memory => write!(formatter, "the search reached its limit on memory"),
             Limit::Work => write!(formatter, "the search reached its limit on work"),
             Limit::Comparison => write!(formatter, "the comparison reached its limit on work"),
-            Limit::Processes(count) => write!(formatter, "a state has more than {count} processes"),
-            Limit::Calls(count) => write!(formatter, "a process makes {count} calls without reaching a prefix"),
+            Limit::Processes(count, culprit) => {
+                write!(formatter, "a state has more than {count} processes{}", blame(culprit))
+            }
+            Limit::Calls(count, culprit) => {
+                write!(formatter, "a process makes {count} calls without reaching a prefix{}", blame(culprit))
+            }
             Limit::EndlessOutcomes => write!(formatter, "a loop that prints gives infinitely many outcomes"),
             Limit::Outcomes => write!(formatter, "the lines can be printed in too many orders to list"),
             Limit::Unbounded(reason) => formatter.write_str(reason),

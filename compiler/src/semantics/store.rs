@@ -1,11 +1,8 @@
 //! Holds each shape, string, list of names and template once, so that a state can name it by a number.
 
-use std::hash::Hash;
-use std::rc::Rc;
+use indexmap::Equivalent;
 
-use indexmap::{Equivalent, IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
-
+use super::interned::{ENTRY_BYTES, Interned};
 use super::shape::{Facts, Form, Shape};
 use super::soup::{Names, Soup};
 use super::value::{ShapeId, Value, Values};
@@ -19,46 +16,49 @@ impl Equivalent<(Form, Box<[Value]>)> for Lookup<'_> {
     }
 }
 
-/// A hash table's share of one entry, with the allocator's.
-pub const ENTRY_BYTES: usize = 64;
-
 #[derive(Default)]
 pub struct Store {
-    shapes: IndexMap<(Form, Box<[Value]>), Facts, FxBuildHasher>,
-    strings: IndexSet<Box<str>, FxBuildHasher>,
-    lists: IndexSet<Box<[u32]>, FxBuildHasher>,
+    shapes: Interned<(Form, Box<[Value]>), Facts>,
+    strings: Interned<Box<str>>,
+    lists: Interned<Box<[u32]>>,
     /// One copy of a replicated process. Its root is the place of the `Bang`, the next names are the
     /// slots of the `Bang`, and the rest are fresh.
-    templates: IndexMap<Box<[u32]>, Rc<Soup>, FxBuildHasher>,
-    /// An estimate.
+    templates: Interned<Box<[u32]>, Soup>,
+    /// An estimate, which grows with each new entry.
     pub bytes: usize,
     /// For each name, its slot plus one, during `take_out_names`.
     slots: Vec<u32>,
 }
 
 impl Store {
+    /// See [`Interned::fork`].
+    pub fn fork(&self) -> Store {
+        let (shapes, templates) = (self.shapes.fork(), self.templates.fork());
+        Store { shapes, strings: self.strings.fork(), lists: self.lists.fork(), templates, bytes: self.bytes, slots: Vec::new() }
+    }
+
     #[inline]
     pub fn shape(&self, id: ShapeId) -> Shape<'_> {
-        let ((form, values), facts) = self.shapes.get_index(id.0 as usize).expect("the store made this id");
+        let ((form, values), facts) = self.shapes.get(id.0);
         Shape { form: *form, values, facts }
     }
 
     pub fn find_shape(&self, form: Form, values: &[Value]) -> Option<ShapeId> {
-        self.shapes.get_index_of(&Lookup(form, values)).map(|index| ShapeId(index as u32))
+        self.shapes.find(&Lookup(form, values)).map(ShapeId)
     }
 
     pub fn add_shape(&mut self, form: Form, values: &[Value], facts: Facts) -> ShapeId {
         let offers = facts.offers.iter().map(|offer| ENTRY_BYTES + size_of_val(&*offer.payload)).sum::<usize>();
         self.bytes += 3 * ENTRY_BYTES + size_of_val(values) + size_of_val(&*facts.slots) + offers;
-        ShapeId(self.shapes.insert_full((form, values.into()), facts).0 as u32)
+        ShapeId(self.shapes.add((form, values.into()), facts))
     }
 
     pub fn text(&self, id: u32) -> &str {
-        &self.strings[id as usize]
+        self.strings.get(id).0
     }
 
     pub fn add_text(&mut self, text: &str) -> u32 {
-        intern(&mut self.strings, &mut self.bytes, text)
+        self.strings.number(text, &mut self.bytes)
     }
 
     pub fn string(&mut self, text: &str) -> Value {
@@ -66,15 +66,15 @@ impl Store {
     }
 
     pub fn list(&self, id: u32) -> &[u32] {
-        &self.lists[id as usize]
+        self.lists.get(id).0
     }
 
     pub fn closure(&mut self, shape: ShapeId, names: &[u32]) -> Value {
-        Value::Closure(shape, intern(&mut self.lists, &mut self.bytes, names))
+        Value::Closure(shape, self.lists.number(names, &mut self.bytes))
     }
 
-    pub fn template(&self, id: u32) -> Rc<Soup> {
-        Rc::clone(&self.templates[id as usize])
+    pub fn template(&self, id: u32) -> &Soup {
+        self.templates.get(id).1
     }
 
     pub fn add_template(&mut self, copy: Soup, slot_count: usize) -> u32 {
@@ -82,13 +82,10 @@ impl Store {
         for atom in &copy.atoms {
             key.extend([atom.shape.0].into_iter().chain(copy.place_and_names(atom)));
         }
-        let (bytes, entry) = (4 * (ENTRY_BYTES + size_of_val(&*key)), self.templates.entry(key.into()));
-        let index = entry.index() as u32;
-        entry.or_insert_with(|| {
-            self.bytes += bytes;
-            Rc::new(copy)
-        });
-        index
+        self.templates.find(&*key).unwrap_or_else(|| {
+            self.bytes += 4 * (ENTRY_BYTES + size_of_val(&*key));
+            self.templates.add(key.into(), copy)
+        })
     }
 
     /// Replaces each private name by a slot, in order of first occurrence, and returns the names.
@@ -136,15 +133,4 @@ impl Store {
         let names = Names::from_iter(self.list(list).iter().copied().map(rename));
         self.closure(shape, &names)
     }
-}
-
-/// The index of `item` in `set`. If it is new, `bytes` grows by its size.
-pub fn intern<T: Hash + Eq + ?Sized>(set: &mut IndexSet<Box<T>, FxBuildHasher>, bytes: &mut usize, item: &T) -> u32
-where
-    for<'i> Box<T>: From<&'i T>,
-{
-    set.get_index_of(item).unwrap_or_else(|| {
-        *bytes += ENTRY_BYTES + size_of_val(item);
-        set.insert_full(item.into()).0
-    }) as u32
 }

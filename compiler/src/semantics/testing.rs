@@ -17,7 +17,7 @@ pub fn with_states<const N: usize, R>(
     let (program, errors) = resolve(&session, session.add_file(SourceFile::new("p.pi", text.as_bytes())), &NoFiles);
     let program = program.unwrap_or_else(|| panic!("{errors:?}"));
     let roots: [_; N] = std::array::from_fn(|index| program.defs[index].body);
-    let mut machine = Machine::new(&session, &program, &roots, &[], usize::MAX);
+    let mut machine = Machine::new(&session, &program, &roots, &[], usize::MAX, true);
     let soups = roots.map(|root| {
         let mut soup = Soup::default();
         machine.start(&mut soup, &root).expect("the process starts");

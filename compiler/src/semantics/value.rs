@@ -39,12 +39,13 @@ impl Value {
         }
     }
 
-    /// Equal only for equal channels, and quick to sort by.
-    pub fn channel_number(self) -> u128 {
+    /// Equal only for equal channels, and quick to sort by. Its top bit is free.
+    #[inline]
+    pub fn channel_number(self) -> u64 {
         match self {
             Value::Private(name, _) => name.into(),
-            Value::Global(var, _) => 1 << 64 | var.index() as u128,
-            Value::Known(Register { sort, index }) => 2 << 64 | u128::from(sort) << 32 | u128::from(index),
+            Value::Global(var, _) => 1 << 60 | var.index() as u64,
+            Value::Known(Register { sort, index }) => 2 << 60 | u64::from(sort) << 32 | u64::from(index),
             _ => unreachable!("the value is a channel"),
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::machine::Machine;
 use super::shape::{Form, Shape};
-use super::soup::{Atom, ROOT, Soup};
+use super::soup::{Atom, Maker, Origin, ROOT, Soup};
 use super::stop::Attempt;
 use super::store::Store;
 use super::value::{Direction, Privacy, Value, Values};
@@ -113,6 +113,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             ports.listed.extend(polarity.has_input().then_some((Direction::Input, channel)));
         }
         let name = soup.fresh_name();
+        soup.origins.extend(self.tracks_origins.then_some(Origin { name, maker: Maker::Wall(wall.span) }));
         self.add_wall(soup, name, ports, place)?;
         Ok(name)
     }

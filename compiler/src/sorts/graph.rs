@@ -1,6 +1,6 @@
 //! Sorts as a union-find graph. It may have cycles: those are the recursive sorts.
 
-use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
+use ena::unify::{InPlace, InPlaceUnificationTable, NoError, Snapshot, UnifyKey, UnifyValue};
 use rustc_hash::FxHashMap;
 
 use crate::session::Session;
@@ -166,6 +166,15 @@ impl<'a> Graph<'a> {
             Err(_) => self.table.rollback_to(snapshot),
         }
         result
+    }
+
+    /// A point to come back to. The sorts made after it must not be used once it is undone.
+    pub fn mark(&mut self) -> Snapshot<InPlace<Sort>> {
+        self.table.snapshot()
+    }
+
+    pub fn undo(&mut self, mark: Snapshot<InPlace<Sort>>) {
+        self.table.rollback_to(mark);
     }
 
     pub fn can_unify(&mut self, one: Sort, other: Sort) -> bool {

@@ -8,13 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::Sorts;
 use super::explain::{Mismatch, Subject};
-use super::graph::{Class, Graph, Head, Sort};
+use super::graph::{Class, Graph, Head, Shape, Sort};
 use super::order::{Group, callees_first};
 use crate::diagnostic::{self, Diagnostic};
 use crate::session::{Session, deep};
 use crate::source::Span;
+use crate::term::formula::Pattern;
 use crate::term::{
-    Action, BinaryOp, Builtin, DefId, Expr, ExprKind, Literal, Name, Proc, Program, Source, UnaryOp, Var,
+    Action, Assert, BinaryOp, Builtin, DefId, Expr, ExprKind, Formula, Literal, Name, Proc, Program, Source, UnaryOp, Var,
 };
 
 /// Polymorphism can double a sort with each definition, so calls may copy only so many parts of sorts.
@@ -29,6 +30,26 @@ const MAX_ERRORS: usize = 10 * diagnostic::MAX_SHOWN;
 
 /// The sorts, which are a best effort if there are errors.
 pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<'a>, Vec<Diagnostic>) {
+    let mut inference = processes(session, program);
+    // Each formula must fit the processes, but has no say in the sorts of the others.
+    for formula in program.asserts.iter().filter_map(Assert::formula) {
+        let mark = inference.sorts.graph.mark();
+        for var in inference.formula(formula) {
+            inference.sorts.vars.remove(&var);
+        }
+        inference.sorts.graph.undo(mark);
+    }
+    (inference.sorts, inference.errors)
+}
+
+/// The sorts of a program without errors, in which the moves of one of its formulas have a say.
+pub fn infer_with<'a>(session: &'a Session, program: &Program<'a, Source>, formula: Option<&Formula>) -> Sorts<'a> {
+    let mut inference = processes(session, program);
+    formula.map(|formula| inference.formula(formula));
+    inference.sorts
+}
+
+fn processes<'a, 'p>(session: &'a Session, program: &'p Program<'a, Source>) -> Inference<'a, 'p> {
     let sorts = Sorts { graph: Graph::new(session), vars: FxHashMap::default(), defs: Vec::new() };
     let statuses = vec![Status::Open; program.defs.len()];
     let mut inference = Inference {
@@ -52,7 +73,7 @@ pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<
         defs.iter().for_each(|def| inference.statuses[def.index()] = status);
     }
     program.roots().for_each(|root| inference.proc(root));
-    (inference.sorts, inference.errors)
+    inference
 }
 
 /// How a call may use the sort of a definition.
@@ -144,6 +165,35 @@ impl<'a> Inference<'a, '_> {
             Proc::Apply((), abstraction, args) => self.pass(abstraction, Head::Proc, args, abstraction.span),
             Proc::Serve(never, ..) => match never {},
         });
+    }
+
+    /// Returns the variables to which it gave their first sort.
+    fn formula(&mut self, formula: &Formula) -> Vec<Var> {
+        let mut added = Vec::new();
+        for (message, span) in formula.messages() {
+            let named = message.values.iter().filter_map(|value| match *value {
+                Pattern::Name(name) => Some(name),
+                _ => value.binder(),
+            });
+            added.extend(named.chain([message.channel]).map(|name| name.var).filter(|var| !self.sorts.vars.contains_key(var)));
+            let parts = Vec::from_iter(message.values.iter().map(|&value| match value {
+                Pattern::Literal(literal) => self.expr(&Expr { kind: ExprKind::Literal(literal), span }),
+                Pattern::Name(name) | Pattern::New(name) => self.var(name.var),
+                Pattern::Any | Pattern::Probe(_) | Pattern::Code => self.sorts.graph.unknown(Class::Any, span),
+            }));
+            self.used_as(message.channel, Head::Chan, &parts, span);
+            for (&value, &sort) in message.values.iter().zip(&parts) {
+                if let Pattern::Probe(signal) = value {
+                    self.used_as(signal, Head::Chan, &[], signal.span);
+                }
+                let is_abstraction = matches!(self.sorts.graph.node(sort).shape, Shape::Known(Head::Proc, _));
+                if matches!(value, Pattern::Probe(_) | Pattern::Code) && !is_abstraction {
+                    let found = self.sorts.graph.known(Head::Proc, &[], span);
+                    self.unify(sort, found, Subject::Operand(self.session.name(message.channel.var)), span);
+                }
+            }
+        }
+        added
     }
 
     fn pass(&mut self, target: Name, head: Head, args: &[Expr<Source>], span: Span) {

@@ -9,7 +9,7 @@ mod show;
 mod sorting;
 
 pub use graph::Class;
-pub use infer::infer;
+pub use infer::{infer, infer_with};
 pub use sorting::{Discipline, Sort, SortNumber, Sorting, UNSORTED};
 
 use rustc_hash::FxHashMap;

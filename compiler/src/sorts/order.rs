@@ -54,7 +54,7 @@ mod tests {
         let calling =
             |defs: &[u32]| Builder(session).par(defs.iter().map(|&def| Proc::Call(DefId(def), &[], Span::NOWHERE)));
         let (name, span) = (session.intern("D"), Span::NOWHERE);
-        let def = |callees| Def { name, span, params: &[], body: calling(callees), imported: false, comment: None };
+        let def = |callees| Def::new(name, span, &[], calling(callees));
         let defs = vec![def(&[1, 2]), def(&[2, 3]), def(&[1]), def(&[3])];
         let program = Program { channels: Vec::new(), defs, main: Some(calling(&[0])), asserts: Vec::new() };
         let groups = Vec::from_iter(callees_first(&program).into_iter().map(|group| (group.defs, group.callers)));

@@ -1,5 +1,7 @@
 //! The syntax tree: what was written, with names not yet resolved.
 
+use super::formula::Formula;
+pub use super::literal::{Literal, MAX_INT, MIN_INT};
 use super::relation::{Comparison, Relation};
 use crate::session::Symbol;
 use crate::source::Span;
@@ -47,8 +49,7 @@ pub enum ItemKind<'a> {
     Assert {
         negated: bool,
         left: &'a Proc<'a>,
-        comparison: Comparison,
-        right: &'a Proc<'a>,
+        claim: Claim<'a>,
     },
     /// `source without a, b`. This and the items below stand only in an `.enc` file.
     Without(Side, &'a [Ident]),
@@ -57,6 +58,13 @@ pub enum ItemKind<'a> {
         endless: bool,
     },
     Clause(&'a Brackets<'a, Ident>, Outcome<'a>),
+}
+
+/// What an assertion says of its left side.
+#[derive(Clone, Copy)]
+pub enum Claim<'a> {
+    Related(Comparison, &'a Proc<'a>),
+    Satisfies(&'a Formula<'a, Ident>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,16 +201,6 @@ pub enum ExprKind<'a> {
     Unary(UnaryOp, &'a Expr<'a>),
     Binary(BinaryOp, &'a Expr<'a>, &'a Expr<'a>),
     Paren(&'a Expr<'a>),
-}
-
-pub const MIN_INT: i64 = -(1 << 62);
-pub const MAX_INT: i64 = (1 << 62) - 1;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Literal {
-    Int(i64),
-    Bool(bool),
-    String(Symbol),
 }
 
 /// How tightly an operator binds, loosest first.

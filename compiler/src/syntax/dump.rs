@@ -1,6 +1,6 @@
 //! `emit ast`: one node a line, with its children indented below it.
 
-use super::ast::{Expr, ExprKind, File, Ident, ItemKind, Literal, Outcome, PrefixKind, Proc, ProcKind};
+use super::ast::{Claim, Expr, ExprKind, File, Ident, ItemKind, Outcome, PrefixKind, Proc, ProcKind};
 use super::lexer::quote;
 use crate::session::{Session, deep};
 
@@ -17,7 +17,11 @@ pub fn dump(session: &Session, file: &File) -> String {
             ItemKind::Chan(names) => dump.node(format!("chan {}", dump.names(names)), [], []),
             ItemKind::Main(body) => dump.node("main", [], [body]),
             ItemKind::Import(path) => dump.node(format!("import {}", quote(session.text(path))), [], []),
-            ItemKind::Assert { negated, left, comparison, right } => {
+            ItemKind::Assert { negated, left, claim: Claim::Satisfies(formula) } => {
+                let formula = formula.spelling(session, &|ident| dump.names(&[ident]));
+                dump.node(format!("assert {}|= {formula}", if negated { "not " } else { "" }), [], [left]);
+            }
+            ItemKind::Assert { negated, left, claim: Claim::Related(comparison, right) } => {
                 let not = if negated { "not " } else { "" };
                 let by = comparison.by().map(|name| format!(" by {name}")).unwrap_or_default();
                 dump.node(format!("assert {not}{}{by}", comparison.sign()), [], [left, right]);
@@ -41,16 +45,6 @@ pub fn dump(session: &Session, file: &File) -> String {
         }
     }
     dump.text
-}
-
-impl Literal {
-    pub fn spelling(self, session: &Session) -> String {
-        match self {
-            Literal::Int(value) => value.to_string(),
-            Literal::Bool(value) => value.to_string(),
-            Literal::String(value) => quote(session.text(value)),
-        }
-    }
 }
 
 struct Dump<'a> {

@@ -65,7 +65,7 @@ impl<'a> Parser<'a, '_> {
         Ok(ExprKind::Unary(op, self.boxed(|parser| parser.operators(op.precedence()))?))
     }
 
-    fn integer(&mut self) -> i64 {
+    pub(super) fn integer(&mut self) -> i64 {
         let start = self.span();
         let sign = if self.eat(Token::Minus) { -1 } else { 1 };
         let magnitude = self.text(self.span()).parse::<i64>().ok();

@@ -52,6 +52,7 @@ pub(super) fn hint_for_character(character: char) -> Option<&'static str> {
         '−' | '–' | '—' | '‐' | '‑' => "a minus sign is written `-`",
         '∖' | '⧵' => "blocking is written `P \\ z`",
         '∼' | '≈' => "bisimilarity is written `~` if strong, and `~~` if weak",
+        '⊨' | '⊧' => "satisfaction is written `assert P |= F`",
         '≠' => "write `!=`",
         '≤' => "write `<=`",
         '≥' => "write `>=`",

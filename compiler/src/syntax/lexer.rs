@@ -67,6 +67,8 @@ pub enum Token {
     DotDot,
     #[token("|")]
     Bar,
+    #[token("|=")]
+    BarEquals,
     #[token("!")]
     Bang,
     #[token("?")]

@@ -146,6 +146,9 @@ impl Parser<'_, '_> {
                 Diagnostic::error(self.span(), format!("this `{}` closes nothing", self.text(self.span())))
                     .hint("remove it, or open it earlier")
             }
+            Token::BarEquals => {
+                self.unexpected("the end of the process").hint("a formula is claimed by `assert P |= F`")
+            }
             Token::Tilde | Token::TildeTilde => {
                 self.unexpected("the end of the process").hint("an equivalence is written `assert P ~ Q`")
             }

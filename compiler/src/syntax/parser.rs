@@ -1,6 +1,6 @@
 //! The parser's cursor, and the grammar of items. After an error it goes on at the next item.
 
-use super::ast::{File, Ident, Item, ItemKind, Skipped};
+use super::ast::{Claim, File, Ident, Item, ItemKind, Skipped};
 use super::hints::{hint_for_character, hint_for_reserved};
 use super::lexer::{self, Token};
 use super::relation::{Comparison, Relation};
@@ -143,10 +143,12 @@ impl<'a, 'f> Parser<'a, 'f> {
     fn assertion(&mut self) -> Parsed<ItemKind<'a>> {
         let negated = self.eat(Token::Not);
         let (left, sign, sign_span) = (self.boxed(Self::process)?, self.peek(), self.span());
+        if self.eat(Token::BarEquals) {
+            return Ok(ItemKind::Assert { negated, left, claim: Claim::Satisfies(self.boxed(Self::whole_formula)?) });
+        }
         if !self.eat(Token::TildeTilde) && !self.eat(Token::LessEquals) {
-            let hint =
-                "write `assert P ~ Q` for strong bisimilarity, `assert P ~~ Q` for weak, or `assert P <= Q by traces`";
-            self.expect(Token::Tilde, "`~`, `~~` or `<=`").map_err(|error| error.or_hint(hint))?;
+            let hint = "write `assert P ~ Q` for strong bisimilarity, `P ~~ Q` for weak, `P <= Q by traces`, or `P |= F` for a formula";
+            self.expect(Token::Tilde, "`~`, `~~`, `<=` or `|=`").map_err(|error| error.or_hint(hint))?;
         }
         let right = self.boxed(Self::process)?;
         let is_named = self.at_word("by");
@@ -166,12 +168,8 @@ impl<'a, 'f> Parser<'a, 'f> {
                 self.relation()?
             }
         };
-        Ok(ItemKind::Assert {
-            negated,
-            left,
-            comparison: Comparison { relation, is_preorder: sign == Token::LessEquals },
-            right,
-        })
+        let comparison = Comparison { relation, is_preorder: sign == Token::LessEquals };
+        Ok(ItemKind::Assert { negated, left, claim: Claim::Related(comparison, right) })
     }
 
     pub fn relation(&mut self) -> Parsed<Relation> {

@@ -8,15 +8,17 @@
 mod build;
 mod names;
 mod print;
+pub mod recursion;
 pub mod rewrite;
 pub mod walk;
 
 pub use build::Builder;
 pub use names::Names;
-pub use print::{print, print_proc};
+pub use print::{print, print_proc, print_within};
 
 pub use crate::session::Var;
 pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, UnaryOp, WallKind};
+pub use crate::syntax::formula;
 pub use crate::syntax::relation::{Comparison, Relation};
 
 use crate::session::Symbol;
@@ -26,10 +28,10 @@ use crate::source::Span;
 pub enum Never {}
 
 /// Says which of the optional nodes a term may hold: `()` allows one, and [`Never`] rules it out.
-pub trait Calculus: Copy + 'static {
-    type Abstracts: Copy;
-    type Applies: Copy;
-    type Serves: Copy;
+pub trait Calculus: Copy + Send + Sync + 'static {
+    type Abstracts: Copy + Send + Sync;
+    type Applies: Copy + Send + Sync;
+    type Serves: Copy + Send + Sync;
     /// What the printer puts before a [`Proc::Serve`].
     const SERVE_KEYWORD: &str = "";
     /// What the printer puts before a [`Proc::Apply`].
@@ -115,12 +117,18 @@ pub struct Def<'a, C: Calculus> {
     pub imported: bool,
     /// What a generated definition is for; printed above it.
     pub comment: Option<Symbol>,
+    /// Whether it is recursive as written, if sugar has since changed its calls.
+    pub was_recursive: Option<bool>,
 }
 
 impl<'a, C: Calculus> Def<'a, C> {
+    pub fn new(name: Symbol, span: Span, params: &'a [Var], body: Proc<'a, C>) -> Self {
+        Def { name, span, params, body, imported: false, comment: None, was_recursive: None }
+    }
+
     pub fn with_body<To: Calculus>(&self, body: Proc<'a, To>) -> Def<'a, To> {
-        let Def { name, span, params, imported, comment, .. } = *self;
-        Def { name, span, params, body, imported, comment }
+        let Def { name, span, params, imported, comment, was_recursive, .. } = *self;
+        Def { name, span, params, body, imported, comment, was_recursive }
     }
 }
 
@@ -128,9 +136,40 @@ impl<'a, C: Calculus> Def<'a, C> {
 pub struct Assert<'a, C: Calculus> {
     pub negated: bool,
     pub left: Proc<'a, C>,
-    pub comparison: Comparison,
-    pub right: Proc<'a, C>,
+    pub claim: Claim<'a, C>,
     pub span: Span,
+}
+
+/// What an assertion says of its left side.
+#[derive(Clone, Copy)]
+pub enum Claim<'a, C: Calculus> {
+    Related(Comparison, Proc<'a, C>),
+    Satisfies(&'a Formula<'a>),
+}
+
+pub type Formula<'a> = formula::Formula<'a, Name>;
+
+impl<'a, C: Calculus> Assert<'a, C> {
+    pub fn sides(&self) -> impl Iterator<Item = &Proc<'a, C>> {
+        let right = if let Claim::Related(_, right) = &self.claim { Some(right) } else { None };
+        [&self.left].into_iter().chain(right)
+    }
+
+    pub fn formula(&self) -> Option<&'a Formula<'a>> {
+        if let Claim::Satisfies(formula) = self.claim { Some(formula) } else { None }
+    }
+
+    pub fn try_map<To: Calculus, E>(
+        &self,
+        mut map: impl FnMut(&Proc<'a, C>) -> Result<Proc<'a, To>, E>,
+    ) -> Result<Assert<'a, To>, E> {
+        let left = map(&self.left)?;
+        let claim = match self.claim {
+            Claim::Related(comparison, right) => Claim::Related(comparison, map(&right)?),
+            Claim::Satisfies(formula) => Claim::Satisfies(formula),
+        };
+        Ok(Assert { negated: self.negated, left, claim, span: self.span })
+    }
 }
 
 /// What a name can stand for.

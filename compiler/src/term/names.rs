@@ -110,9 +110,9 @@ impl<'a> Names<'a> {
         self.spellings[&Entity::Def(def)]
     }
 
-    /// The spelling of a global channel, where it is declared.
-    pub fn channel(&self, var: Var) -> &'a str {
-        self.spellings[&Entity::Var(var)]
+    /// The spelling of a global channel where it is declared, or of a name in a formula.
+    pub fn var(&self, var: Var) -> &'a str {
+        self.spellings.get(&Entity::Var(var)).copied().unwrap_or_else(|| self.session.name(var))
     }
 
     fn spend(&mut self, entity: Entity) -> Option<&'a str> {

@@ -3,7 +3,7 @@
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::{
-    Action, Branch, Calculus, Code, Expr, ExprKind, Literal, Names, Polarity, Proc, Program, UnaryOp, Var, Wall,
+    Action, Branch, Calculus, Claim, Code, Expr, ExprKind, Literal, Names, Polarity, Proc, Program, UnaryOp, Var, Wall,
 };
 use crate::session::{Session, deep};
 use crate::syntax::ast::Precedence;
@@ -22,7 +22,7 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
         program.channels.iter().partition(|&&var| !session.is_administrative(var));
     for channels in [own, administrative].iter().filter(|channels| !channels.is_empty()) {
         items.push(layout(session, &mut names, WIDTH, |printer| {
-            let spellings = channels.iter().map(|&var| printer.names.channel(var));
+            let spellings = channels.iter().map(|&var| printer.names.var(var));
             let separator = printer.text(",") + printer.docs.softline();
             printer.text("chan ") + printer.docs.intersperse(spellings, separator).nest(INDENT)
         }));
@@ -50,13 +50,22 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
     }
     for assert in &program.asserts {
         items.push(layout(session, &mut names, WIDTH, |printer| {
-            let [left, right] = [&assert.left, &assert.right].map(|side| {
+            let mut side = |side| {
                 printer.names.enter(side);
                 printer.proc(side).group()
-            });
+            };
+            let left = side(&assert.left);
+            let claim = match &assert.claim {
+                Claim::Related(comparison, right) => {
+                    let (right, by) = (side(right), comparison.by().map(|name| format!(" by {name}")));
+                    printer.text(comparison.sign()) + " " + right + by.unwrap_or_default()
+                }
+                Claim::Satisfies(formula) => {
+                    printer.text("|= ") + formula.spelling(session, &|name| printer.names.var(name.var).to_owned())
+                }
+            };
             let keyword = printer.text(if assert.negated { "assert not " } else { "assert " });
-            let by = assert.comparison.by().map(|name| format!(" by {name}")).unwrap_or_default();
-            (keyword + left + printer.docs.line() + assert.comparison.sign() + " " + right + by).nest(INDENT).group()
+            (keyword + left + printer.docs.line() + claim).nest(INDENT).group()
         }));
     }
     items.extend(generated);
@@ -65,8 +74,13 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
 
 /// One process of the program that `names` was made for, on one line.
 pub fn print_proc<'a, C: Calculus>(session: &'a Session, names: &mut Names<'a>, proc: &Proc<C>) -> String {
+    print_within(session, names, proc, UNLIMITED_WIDTH)
+}
+
+/// The same, on lines of about `width` characters.
+pub fn print_within<'a, C: Calculus>(session: &'a Session, names: &mut Names<'a>, proc: &Proc<C>, width: usize) -> String {
     names.enter(proc);
-    layout(session, names, UNLIMITED_WIDTH, |printer| printer.proc(proc).group())
+    layout(session, names, width, |printer| printer.proc(proc).group())
 }
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;

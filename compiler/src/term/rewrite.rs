@@ -1,8 +1,9 @@
 //! Term-to-term maps. A translation overrides the clauses in which it is not a homomorphism.
 
+use std::convert::Infallible;
 use std::marker::PhantomData;
 
-use super::{Action, Assert, Branch, Builder, Calculus, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Wall};
+use super::{Action, Branch, Builder, Calculus, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Source, Wall};
 use crate::session::{Session, deep};
 
 pub trait Rewrite<'a>: Sized {
@@ -99,15 +100,23 @@ pub trait Rewrite<'a>: Sized {
             channels: program.channels.clone(),
             defs: program.defs.iter().map(|def| self.def(def)).collect(),
             main: program.main.as_ref().map(|main| self.proc(main)),
-            asserts: Vec::from_iter(program.asserts.iter().map(|assert| Assert {
-                negated: assert.negated,
-                left: self.proc(&assert.left),
-                comparison: assert.comparison,
-                right: self.proc(&assert.right),
-                span: assert.span,
+            asserts: Vec::from_iter(program.asserts.iter().map(|assert| {
+                let Ok(mapped) = assert.try_map(|side| Ok::<_, Infallible>(self.proc(side)));
+                mapped
             })),
         }
     }
+}
+
+/// The abstraction `expr` with its body mapped, or else what [`Rewrite::descend_expr`] makes of it.
+pub fn through_abstraction<'a, R: Rewrite<'a, From = Source, To = Source>>(
+    rewrite: &mut R,
+    expr: &Expr<'a, Source>,
+    map: impl FnOnce(&mut R, &Proc<'a, Source>) -> Proc<'a, Source>,
+) -> Expr<'a, Source> {
+    let ExprKind::Abstraction((), code) = expr.kind else { return rewrite.descend_expr(expr) };
+    let code = Code { params: code.params, body: deep(|| map(rewrite, &code.body)) };
+    Expr { kind: ExprKind::Abstraction((), rewrite.session().alloc(code)), ..*expr }
 }
 
 /// `program` with only the definitions marked in `keep`, which must include all that it calls.

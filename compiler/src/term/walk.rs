@@ -1,6 +1,7 @@
 //! Read-only traversal of terms.
 
-use super::{Action, Calculus, DefId, Entity, Expr, ExprKind, Name, Proc, Program, Var};
+use super::formula::Pattern;
+use super::{Action, Assert, Calculus, DefId, Entity, Expr, ExprKind, Name, Proc, Program, Var};
 use crate::session::deep;
 use crate::source::Span;
 
@@ -128,14 +129,22 @@ pub fn walk_unguarded<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMu
 }
 
 impl<'a, C: Calculus> Program<'a, C> {
-    /// `main` and both sides of each assertion.
+    /// `main` and the sides of each assertion.
     pub fn roots(&self) -> impl Iterator<Item = &Proc<'a, C>> {
-        self.main.iter().chain(self.asserts.iter().flat_map(|assert| [&assert.left, &assert.right]))
+        self.main.iter().chain(self.asserts.iter().flat_map(Assert::sides))
     }
 
-    /// Visits every node of every definition and root.
+    /// Visits every node of every definition and root, and the names that formulas use.
     pub fn walk(&self, visit: &mut impl FnMut(Node<'_, 'a, C>)) {
         self.defs.iter().map(|def| &def.body).chain(self.roots()).for_each(|proc| walk(proc, visit));
+        for (message, _) in self.asserts.iter().filter_map(Assert::formula).flat_map(|formula| formula.messages()) {
+            visit(Node::Use(message.channel));
+            for &value in message.values {
+                if let Pattern::Name(name) = value {
+                    visit(Node::Use(name));
+                }
+            }
+        }
     }
 
     /// For each definition, whether calls lead to it from `starts`.

@@ -144,7 +144,7 @@ fn exercise(name: &str, bytes: &[u8], seed: u64) {
         check_properties(&file.text);
     }
     let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };
-    checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.program));
+    checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.written));
     check_reads_back(name, &term::print(&session, &checked.program));
     let translation = checked.translate(&Encoding::default()).expect("the tree translation takes any program");
     check_reads_back("fuzz.pi", &term::print(&session, &translation.program));

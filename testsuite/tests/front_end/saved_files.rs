@@ -80,7 +80,7 @@ fn standard_input_is_first_order_only_on_request() {
 fn an_unreadable_file_is_a_usage_error() {
     let scratch = Scratch::with("folder/a.hopi", "");
     for path in ["gone.hopi", "folder"] {
-        assert!(scratch.hopi(&["check", path]).expect_status(2).stderr.contains(&format!("cannot read `{path}`")));
+        assert!(scratch.hopi(&["run", path]).expect_status(2).stderr.contains(&format!("cannot read `{path}`")));
     }
 }
 

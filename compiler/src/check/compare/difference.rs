@@ -29,7 +29,7 @@ pub enum Difference {
     Divergence(Side, Vec<Label>),
     /// After the moves of `trace`, only this side can come to a stable state that has none of the moves `refused`.
     Refusal { side: Side, trace: Vec<Label>, refused: Vec<Label> },
-    /// A formula of Hennessy–Milner logic that only the left side satisfies.
+    /// A formula of Hennessy–Milner logic that only the left side satisfies. A long one has several lines.
     Formula(String),
     /// It is certain, but too large to show.
     Unexplained,
@@ -56,6 +56,10 @@ impl Difference {
             if trace.is_empty() { "at the start".to_owned() } else { format!("after {}", list(trace, " . ")) }
         };
         let (side, deed) = match self {
+            Difference::Formula(formula) if formula.contains('\n') => {
+                let lines = String::from_iter(formula.lines().map(|line| format!("    {line}\n")));
+                return format!("{} satisfies\n{lines}and {} does not", names[0], names[1]);
+            }
             Difference::Formula(formula) => {
                 return format!("{} satisfies {formula}, and {} does not", names[0], names[1]);
             }

@@ -2,6 +2,7 @@
 //!
 //! On a whole graph, partition refinement decides the bisimilarities. The other relations are decided on its quotient:
 //! by a `game`, or by a search for `traces`. Those two also explain a difference, and find one in a partial graph.
+//! Processes that exchange many names are compared [`by_renaming`], with the same two.
 
 mod difference;
 mod follower;
@@ -13,6 +14,7 @@ mod transition_system;
 pub use difference::{Difference, Side};
 pub use transition_system::TransitionSystem;
 
+use crate::search::Nominal;
 use crate::search::graph::{Graph, Label};
 use crate::search::observer::Observer;
 use crate::semantics::Limit;
@@ -59,13 +61,13 @@ pub fn play(
 }
 
 fn search_traces(
-    mut graph: &Graph,
+    system: &mut impl TransitionSystem,
     states: [u32; 2],
     comparison: Comparison,
     budget: usize,
 ) -> Result<Option<Difference>, Unfinished> {
     shortest(
-        bound_sides(comparison).iter().map(|&side| traces::find(&mut graph, states, side, comparison.relation, budget)),
+        bound_sides(comparison).iter().map(|&side| traces::find(system, states, side, comparison.relation, budget)),
     )
 }
 
@@ -81,9 +83,38 @@ fn shortest(
 
 /// A difference between two states that the known part of the graph proves.
 pub fn find_difference(mut graph: &Graph, states: [u32; 2], comparison: Comparison) -> Option<Difference> {
-    let budget = (LEAST_WORK + WORK_PER_EDGE * graph.edge_count()).min(MOST_WORK);
+    let budget = unasked_work(graph);
     let by_game = |graph| (!is_linear(comparison.relation)).then(|| play(graph, states, comparison, budget).ok()?)?;
-    search_traces(graph, states, comparison, budget).ok().flatten().or_else(|| by_game(&mut graph))
+    search_traces(&mut graph, states, comparison, budget).ok().flatten().or_else(|| by_game(&mut graph))
+}
+
+fn unasked_work(graph: &Graph) -> usize {
+    (LEAST_WORK + WORK_PER_EDGE * graph.edge_count()).min(MOST_WORK)
+}
+
+/// Compares two states of a graph whose edges rename the observer's names, as far as that graph is known. It meets each
+/// pair once, up to one renaming of both. If the graph `is_final`, it takes all the work that a verdict may.
+pub fn by_renaming(
+    graph: &Graph,
+    states: [u32; 2],
+    comparison: Comparison,
+    is_final: bool,
+) -> Result<Option<Difference>, Unfinished> {
+    let (relation, budget) = (comparison.relation, if is_final { WORK_FOR_A_VERDICT } else { unasked_work(graph) });
+    let sees_divergence = relation == Relation::Divergence && graph.is_whole();
+    let mut nominal = if sees_divergence { Nominal::marking_divergence(graph) } else { Nominal::new(graph) };
+    let views = states.map(|state| nominal.root(state));
+    // A search for traces cannot take names out of play, so it need not end.
+    let by_traces = |nominal: &mut Nominal, budget| search_traces(nominal, views, comparison, budget);
+    if is_linear(relation) {
+        let is_won = |&side: &Side| game::is_won(&mut nominal, (views, Some(side)), relation, budget);
+        return if bound_sides(comparison).iter().all(is_won) { Ok(None) } else { by_traces(&mut nominal, budget.min(MOST_WORK)) };
+    }
+    match play(&mut nominal, views, comparison, budget) {
+        Ok(None) if relation == Relation::Divergence && !sees_divergence => Err(Unfinished),
+        Ok(None) => Ok(None),
+        played => by_traces(&mut nominal, unasked_work(graph)).ok().flatten().map_or(played, |trace| Ok(Some(trace))),
+    }
 }
 
 pub struct Decided {
@@ -117,7 +148,7 @@ pub fn decide(
     }
     let (mut graph, states) = (&quotient.graph, quotient.classes_of(states));
     let found = match relation {
-        _ if is_linear(relation) => search_traces(graph, states, comparison, WORK_FOR_A_VERDICT),
+        _ if is_linear(relation) => search_traces(&mut graph, states, comparison, WORK_FOR_A_VERDICT),
         _ if let Some(difference) = find_difference(graph, states, comparison) => Ok(Some(difference)),
         _ if is_bisimilarity(relation) => Ok(Some(Difference::Unexplained)),
         _ => play(&mut graph, states, comparison, WORK_FOR_A_VERDICT),

@@ -1,6 +1,6 @@
 //! What a comparison needs of a graph, whether that is stored or found as it is asked for.
 
-use crate::search::StateSpace;
+use crate::search::{Nominal, StateSpace};
 use crate::search::graph::{Edge, Graph, Kind, Label};
 use crate::term::Source;
 
@@ -58,7 +58,7 @@ impl TransitionSystem for StateSpace<'_, Source> {
     }
 
     fn is_opaque(&self, state: u32) -> bool {
-        self.successors.kind(&self.soup(state)) == Kind::Unexplored
+        self.successors().kind(&self.soup(state)) == Kind::Unexplored
     }
 
     fn is_message(&self, label: u32) -> bool {
@@ -67,5 +67,24 @@ impl TransitionSystem for StateSpace<'_, Source> {
 
     fn with_message(&mut self, state: u32, label: u32) -> Option<u32> {
         StateSpace::with_message(self, state, label)
+    }
+}
+
+impl TransitionSystem for Nominal<'_> {
+    fn edges(&mut self, state: u32) -> Option<&[Edge]> {
+        Nominal::edges(self, state)
+    }
+
+    fn label(&self, id: u32) -> &Label {
+        Nominal::label(self, id)
+    }
+
+    fn is_opaque(&self, state: u32) -> bool {
+        self.kind(state) == Kind::Unexplored
+    }
+
+    fn reduce(&mut self, mut states: [u32; 2]) -> [u32; 2] {
+        self.compact(&mut states, &mut []);
+        states
     }
 }

@@ -3,13 +3,13 @@
 
 mod pair;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::compare::Difference;
 use crate::pipeline::Checked;
-use crate::search::observer::{Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
+use crate::search::observer::{Memory, Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
 use crate::search::{Event, Hiding, SHORT_SEARCH, Settings};
 use crate::semantics::Limit;
 use crate::session::Session;
@@ -21,6 +21,8 @@ use pair::Pair;
 const SEARCHES_AT_ONCE: usize = 4;
 /// States after which it is worth trying without the confluent steps.
 const STATES_BEFORE_REDUCING: usize = 2048;
+/// A comparison by renaming takes all pairs of states, so it cannot cope with more.
+const STATES_FOR_RENAMING: usize = 100_000;
 
 /// What is to be verified.
 #[derive(Clone, Copy, Debug, Default)]
@@ -212,10 +214,24 @@ impl<C: Calculus> Verifier<'_, '_, C> {
         }
     }
 
-    fn for_an_observer(&self, vocabulary: &Rc<Vocabulary>, settings: &Settings) -> Verification {
+    /// Only a verdict that the claim holds. A fault is easier to follow in the graphs of registers.
+    fn by_renaming(&self, vocabulary: &Arc<Vocabulary>, settings: &Settings) -> Option<Verification> {
+        let settings = settings.at_most(STATES_FOR_RENAMING);
+        [Hiding::Private, Hiding::Administrative]
+            .into_iter()
+            .find_map(|hiding| Pair::new(self, hiding, Some((vocabulary, Memory::Held)), &settings).holds_by_renaming())
+    }
+
+    fn for_an_observer(&self, vocabulary: &Arc<Vocabulary>, settings: &Settings) -> Verification {
         let mut capacity = Observer::FIRST_CAPACITY;
         loop {
-            let mut pair = Pair::new(self, Hiding::Administrative, Some((vocabulary, capacity)), settings);
+            let mut pair = Pair::new(self, Hiding::Administrative, Some((vocabulary, Memory::Bounded(capacity))), settings);
+            if capacity == Observer::FIRST_CAPACITY
+                && pair.runs_out_of_registers(settings)
+                && let Some(holds) = self.by_renaming(vocabulary, settings)
+            {
+                return holds;
+            }
             let open = pair.verify(settings);
             if !open.holds() {
                 return open;

@@ -1,17 +1,19 @@
 //! The states of a source and of its translation, found side by side and compared.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::{Question, Verdict, Verification, Verifier};
 use crate::check::compare::{self, Decided, Difference, Side};
 use crate::search::graph::{Edge, Graph, Label, Path};
-use crate::search::observer::{Observer, Vocabulary};
+use crate::search::observer::{Memory, Observer, Vocabulary};
 use crate::search::{Event, Hiding, Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::session::Session;
 use crate::term::{Calculus, Program, Source};
+
+const STATES_TO_FILL_REGISTERS: usize = 256;
 
 pub(super) struct Pair<'a, C: Calculus> {
     source: StateSpace<'a, Source>,
@@ -19,8 +21,8 @@ pub(super) struct Pair<'a, C: Calculus> {
     question: Question,
 }
 
-/// What an observer knows, and how many registers it has.
-type Observation<'o> = Option<(&'o Rc<Vocabulary>, u32)>;
+/// What an observer knows, and how it remembers names.
+type Observation<'o> = Option<(&'o Arc<Vocabulary>, Memory)>;
 
 fn space<'a, C: Calculus>(
     session: &'a Session,
@@ -30,8 +32,9 @@ fn space<'a, C: Calculus>(
     settings: &Settings,
 ) -> StateSpace<'a, C> {
     let mut successors = Successors::running(session, program, settings).hiding(hiding);
-    if let Some((vocabulary, capacity)) = observation {
-        successors = successors.observed_by(Observer::new(session, &program.channels, vocabulary, capacity, false));
+    if let Some((vocabulary, memory)) = observation {
+        successors = successors.observed_by(Observer::new(session, &program.channels, vocabulary, memory, false));
+        successors = if memory == Memory::Held { successors.renaming() } else { successors };
     }
     StateSpace::of_main(successors, program, settings)
 }
@@ -55,6 +58,26 @@ impl<'a, C: Calculus> Pair<'a, C> {
         let verdict = self.verdict(settings).unwrap_or_else(Verdict::Undecided);
         let states = [self.source.graph.state_count(), self.translation.graph.state_count()];
         Verification { verdict, states, unobserved: None }
+    }
+
+    /// Whether the observer soon has to forget a name.
+    pub fn runs_out_of_registers(&mut self, settings: &Settings) -> bool {
+        self.source.grow(settings.max_states.min(STATES_TO_FILL_REGISTERS));
+        self.source.observer().is_some_and(|observer| observer.has_overwritten)
+    }
+
+    /// For observers with [`Memory::Held`]. `None` unless it is shown to hold.
+    pub fn holds_by_renaming(&mut self) -> Option<Verification> {
+        self.source.grow(usize::MAX);
+        self.source.graph.is_whole().then(|| self.translation.grow(usize::MAX))?;
+        let is_exact = self.translation.graph.is_whole()
+            && !(self.source.successors().reductions.hiding == Hiding::Private && self.may_have_hurried_an_error())
+            && !self.observers().iter().any(|observer| observer.has_met_abstraction)
+            && (self.question.allows_endless || idling(&self.translation.graph.without_renamings()).is_empty());
+        let holds = is_exact
+            && matches!(compare::by_renaming(&self.both(), self.roots(), self.question.relation.into(), true), Ok(None));
+        let states = [self.source.graph.state_count(), self.translation.graph.state_count()];
+        holds.then_some(Verification { verdict: Verdict::Holds, states, unobserved: None })
     }
 
     pub fn may_have_hurried_an_error(&self) -> bool {

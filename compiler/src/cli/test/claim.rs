@@ -18,7 +18,7 @@ pub fn test(checked: &Checked, claim: &EncodingClaim, settings: &Settings) -> Fi
         Err(Unloadable::Invalid(errors)) => return Finding::Failed(diagnostic::render(session, &errors, true)),
     };
     let Judgement { ruling, text, diagnostics, .. } =
-        judge::encoded(checked, &encoding, judge::question(&encoding, claim.by, false), settings);
+        judge::encoded(checked, &encoding, judge::question(&encoding, claim.by, claim.is_open), settings);
     match (ruling, claim.holds) {
         (Ruling::Holds, true) | (Ruling::Differs, false) => Finding::Passed,
         (Ruling::Holds, false) => Finding::Failed(format!("expected a difference, but found none:\n{text}")),

@@ -6,18 +6,18 @@ use std::path::Path;
 use std::time::Duration;
 
 use hopi::check::expectations::{self, Expectations, describe};
-use hopi::check::{self, Decision, Exploration, Outcome};
+use hopi::check::{self, Exploration, Outcome};
 use hopi::diagnostic::{self, Diagnostic, Severity};
 use hopi::pipeline::{self, Checked};
 use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::FileId;
-use hopi::term::{Assert, Comparison, Relation, Source};
+use hopi::term::Source;
 
 use super::native::{MODES, Run};
 use super::snapshot::Snapshots;
 use super::tally::{Finding, Tally};
-use super::{Test, claim};
+use super::{Test, assertion, claim, fate};
 use crate::cli::searching;
 use crate::cli::{files, report};
 
@@ -40,7 +40,7 @@ pub fn test(options: &Test, snapshots: Option<&Snapshots>, path: &Path, tally: &
         return Ok(());
     }
     let needs_main = |checked: &Checked| {
-        if expected.constrain_runs() || !expected.claims.is_empty() { checked.require_main() } else { Ok(()) }
+        if expected.constrain_runs() || expected.has_claims() { checked.require_main() } else { Ok(()) }
     };
     let checked = checked.and_then(|checked| needs_main(&checked).map(|()| checked));
     let checked = match checked {
@@ -88,7 +88,12 @@ impl<'a> FileTests<'_, 'a> {
         let source = self.checked.session.file(self.checked.root);
         let (name, asserts) = (&source.name, self.checked.program.asserts.clone());
         for assert in &asserts {
-            tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || self.assertion(assert));
+            tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || {
+                assertion::test(&self.checked, assert, &self.settings())
+            });
+        }
+        for &line in &self.expected.fates {
+            tally.run(format!("{name} {}", line.word()), || fate::test(&self.checked, line, &self.settings()));
         }
         for line in &self.expected.claims {
             let (number, word) = (source.position(line.span.start).0, if line.holds { "verifies" } else { "refutes" });
@@ -111,7 +116,7 @@ impl<'a> FileTests<'_, 'a> {
                     "a program on standard input cannot be read again for its native runs; save it in a file\n";
                 tally.run(format!("{name} run"), || Finding::Undecided(reason.to_owned()));
             }
-        } else if asserts.is_empty() && self.expected.claims.is_empty() && self.snapshots.is_none() {
+        } else if asserts.is_empty() && !self.expected.has_claims() && self.snapshots.is_none() {
             tally.run(format!("{name} check"), || Finding::Passed);
         }
     }
@@ -121,29 +126,6 @@ impl<'a> FileTests<'_, 'a> {
         settings.output_barbs = self.options.output_barbs || self.expected.output_barbs;
         settings.late_errors = self.checked.sorts.is_none();
         settings
-    }
-
-    fn assertion(&self, assert: &Assert<'a, Source>) -> Finding {
-        let (session, settings) = (self.checked.session, self.settings());
-        let render = |diagnostic: Diagnostic| diagnostic::render(session, &[diagnostic], true);
-        let fails = |reason: String| {
-            Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason + "\n")
-        };
-        match (check::decide(&self.checked, assert, &settings), assert.negated) {
-            (Decision::Related, false) | (Decision::Different(_), true) => Finding::Passed,
-            (Decision::Related, true) => fails(match assert.comparison {
-                Comparison { relation, is_preorder: true } => {
-                    format!("the right side allows all that the left does, by `{}`", relation.name())
-                }
-                Comparison { relation: Relation::Bisimulation, .. } => "the two sides are bisimilar".to_owned(),
-                Comparison { relation, .. } => format!("the two sides are {}", relation.adjective()),
-            }),
-            (Decision::Different(difference), false) => fails(difference.describe(["the left side", "the right side"])),
-            (Decision::Undecided(limit), _) => {
-                let warning = render(Diagnostic::warning(assert.span, "this assertion has no verdict"));
-                Finding::Undecided(warning + &searching::explain(&limit) + "\n")
-            }
-        }
     }
 
     fn explore(&self) -> Exploration<'a, Source> {

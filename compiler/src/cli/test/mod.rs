@@ -1,6 +1,8 @@
 //! `hopi test`.
 
+mod assertion;
 mod claim;
+mod fate;
 mod file;
 mod native;
 mod snapshot;
@@ -71,6 +73,7 @@ impl Test {
         if paths.is_empty() {
             return Err(report::usage("there is nothing to test"));
         }
+        snapshots.iter().try_for_each(|snapshots| snapshots.check_apart(&paths))?;
         let mut tally = Tally::start(paths.len(), self.filter.clone());
         for path in &paths {
             file::test(&self, snapshots.as_ref(), path, &mut tally)?;

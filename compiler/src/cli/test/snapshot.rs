@@ -1,5 +1,6 @@
 //! Stored translations. Each is the text of `hopi emit pi`, in a file named after its program.
 
+use std::collections::HashMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
@@ -11,6 +12,7 @@ use hopi::{diagnostic, term};
 use similar::TextDiff;
 
 use super::tally::Finding;
+use crate::cli::report::{self, Outcome};
 use crate::cli::{files, paths};
 
 const MAX_SHOWN_LINES: usize = 200;
@@ -53,6 +55,22 @@ impl Snapshots {
             |error| Finding::Failed(format!("cannot write `{shown}`: {}\n", files::reason(&error))),
             |()| Finding::Blessed,
         )
+    }
+
+    /// Two programs must not have one snapshot, as they can if one is nearer to the folder.
+    pub fn check_apart(&self, programs: &[PathBuf]) -> Outcome {
+        let mut owners = HashMap::new();
+        for program in programs {
+            let first = *owners.entry(self.path_for(program)).or_insert(program);
+            if paths::relative(first, &self.folder) != paths::relative(program, &self.folder) {
+                let (shown, snapshot) = ([first, program].map(|path| path.display()), self.path_for(program));
+                return Err(report::usage(format!(
+                    "`{}` and `{}` would both be stored as `{}`; put the snapshots in a folder that is as near to both",
+                    shown[0], shown[1], snapshot.display()
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// The program's path from the nearest folder that holds both it and the snapshots, so that it does not depend

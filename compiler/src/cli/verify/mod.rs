@@ -3,6 +3,7 @@
 pub mod judge;
 mod programs;
 mod random;
+mod saved;
 
 use std::path::PathBuf;
 

@@ -33,7 +33,7 @@ pub fn verify(
     if options.against.is_some() && !is_alone {
         return Err(report::usage("`--against` names the translation of one file"));
     }
-    let (mut entries, mut skipped) = (Vec::new(), 0);
+    let (mut entries, mut skipped) = (Vec::new(), Vec::new());
     for source in files::all_sources(paths) {
         let unread = |failure| Entry { outcome: Err(failure), details: json!({}), counterexample: None };
         let file = match source {
@@ -45,7 +45,7 @@ pub fn verify(
         };
         if let Some(excuse) = (!paths.contains(&file)).then(|| excuse(&file, encoding)).flatten() {
             options.say(&format!("{}: skipped, as {excuse}\n", file.display()))?;
-            skipped += 1;
+            skipped.push(json!({"file": file.to_string_lossy(), "reason": excuse}));
             continue;
         }
         if !is_alone {
@@ -61,7 +61,7 @@ pub fn verify(
     let (verified, undecided) = (count(Ok(())), count(Err(Failure::Undecided)));
     let failed = count(Err(Failure::Rejected));
     if !is_alone {
-        options.say(&format!("{verified} verified; {failed} failed; {undecided} undecided; {skipped} skipped\n"))?;
+        options.say(&format!("{verified} verified; {failed} failed; {undecided} undecided; {} skipped\n", skipped.len()))?;
     }
     if entries.is_empty() {
         return Err(report::usage("there is no program to verify"));
@@ -70,7 +70,8 @@ pub fn verify(
         "verified": verified,
         "undecided": undecided,
         "failed": failed,
-        "skipped": skipped,
+        "skipped": skipped.len(),
+        "skipped_files": skipped,
         "counterexample": entries.iter().find_map(|entry| entry.counterexample.as_ref()),
         "files": Vec::from_iter(entries.iter().map(|entry| &entry.details)),
     });
@@ -92,9 +93,11 @@ fn verify_file(options: &Verify, encoding: &Encoding, question: Question, file: 
     drop(settings);
     report::show(&session, &judgement.diagnostics);
     options.say(&judgement.text)?;
+    let errors = judgement.diagnostics.iter().filter(|_| judgement.ruling == judge::Ruling::Untranslated);
+    let errors = String::from_iter(errors.map(|error| format!("{}: {}\n", session.locate(error.span), error.title)));
     Ok(Entry {
         outcome: judgement.ruling.outcome(),
-        details: json!({"report": judgement.text, "weaker": relation_names(&judgement.weaker)}),
+        details: json!({"report": errors + &judgement.text, "weaker": relation_names(&judgement.weaker)}),
         counterexample: (judgement.ruling == judge::Ruling::Differs).then(|| session.file(checked.root).text.clone()),
     })
 }
@@ -113,6 +116,7 @@ fn excuse(file: &Path, encoding: &Encoding) -> Option<&'static str> {
     } else if expected.run_only {
         Some("it is marked `run-only`")
     } else {
-        checked.translate(encoding).err()?.is_refusal.then_some("it is outside the encoding's fragment")
+        let refusal = checked.translate(encoding).err().filter(|failure| failure.is_refusal)?;
+        Some(if refusal.lacks_clause() { "a helper of the encoding has no clause for it" } else { "it is outside the encoding's fragment" })
     }
 }

@@ -1,33 +1,25 @@
 //! `hopi verify --random`.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::{env, fs};
-
 use hopi::check::{Campaign, Question, Report};
-use hopi::diagnostic::counted;
+use hopi::diagnostic::{Severity, counted};
 use hopi::encode::Encoding;
 use hopi::pipeline;
 use hopi::resolve::NoFiles;
 use hopi::search::Given;
 use hopi::session::Session;
 use hopi::source::SourceFile;
-use hopi_runtime::Threads;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 
-use super::{Verify, judge, relation_names};
+use super::{Verify, judge, relation_names, saved};
 use crate::cli::report::{self, Failure, Outcome};
-use crate::cli::{files, paths};
-
-/// How a saved counterexample starts. Only such a file, or an empty one, is ever replaced.
-const HEADING: &str = "// A counterexample that `hopi verify --random` found.\n";
+use crate::cli::searching;
 
 /// The outcome, and its JSON.
 pub fn verify(options: &Verify, encoding: &Encoding, question: Question, trials: u64) -> Outcome<(Outcome, Value)> {
-    options.save.as_deref().map_or(Ok(()), check_destination)?;
+    options.save.as_deref().map_or(Ok(()), saved::check_destination)?;
     let (seed, max_states) = (options.seed.unwrap_or(0), options.bound.given().unwrap_or(Campaign::DEFAULT_MAX_STATES));
-    let (campaign, threads) = (Campaign { encoding, question, trials, seed, max_states }, threads()?);
+    let (campaign, threads) = (Campaign { encoding, question, trials, seed, max_states }, searching::threads().map_err(report::usage)?);
     let style =
         ProgressStyle::with_template("{bar:30} {pos} of {len} programs {msg}").expect("the template is well formed");
     let bar = ProgressBar::new(trials).with_style(style).with_finish(ProgressFinish::AndClear);
@@ -43,6 +35,7 @@ pub fn verify(options: &Verify, encoding: &Encoding, question: Question, trials:
         "verified": found.verified,
         "undecided": found.undecided,
         "refused": found.refused,
+        "unmatched": found.unmatched,
         "seed": seed,
         "counterexample": shrunk,
         "clauses": Vec::from_iter(clauses.iter().map(|([at, clause], uses)| json!({"at": at, "clause": clause, "uses": uses}))),
@@ -50,26 +43,16 @@ pub fn verify(options: &Verify, encoding: &Encoding, question: Question, trials:
     let Some(program) = shrunk else {
         let (outcome, verdict) = verdict(encoding, question, &found);
         options.say(&(verdict + &counts(&found, seed) + &coverage(&clauses)))?;
+        warn_of_missing_clauses(&campaign, &found);
         return Ok((outcome, summary));
     };
     options.say(&format!("program {} fails. Shrunk, it is:\n\n{program}\n", found.passed() + 1))?;
     explain(options, &campaign, &program, &mut summary)?;
     options.say(&format!("before it: {}", counts(&found, seed)))?;
-    let saved = save(options, &program)?;
+    let saved = saved::save(options, &program)?;
     options.say(&format!("saved as {}\n", saved.display()))?;
     summary["saved"] = saved.to_string_lossy().into();
     Ok((Err(Failure::Rejected), summary))
-}
-
-/// One for each core, unless `HOPI_THREADS` says otherwise.
-fn threads() -> Outcome<usize> {
-    let setting = env::var("HOPI_THREADS").ok().filter(|setting| !setting.is_empty());
-    let threads: Threads = setting
-        .as_deref()
-        .unwrap_or("auto")
-        .parse()
-        .map_err(|reason| report::usage(format!("HOPI_THREADS: {reason}")))?;
-    Ok(threads.count())
 }
 
 /// A campaign in which most programs have no verdict shows too little.
@@ -89,6 +72,22 @@ fn verdict(encoding: &Encoding, question: Question, found: &Report) -> (Outcome,
             question.relation.adjective()
         ),
     )
+}
+
+/// A forgotten clause would otherwise only make the campaign smaller.
+fn warn_of_missing_clauses(campaign: &Campaign, found: &Report) {
+    let Some(first) = found.first_unmatched.as_ref().filter(|_| found.unmatched > found.verified) else { return };
+    let (session, program) = (Session::default(), campaign.shrink_unmatched(first));
+    let root = session.add_file(SourceFile::new("such a program", program.as_bytes()));
+    let failure = pipeline::check(&session, root, &NoFiles).ok().and_then(|checked| checked.translate(campaign.encoding).err());
+    let mut errors = failure.map(|failure| failure.errors).unwrap_or_default();
+    errors.truncate(1);
+    errors.iter_mut().for_each(|error| error.severity = Severity::Warning);
+    report::warn(format!(
+        "{} were not tried, as a helper has no clause for them; if that is meant, say so by `source without` or `refuse`",
+        counted(found.unmatched as usize, "program")
+    ));
+    report::show(&session, &errors);
 }
 
 fn counts(found: &Report, seed: u64) -> String {
@@ -119,54 +118,4 @@ fn explain(options: &Verify, campaign: &Campaign, program: &str, summary: &mut V
     report::show(&session, &judgement.diagnostics);
     (summary["report"], summary["weaker"]) = (judgement.text.as_str().into(), relation_names(&judgement.weaker));
     options.say(&judgement.text)
-}
-
-fn check_destination(path: &Path) -> Outcome {
-    let shown = path.display();
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hopi")) {
-        Err(report::usage(format!("`--save` writes a program, so `{shown}` must end in .hopi")))
-    } else if path.exists()
-        && !files::read_file(path).is_ok_and(|old| old.is_empty() || old.starts_with(HEADING.as_bytes()))
-    {
-        Err(report::usage(format!("`{shown}` is there already, and is no saved counterexample; name another file")))
-    } else {
-        Ok(())
-    }
-}
-
-/// Gives the path of the file.
-fn save(options: &Verify, program: &str) -> Outcome<PathBuf> {
-    let cannot_write =
-        |path: &Path, error| report::usage(format!("cannot write `{}`: {}", path.display(), files::reason(&error)));
-    if let Some(path) = &options.save {
-        let written = fs::create_dir_all(path.with_file_name(""))
-            .and_then(|()| fs::write(path, file_text(options, path, program)));
-        return written.map(|()| path.clone()).map_err(|error| cannot_write(path, error));
-    }
-    let text = file_text(options, Path::new("counterexample.hopi"), program);
-    let suffixes = [String::new()].into_iter().chain((2..).map(|number: u64| format!("-{number}")));
-    let mut names = suffixes.map(|suffix| PathBuf::from(format!("counterexample{suffix}.hopi")));
-    let holds_it = |path: &Path| fs::read_to_string(path).is_ok_and(|old| old == text);
-    let path = names.find(|path| holds_it(path) || path.symlink_metadata().is_err()).expect("some name is free");
-    if !holds_it(&path) {
-        fs::File::create_new(&path)
-            .and_then(|mut file| file.write_all(text.as_bytes()))
-            .map_err(|error| cannot_write(&path, error))?;
-    }
-    Ok(path)
-}
-
-/// With a `//@ verifies` line, so that `hopi test` fails on it until the encoding is mended. No line asks for an observer.
-fn file_text(options: &Verify, path: &Path, program: &str) -> String {
-    let seen_from_there = |name: &str| match Path::new(name) {
-        file if file.is_file() && file.extension().is_some() => {
-            paths::relative(file, &path.with_file_name("")).to_string_lossy().into_owned()
-        }
-        _ => name.to_owned(),
-    };
-    let names = Value::from(Vec::from_iter(options.encoding.split(',').map(seen_from_there)).join(","));
-    let by = options.by.map(|relation| format!(" by {}", relation.name())).unwrap_or_default();
-    let claim =
-        if options.open { "// It fails with `--open`.".to_owned() } else { format!("//@ verifies {names}{by}") };
-    format!("{HEADING}{claim}\n{program}")
 }

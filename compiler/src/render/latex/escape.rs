@@ -46,7 +46,7 @@ fn pieces(text: &str, typeset: impl Fn(&str) -> String) -> Vec<Piece> {
 
 fn name_character(character: char) -> String {
     match (character, glyph(character)) {
-        ('_' | '$', _) => format!("\\{character}"),
+        ('_' | '$' | '#', _) => format!("\\{character}"),
         _ if character.is_ascii() => character.to_string(),
         (_, Some(Glyph::Math(symbol))) => format!("{{{symbol}}}"),
         (_, Some(Glyph::Text(letter))) => format!("\\textit{{{letter}}}"),

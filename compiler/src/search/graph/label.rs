@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use crate::semantics::{Machine, Value};
+use crate::semantics::{Direction, Machine, Register, Value};
 use crate::syntax::lexer::quote;
 use crate::term::Calculus;
+use crate::term::formula::RUNS;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -16,8 +17,60 @@ pub enum Label {
     Error,
     /// No move: a comparison puts it on an edge from a state to itself, to mark an endless run of internal steps.
     Diverge,
-    /// An exchange with an observer, as it is written.
-    Observed(Box<str>),
+    /// An exchange with an observer.
+    Observed(Box<Message>),
+    /// A move, after which the observer's names were put in a standard order: those that were in these registers.
+    /// Only a [`Nominal`](crate::search::Nominal) system can make sense of a graph that has such labels.
+    Renaming(Box<Label>, Box<[Register]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Message {
+    pub channel: Word,
+    pub direction: Direction,
+    pub values: Box<[Word]>,
+    /// How many copies the observer runs of the abstractions that it receives.
+    pub runs: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Word {
+    /// A datum or a global channel, as it is written.
+    Constant(Box<str>),
+    Known(Alias),
+    /// A name that is new to one side.
+    Fresh(Alias),
+    /// An abstraction from the observer, which signals on a new channel.
+    Probe(Alias),
+    /// An abstraction from the process.
+    Code,
+}
+
+/// What an observer calls the name in a register, such as `#c1`. No identifier is spelled like it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Alias {
+    pub register: Register,
+    pub letter: char,
+    /// They keep apart the sorts that share a letter.
+    pub primes: u32,
+}
+
+impl Label {
+    /// The move itself, and the registers of the names that are held after it.
+    pub fn split(&self) -> (&Label, &[Register]) {
+        if let Label::Renaming(label, registers) = self { (label, registers) } else { (self, &[]) }
+    }
+
+    /// Roughly, what it holds on the heap.
+    pub(super) fn bytes(&self) -> usize {
+        let word = |word: &Word| size_of::<Word>() + if let Word::Constant(text) = word { text.len() } else { 0 };
+        match self {
+            Label::Print(text) | Label::Eprint(text) => text.len(),
+            Label::Observed(message) => size_of::<Message>() + message.values.iter().map(word).sum::<usize>(),
+            Label::Renaming(label, registers) => label.bytes() + size_of_val(&**registers),
+            Label::Tau | Label::Exit(_) | Label::Error | Label::Diverge => 0,
+        }
+    }
 }
 
 impl fmt::Display for Label {
@@ -29,8 +82,35 @@ impl fmt::Display for Label {
             Label::Exit(status) => write!(formatter, "exit!({status})"),
             Label::Error => formatter.write_str("error"),
             Label::Diverge => formatter.write_str("diverge"),
-            Label::Observed(text) => formatter.write_str(text),
+            Label::Observed(message) => formatter.write_str(&message.spelling(Word::to_string)),
+            Label::Renaming(label, _) => label.fmt(formatter),
         }
+    }
+}
+
+impl Message {
+    pub fn spelling(&self, word: impl Fn(&Word) -> String) -> String {
+        let sign = if self.direction == Direction::Output { '!' } else { '?' };
+        let values = Vec::from_iter(self.values.iter().map(&word)).join(", ");
+        format!("{}{sign}({values}){}", word(&self.channel), RUNS[self.runs])
+    }
+}
+
+impl fmt::Display for Word {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Word::Constant(text) => formatter.write_str(text),
+            Word::Known(alias) => alias.fmt(formatter),
+            Word::Fresh(alias) => write!(formatter, "new {alias}"),
+            Word::Probe(alias) => write!(formatter, "{{ new {alias}!() }}"),
+            Word::Code => formatter.write_str("{…}"),
+        }
+    }
+}
+
+impl fmt::Display for Alias {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "#{}{}{}", self.letter, self.register.index + 1, "'".repeat(self.primes as usize))
     }
 }
 
@@ -41,12 +121,12 @@ pub fn show<C: Calculus>(machine: &Machine<C>, value: Value, spelling: &str) -> 
         Value::Bool(value) => value.to_string(),
         Value::String(text) => quoted(machine.store.text(text)),
         Value::Global(var, _) => machine.session.name(var).to_owned(),
-        Value::Closure(..) if spelling.is_empty() => "{…}".to_owned(),
+        Value::Closure(..) if spelling.is_empty() => Word::Code.to_string(),
         Value::Private(..) | Value::Known(_) | Value::Closure(..) => spelling.to_owned(),
     }
 }
 
 /// A string literal that no program shows on several lines.
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     quote(text).replace('\u{2028}', r"\u{2028}").replace('\u{2029}', r"\u{2029}")
 }

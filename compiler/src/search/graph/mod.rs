@@ -3,7 +3,7 @@
 mod label;
 mod paths;
 
-pub use label::{Label, show};
+pub use label::{Alias, Label, Message, Word, quoted, show};
 pub use paths::Path;
 
 use indexmap::IndexSet;
@@ -99,11 +99,10 @@ impl Graph {
     }
 
     pub fn add_label(&mut self, label: Label) -> u32 {
-        let bytes = match &label {
-            Label::Tau => return TAU,
-            Label::Print(text) | Label::Eprint(text) | Label::Observed(text) => text.len(),
-            Label::Exit(_) | Label::Error | Label::Diverge => 0,
-        };
+        if label == Label::Tau {
+            return TAU;
+        }
+        let bytes = label.bytes();
         let (id, is_new) = self.labels.insert_full(label);
         self.label_bytes += usize::from(is_new) * (2 * ENTRY_BYTES + bytes);
         id as u32
@@ -122,6 +121,11 @@ impl Graph {
         self.edges.append(edges);
     }
 
+    /// Whether it has no move and is not over, so that every process in it waits for ever.
+    pub fn is_still(&self, state: u32) -> bool {
+        self.kind(state) == Kind::Ordinary && self.edges(state).is_empty()
+    }
+
     /// Both graphs side by side. The states of `other` come after this one's.
     pub fn beside(&self, other: &Graph) -> Graph {
         let mut both = self.clone();
@@ -134,6 +138,18 @@ impl Graph {
             both.define(copy, other.kind(state), &mut edges);
         }
         both
+    }
+
+    /// The same moves, without what they do to the observer's names.
+    pub fn without_renamings(&self) -> Graph {
+        let (mut plain, mut edges) = (Graph::default(), Vec::new());
+        let labels = Vec::from_iter(self.labels.iter().map(|label| plain.add_label(label.split().0.clone())));
+        for state in self.states() {
+            edges.extend(self.edges(state).iter().map(|edge| Edge { label: labels[edge.label as usize], ..*edge }));
+            plain.add_state();
+            plain.define(state, self.kind(state), &mut edges);
+        }
+        plain
     }
 
     /// The graph with an edge from each state that `is_marked` to itself.

@@ -55,12 +55,33 @@ impl Graph {
         components
     }
 
+    /// Whether some state spins or is on a cycle. A depth-first search stops at the first.
+    pub fn has_loop(&self) -> bool {
+        let (mut is_seen, mut is_open) = (vec![false; self.state_count()], vec![false; self.state_count()]);
+        let mut calls = Vec::new();
+        for root in self.states() {
+            calls.push((root, 0));
+            while let Some((state, next)) = calls.pop() {
+                if next == 0 && std::mem::replace(&mut is_seen[state as usize], true) {
+                    continue;
+                }
+                let edge = self.edges(state).get(next);
+                is_open[state as usize] = edge.is_some();
+                if self.kind(state) == Kind::Spinning || edge.is_some_and(|edge| is_open[edge.target as usize]) {
+                    return true;
+                }
+                calls.extend(edge.into_iter().flat_map(|edge| [(state, next + 1), (edge.target, 0)]));
+            }
+        }
+        false
+    }
+
     /// Whether the state spins, or is on a cycle of the edges that gave `components`.
     pub fn loops(&self, state: u32, components: &[u32], follow: impl Fn(Edge) -> bool) -> bool {
         self.kind(state) == Kind::Spinning || self.is_on_cycle(state, components, follow)
     }
 
-    fn is_on_cycle(&self, state: u32, components: &[u32], follow: impl Fn(Edge) -> bool) -> bool {
+    pub fn is_on_cycle(&self, state: u32, components: &[u32], follow: impl Fn(Edge) -> bool) -> bool {
         self.edges(state)
             .iter()
             .any(|&edge| follow(edge) && components[edge.target as usize] == components[state as usize])

@@ -24,10 +24,12 @@ pub struct Canoniser {
     order: Vec<usize>,
     numbering: Numbering,
     key: Vec<u8>,
+    /// Whether the last soup had unequal atoms that looked alike, as it does if it has equal components.
+    pub had_ties: bool,
 }
 
 /// A folded multiplication. The constants are arbitrary: the first bits of π and of the golden ratio.
-fn mix(colour: u64, with: u64) -> u64 {
+pub fn mix(colour: u64, with: u64) -> u64 {
     let product = u128::from(colour ^ 0x243f_6a88_85a3_08d3) * u128::from(with ^ 0x9e37_79b9_7f4a_7c15);
     product as u64 ^ (product >> 64) as u64
 }
@@ -49,6 +51,11 @@ impl Canoniser {
         &self.order
     }
 
+    /// The number of one of the soup's names in the last key.
+    pub fn last_number(&mut self, name: u32) -> u32 {
+        self.numbering.number(name)
+    }
+
     fn sort(&mut self, soup: &Soup) {
         self.atom_colours.clear();
         self.atom_colours.extend(soup.atoms.iter().map(|atom| mix(atom.shape.0.into(), 0)));
@@ -61,6 +68,7 @@ impl Canoniser {
             }
         }
         self.order_by_colour();
+        self.had_ties = ties > 0;
         if ties > 0 {
             self.order = walk(soup, &self.order);
         }

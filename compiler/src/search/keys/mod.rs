@@ -5,6 +5,6 @@ mod table;
 mod varint;
 mod verbatim;
 
-pub use canonical::{Canoniser, decode as decode_canonical};
-pub use table::{Entry, KeyTable};
-pub use verbatim::{VerbatimKeys, atoms_of};
+pub use canonical::{Canoniser, decode as decode_canonical, mix};
+pub use table::{Entry, KeyTable, MAX_TABLE_BYTES};
+pub use verbatim::{Lesson, VerbatimKeys, atoms_of};

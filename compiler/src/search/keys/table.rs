@@ -6,19 +6,22 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-/// The low bits of a slot hold an entry's offset, and the rest some bits of its hash.
-const OFFSET_MASK: u64 = (1 << 44) - 1;
+/// The low bits of a slot hold an entry's offset, and the rest the top of its hash. That says where the slot belongs,
+/// so the table grows without reading a key.
+const OFFSET_MASK: u64 = (1 << 37) - 1;
+pub const MAX_TABLE_BYTES: usize = OFFSET_MASK as usize / 2;
 const EMPTY: u64 = u64::MAX;
 /// Before each key: its state and its length.
 const HEADER: usize = 2 * size_of::<u32>();
 const FIRST_SIZE: usize = 16;
 
+/// Where a key lies. It leaves the top bits free.
 #[derive(Clone, Copy)]
-pub struct Entry(usize);
+pub struct Entry(pub u64);
 
 pub struct KeyTable {
     entries: Vec<u8>,
-    /// Open addressing, at most half full.
+    /// Open addressing, at most two thirds full.
     slots: Vec<u64>,
     count: usize,
 }
@@ -29,64 +32,81 @@ impl Default for KeyTable {
     }
 }
 
+#[inline]
+fn tag(key: &[u8]) -> u64 {
+    FxBuildHasher.hash_one(key) & !OFFSET_MASK
+}
+
 impl KeyTable {
     pub fn bytes(&self) -> usize {
         self.entries.len() + size_of_val(&*self.slots)
     }
 
-    pub fn key(&self, Entry(offset): Entry) -> &[u8] {
-        &self.entries[offset + HEADER..][..self.word(offset + size_of::<u32>()) as usize]
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.slots.fill(EMPTY);
+        self.count = 0;
     }
 
+    #[inline]
+    pub fn key(&self, Entry(offset): Entry) -> &[u8] {
+        &self.entries[offset as usize + HEADER..][..self.word(offset as usize + size_of::<u32>()) as usize]
+    }
+
+    #[inline]
     fn word(&self, offset: usize) -> u32 {
         u32::from_le_bytes(*self.entries[offset..].first_chunk().expect("an entry has a header"))
     }
 
+    #[inline]
     pub fn get(&self, key: &[u8]) -> Option<u32> {
-        let hash = FxBuildHasher.hash_one(key);
-        let slots = self.probe(hash).map(|index| self.slots[index]).take_while(|&slot| slot != EMPTY);
-        let mut offsets =
-            slots.filter(|slot| slot & !OFFSET_MASK == hash & !OFFSET_MASK).map(|slot| (slot & OFFSET_MASK) as usize);
-        offsets.find(|&offset| self.key(Entry(offset)) == key).map(|offset| self.word(offset))
+        self.tagged(tag(key)).find(|&entry| self.key(entry) == key).map(|entry| self.word(entry.0 as usize))
     }
 
     /// Brings what `get` will read into the cache. These loads overlap, where those of lookups one
     /// after the other would each wait for memory.
     pub fn prefetch<'k>(&self, keys: impl Iterator<Item = &'k [u8]>) {
-        let mask = self.slots.len() as u64 - 1;
-        let mut found = SmallVec::<[u64; 32]>::from_iter(keys.map(|key| FxBuildHasher.hash_one(key) & mask));
-        found.iter_mut().for_each(|index| *index = self.slots[*index as usize]);
-        let bytes = found.iter().filter_map(|slot| self.entries.get((slot & OFFSET_MASK) as usize + HEADER));
-        std::hint::black_box(bytes.fold(0, |all, byte| all ^ byte));
+        let tags = SmallVec::<[u64; 32]>::from_iter(keys.map(tag));
+        std::hint::black_box(tags.iter().fold(0, |all, &tag| all ^ self.slots[self.home(tag)]));
+        let entries = tags.iter().filter_map(|&tag| self.tagged(tag).next());
+        std::hint::black_box(entries.fold(0, |all, entry| all ^ self.entries[entry.0 as usize]));
     }
 
     pub fn insert(&mut self, key: &[u8], state: u32) -> Entry {
         self.count += 1;
-        if 2 * self.count > self.slots.len() {
-            let size = 2 * std::mem::take(&mut self.slots).len();
-            self.slots = vec![EMPTY; size];
-            let mut offset = 0;
-            while offset < self.entries.len() {
-                self.link(Entry(offset));
-                offset += HEADER + self.key(Entry(offset)).len();
-            }
+        if 3 * self.count > 2 * self.slots.len() {
+            let larger = vec![EMPTY; 2 * self.slots.len()];
+            let slots = std::mem::replace(&mut self.slots, larger);
+            slots.into_iter().filter(|&slot| slot != EMPTY).for_each(|slot| self.link(slot));
         }
-        let entry = Entry(self.entries.len());
+        let entry = Entry(self.entries.len() as u64);
         self.entries.extend([state, key.len() as u32].map(u32::to_le_bytes).as_flattened());
         self.entries.extend(key);
-        self.link(entry);
+        self.link(tag(key) | entry.0);
         entry
     }
 
-    fn link(&mut self, entry: Entry) {
-        let hash = FxBuildHasher.hash_one(self.key(entry));
-        let index = self.probe(hash).find(|&index| self.slots[index] == EMPTY).expect("the table is never full");
-        self.slots[index] = hash & !OFFSET_MASK | entry.0 as u64;
+    fn link(&mut self, slot: u64) {
+        let mut indices = self.probe(slot & !OFFSET_MASK);
+        let index = indices.find(|&index| self.slots[index] == EMPTY).expect("the table is never full");
+        self.slots[index] = slot;
     }
 
-    fn probe(&self, hash: u64) -> impl Iterator<Item = usize> + use<> {
+    #[inline]
+    fn tagged(&self, tag: u64) -> impl Iterator<Item = Entry> {
+        let slots = self.probe(tag).map(|index| self.slots[index]).take_while(|&slot| slot != EMPTY);
+        slots.filter(move |slot| slot & !OFFSET_MASK == tag).map(|slot| Entry(slot & OFFSET_MASK))
+    }
+
+    #[inline]
+    fn home(&self, tag: u64) -> usize {
+        (tag >> (u64::BITS - self.slots.len().trailing_zeros())) as usize
+    }
+
+    #[inline]
+    fn probe(&self, tag: u64) -> impl Iterator<Item = usize> + use<> {
         let mask = self.slots.len() - 1;
-        (hash as usize & mask..).map(move |index| index & mask)
+        (self.home(tag)..).map(move |index| index & mask)
     }
 }
 

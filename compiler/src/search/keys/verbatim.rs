@@ -3,14 +3,11 @@
 //! Many models make their channels once. A step in them always turns the same atoms into the same
 //! others, so it is worked out once, and from then on goes straight from one key to the next.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
 use super::varint::{read, write};
-use crate::semantics::{Atom, ENTRY_BYTES, Move, Names, ShapeId, Soup, intern};
+use crate::semantics::{Atom, ENTRY_BYTES, Interned, Move, Names, ShapeId, Soup};
 
 /// More remembered steps than this suggest that they do not repeat.
-const MAX_STEPS: usize = 1 << 16;
+const MAX_STEPS: usize = 1 << 18;
 
 /// The number of an atom and one of its offers, for each party. The flag is set for `tau`.
 type StepKey = ([u32; 4], bool);
@@ -24,10 +21,13 @@ struct Effect {
 #[derive(Default)]
 pub struct VerbatimKeys {
     /// Each is its shape, its place and its names.
-    atoms: IndexSet<Box<[u32]>, FxBuildHasher>,
-    steps: FxHashMap<StepKey, Effect>,
+    atoms: Interned<Box<[u32]>>,
+    steps: Interned<StepKey, Effect>,
     pub bytes: usize,
 }
+
+/// A step that a fork has worked out.
+pub struct Lesson(StepKey, Effect);
 
 fn step_key(atoms: &[u32], step: Move) -> Option<StepKey> {
     let [first, second] = step.parties();
@@ -41,10 +41,31 @@ pub fn atoms_of(mut key: &[u8]) -> impl Iterator<Item = u32> {
 }
 
 impl VerbatimKeys {
+    /// See [`Interned::fork`].
+    pub fn fork(&self) -> VerbatimKeys {
+        VerbatimKeys { atoms: self.atoms.fork(), steps: self.steps.fork(), bytes: self.bytes }
+    }
+
+    pub fn atom_count(&self) -> usize {
+        self.atoms.count()
+    }
+
+    /// Those of a fork that has numbered no atoms of its own.
+    pub fn into_lessons(self) -> impl Iterator<Item = Lesson> {
+        self.steps.into_own().map(|(key, effect)| Lesson(key, effect))
+    }
+
+    pub fn take_lesson(&mut self, Lesson(key, effect): Lesson) {
+        if self.steps.count() < MAX_STEPS && self.steps.find(&key).is_none() {
+            self.bytes += 2 * ENTRY_BYTES + size_of_val(&*effect.added);
+            self.steps.add(key, effect);
+        }
+    }
+
     fn number(&mut self, soup: &Soup, atom: &Atom) -> u32 {
         let mut parts = Names::from_slice(&[atom.shape.0, atom.place]);
         parts.extend_from_slice(soup.names(atom));
-        intern(&mut self.atoms, &mut self.bytes, &parts)
+        self.atoms.number(&parts, &mut self.bytes)
     }
 
     /// Puts the atoms in the order of the key.
@@ -62,7 +83,7 @@ impl VerbatimKeys {
     pub fn decode(&self, key: &[u8], soup: &mut Soup) {
         soup.clear();
         for number in atoms_of(key) {
-            let [shape, place, ref names @ ..] = *self.atoms[number as usize] else { unreachable!("an atom is whole") };
+            let [shape, place, ref names @ ..] = **self.atoms.get(number).0 else { unreachable!("an atom is whole") };
             soup.name_count = soup.name_count.max(names.iter().copied().fold(place, u32::max) + 1);
             let atom = soup.atom(ShapeId(shape), place, names.iter().copied());
             soup.atoms.push(atom);
@@ -73,21 +94,17 @@ impl VerbatimKeys {
     /// and made no names.
     pub fn learn(&mut self, atoms: &[u32], step: Move, spent: &[usize], next: &Soup) {
         let Some(key) = step_key(atoms, step) else { return };
-        if self.steps.len() == MAX_STEPS {
-            self.steps.clear();
-        }
         let mut removed = Box::from_iter(spent.iter().map(|&index| atoms[index]));
         let mut added =
             Box::from_iter(next.atoms[atoms.len() - spent.len()..].iter().map(|atom| self.number(next, atom)));
         removed.sort_unstable();
         added.sort_unstable();
-        self.bytes += size_of_val(&*added).saturating_sub(ENTRY_BYTES);
-        self.steps.insert(key, Effect { removed, added });
+        self.take_lesson(Lesson(key, Effect { removed, added }));
     }
 
     /// Appends the key after a step from a state with these `atoms`, if the step is remembered.
     pub fn key_after(&self, atoms: &[u32], step: Move, key: &mut Vec<u8>) -> Option<()> {
-        let effect = self.steps.get(&step_key(atoms, step)?)?;
+        let (_, effect) = self.steps.get(self.steps.find(&step_key(atoms, step)?)?);
         let (mut removed, mut added) = (&*effect.removed, &*effect.added);
         let mut bytes = std::mem::take(key);
         for &atom in atoms {

@@ -1,5 +1,6 @@
 //! One message between a process and its observer, and what it does to a state.
 
+use crate::search::graph::Message;
 use crate::semantics::{
     Attempt, Counter, Direction, Form, Machine, OfferRef, Privacy, ROOT, Register, Soup, Stop, Value, Values,
 };
@@ -31,12 +32,11 @@ impl Item {
 
 #[derive(Clone)]
 pub struct Exchange {
-    pub direction: Direction,
     pub(super) channel: Value,
     pub(super) items: Vec<Item>,
-    /// How many copies the observer runs of the abstractions that it receives.
-    pub(super) runs: usize,
-    pub label: String,
+    /// Whether the state counts the registers that have been filled.
+    pub(super) counts: bool,
+    pub label: Message,
 }
 
 impl Exchange {
@@ -48,10 +48,10 @@ impl Exchange {
         offer: OfferRef,
         next: &mut Soup,
     ) -> Attempt {
-        if self.direction == Direction::Input {
+        if self.label.direction == Direction::Input {
             let (values, names) = self.make_values(machine, next)?;
             machine.resume(soup, offer, &values, next)?;
-            return remember(machine, next, &names);
+            return self.remember(machine, next, &names);
         }
         let payload = machine.payload(soup, offer);
         let names =
@@ -61,9 +61,9 @@ impl Exchange {
         }
         machine.resume(soup, offer, &[], next)?;
         for &closure in payload.iter().filter(|value| matches!(value, Value::Closure(..))) {
-            (0..self.runs).try_for_each(|_| machine.apply(next, closure, &[]))?;
+            (0..self.label.runs).try_for_each(|_| machine.apply(next, closure, &[]))?;
         }
-        remember(machine, next, &names)
+        self.remember(machine, next, &names)
     }
 
     /// Leaves the observer's message in the soup, for whoever may take it later.
@@ -71,7 +71,7 @@ impl Exchange {
         let (mut values, names) = self.make_values(machine, soup)?;
         values.insert(0, self.channel);
         machine.add(soup, Form::Message, &mut values, ROOT)?;
-        remember(machine, soup, &names)
+        self.remember(machine, soup, &names)
     }
 
     /// The observer's message, with a private name for each new one, and the registers of those.
@@ -95,16 +95,18 @@ impl Exchange {
         }
         Ok((values, names))
     }
-}
 
-/// Puts each private name in its register, and forgets the name that was there.
-fn remember<C: Calculus>(machine: &mut Machine<C>, soup: &mut Soup, names: &[(Register, Value)]) -> Attempt {
-    for &(register, name) in names {
-        let forgotten = Value::Private(soup.fresh_name(), Privacy::Foreign);
-        machine.substitute(soup, Value::Known(register), forgotten)?;
-        machine.substitute(soup, name, Value::Known(register))?;
-        let counter = Counter::Registers(register.sort);
-        machine.set_counter(soup, counter, machine.counter(soup, counter).max(register.index + 1));
+    /// Puts each private name in its register, and forgets the name that was there.
+    fn remember<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup, names: &[(Register, Value)]) -> Attempt {
+        for &(register, name) in names {
+            let forgotten = Value::Private(soup.fresh_name(), Privacy::Foreign);
+            machine.substitute(soup, Value::Known(register), forgotten)?;
+            machine.substitute(soup, name, Value::Known(register))?;
+            if self.counts {
+                let counter = Counter::Registers(register.sort);
+                machine.set_counter(soup, counter, machine.counter(soup, counter).max(register.index + 1));
+            }
+        }
+        Ok(())
     }
-    Ok(())
 }

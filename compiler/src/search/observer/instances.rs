@@ -1,7 +1,7 @@
 //! Puts a question to the observers of every instance of a sorting.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -20,10 +20,10 @@ const MAX_POSTPONED: usize = 4;
 pub fn find_under_any_instance<Fault>(
     vocabulary: Vocabulary,
     settings: &Settings,
-    mut find_fault: impl FnMut(&Rc<Vocabulary>, &Settings) -> Result<Option<Fault>, Limit>,
+    mut find_fault: impl FnMut(&Arc<Vocabulary>, &Settings) -> Result<Option<Fault>, Limit>,
 ) -> Result<Option<Fault>, Limit> {
     if !vocabulary.is_open() {
-        return find_fault(&Rc::new(vocabulary), settings);
+        return find_fault(&Arc::new(vocabulary), settings);
     }
     let short = settings.shortened();
     let mut instances = IndexSet::<_, FxBuildHasher>::from_iter([vocabulary.sorting.clone()]);
@@ -37,7 +37,7 @@ pub fn find_under_any_instance<Fault>(
             None => break,
         };
         tried += usize::from(is_first_try);
-        let instance = Rc::new(vocabulary.under(instances[index].clone()));
+        let instance = Arc::new(vocabulary.under(instances[index].clone()));
         match find_fault(&instance, if is_first_try { &short } else { settings }) {
             Ok(Some(fault)) => return Ok(Some(fault)),
             Ok(None) => {}

@@ -1,27 +1,27 @@
 //! The partner on the global channels, which turns early transitions into a plain labelled graph.
 //!
-//! Two processes must give the same label to the same new name, though each has forgotten different
-//! old ones. So the observer keeps the names in a few registers, and a label says which register
-//! takes a new name. When all are full it may overwrite any, and the name that was there becomes
-//! private to the process. That is a real observer, so every difference that it sees is real. It
-//! sees them all if it never fills up, or if it always has registers that neither process holds.
+//! The observer keeps the names that it learns in registers, and a label says which register takes a new one. It has
+//! two kinds of [`Memory`].
 
 mod exchange;
 mod instances;
+mod renaming;
 mod vocabulary;
 
 pub use exchange::Exchange;
 pub use instances::find_under_any_instance;
+pub use renaming::standardise;
 pub use vocabulary::{Mentions, Vocabulary};
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::show;
+use super::graph::{Alias, Message, Word, show};
 use crate::semantics::{Counter, Direction, Limit, Machine, OfferRef, Register, Soup, Value};
-use crate::session::Session;
+use crate::session::Catalogue;
 use crate::sorts::{Sort, UNSORTED};
+use crate::term::formula::RUNS;
 use crate::term::{Calculus, Var};
 use exchange::Item;
 
@@ -29,25 +29,35 @@ use exchange::Item;
 const MAX_EXCHANGES: usize = 100_000;
 const MAX_CAPACITY_FOR_TRACES: u32 = 6;
 const WORK_PER_EXCHANGE: usize = 16;
-/// What a label says of a received abstraction, by how many copies of it the observer runs.
-const RUNS: [&str; 3] = ["", " run once", " run twice"];
 
 /// Why an observer that has met an abstraction proves nothing.
 pub fn abstraction_crosses() -> Limit {
     Limit::Unbounded("an abstraction crosses a global channel, and no finite test covers all its uses".into())
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Memory {
+    /// So many registers for each sort, filled in turn. Two processes then give the same label to the same new name,
+    /// though each has dropped different old ones. When all are full the observer may overwrite any, and the name that
+    /// was there becomes private to the process. That is a real observer, so every difference that it sees is real. It
+    /// sees them all if it never fills up, or if it always has registers that neither process holds.
+    Bounded(u32),
+    /// It remembers just the names that the process holds, since any other is as good as new. Nothing is lost, but the
+    /// labels of two processes cannot be compared as they stand.
+    Held,
+}
+
+#[derive(Clone)]
 pub struct Observer {
-    vocabulary: Rc<Vocabulary>,
-    /// Registers for each sort.
-    capacity: u32,
+    vocabulary: Arc<Vocabulary>,
+    memory: Memory,
     /// A translation has pointers where its source has abstractions, so those cannot be compared.
     takes_abstractions: bool,
     globals: FxHashMap<Var, u32>,
     /// For each sort, the global channels and the sample data that have it.
     constants: FxHashMap<u32, Vec<Value>>,
     pub has_met_abstraction: bool,
-    has_overwritten: bool,
+    pub has_overwritten: bool,
     /// The most registers of one sort that a state has held, and the most values in one message.
     most_held: u32,
     widest: u32,
@@ -58,10 +68,10 @@ impl Observer {
 
     /// `channels` are the program's global channels. Those that the vocabulary lacks stay hidden.
     pub fn new(
-        session: &Session,
+        session: &Catalogue,
         channels: &[Var],
-        vocabulary: &Rc<Vocabulary>,
-        capacity: u32,
+        vocabulary: &Arc<Vocabulary>,
+        memory: Memory,
         takes_abstractions: bool,
     ) -> Observer {
         let all = Var::WORLD.iter().map(|(var, _)| var).chain(channels);
@@ -69,8 +79,8 @@ impl Observer {
         let sorted = all.filter_map(|&var| Some((var, *sorts.get(session.name(var))?)));
         let globals = FxHashMap::from_iter(sorted);
         Observer {
-            vocabulary: Rc::clone(vocabulary),
-            capacity,
+            vocabulary: Arc::clone(vocabulary),
+            memory,
             takes_abstractions,
             globals,
             constants: FxHashMap::default(),
@@ -85,6 +95,19 @@ impl Observer {
         self.globals.keys().copied()
     }
 
+    /// It changes whenever the observer has noted something that a search may ask about.
+    pub fn findings(&self) -> impl PartialEq + use<> {
+        (self.constants.len(), self.has_met_abstraction, self.has_overwritten, self.most_held, self.widest)
+    }
+
+    pub fn alias(&self, register: Register) -> Alias {
+        self.vocabulary.alias(register)
+    }
+
+    fn capacity(&self) -> u32 {
+        if let Memory::Bounded(capacity) = self.memory { capacity } else { u32::MAX }
+    }
+
     pub fn is_sorted(&self) -> bool {
         self.vocabulary.is_sorted
     }
@@ -93,7 +116,7 @@ impl Observer {
     /// cannot have if there is room for the names of both, and for a whole message of new ones.
     pub fn capacity_needed(observers: &[&Observer]) -> Option<u32> {
         let needed = observers.iter().map(|observer| 2 * observer.most_held + observer.widest).max()?;
-        observers.iter().any(|observer| observer.has_overwritten && observer.capacity < needed).then_some(needed)
+        observers.iter().any(|observer| observer.has_overwritten && observer.capacity() < needed).then_some(needed)
     }
 
     /// As [`Observer::capacity_needed`], for a relation between traces. After a trace a process is in a whole set of
@@ -104,7 +127,7 @@ impl Observer {
         is_simulated: impl FnOnce() -> bool,
     ) -> Result<Option<u32>, Limit> {
         let Some(full) = observers.iter().find(|observer| observer.has_overwritten) else { return Ok(None) };
-        match full.capacity {
+        match full.capacity() {
             _ if is_simulated() => Ok(Observer::capacity_needed(observers)),
             ..MAX_CAPACITY_FOR_TRACES => Ok(Some(MAX_CAPACITY_FOR_TRACES)),
             _ => Err(Limit::Unbounded(
@@ -114,10 +137,7 @@ impl Observer {
     }
 
     pub fn note_state<C: Calculus>(&mut self, machine: &Machine<C>, soup: &Soup) {
-        let mut held =
-            Vec::from_iter(soup.atoms.iter().flat_map(|atom| &machine.store.shape(atom.shape).facts.registers));
-        held.sort_unstable();
-        held.dedup();
+        let held = held(machine, soup);
         let most = held.chunk_by(|one, other| one.sort == other.sort).map(<[_]>::len).max();
         self.most_held = self.most_held.max(most.unwrap_or(0) as u32);
     }
@@ -175,8 +195,8 @@ impl Observer {
         let mut exchanges = Vec::new();
         for items in tuples {
             for runs in 0..if can_run { RUNS.len() } else { 1 } {
-                let label = self.label(machine, direction, channel, &items, runs);
-                exchanges.push(Exchange { direction, channel, items: items.clone(), runs, label });
+                let (label, counts) = (self.label(machine, direction, channel, &items, runs), self.memory != Memory::Held);
+                exchanges.push(Exchange { channel, items: items.clone(), counts, label });
             }
         }
         machine.work += WORK_PER_EXCHANGE * exchanges.len();
@@ -199,9 +219,7 @@ impl Observer {
         if let Sort::Bool = self.vocabulary.sorting[sort] {
             return items;
         }
-        self.vocabulary.note_sent(sort);
-        let filled = 0..filled(machine, soup, sort, earlier);
-        items.extend(filled.map(|index| Item::Value(Value::Known(Register { sort, index }))));
+        items.extend(self.filled(machine, soup, sort, earlier).into_iter().map(|index| Item::Value(Value::Known(Register { sort, index }))));
         items.extend(self.vacancies(machine, soup, sort, earlier, mentioned).map(Item::Fresh));
         items
     }
@@ -215,6 +233,9 @@ impl Observer {
                 let datum = machine.literal(literal);
                 machine.samples.insert(datum);
                 values.push(datum);
+            }
+            if self.vocabulary.sorting[sort] != Sort::Bool {
+                self.vocabulary.note_sent(sort);
             }
             self.constants.insert(sort, values);
         }
@@ -230,9 +251,11 @@ impl Observer {
         earlier: &[Item],
         mentioned: &[Value],
     ) -> impl Iterator<Item = Register> {
-        let filled = filled(machine, soup, sort, earlier);
-        self.has_overwritten |= filled == self.capacity;
-        let indices = if filled < self.capacity { filled..filled + 1 } else { 0..filled };
+        let filled = self.filled(machine, soup, sort, earlier);
+        let (count, is_full) = (filled.len() as u32, filled.len() as u32 == self.capacity());
+        self.has_overwritten |= is_full;
+        let lowest_free = (0..count).find(|&index| filled[index as usize] != index).unwrap_or(count);
+        let indices = if is_full { 0..count } else { lowest_free..lowest_free + 1 };
         indices.map(move |index| Register { sort, index }).filter(move |&register| {
             !mentioned.contains(&Value::Known(register)) && earlier.iter().all(|item| item.register() != Some(register))
         })
@@ -245,22 +268,38 @@ impl Observer {
         channel: Value,
         items: &[Item],
         runs: usize,
-    ) -> String {
-        let name = |register: Register| self.vocabulary.register_name(register.sort, register.index);
+    ) -> Message {
         let word = |item: Item| match item {
-            Item::Value(Value::Known(register)) => name(register),
-            Item::Value(value) => show(machine, value, ""),
-            Item::Fresh(register) => format!("new {}", name(register)),
-            Item::Probe(register) => format!("{{ new {}!() }}", name(register)),
+            Item::Value(Value::Known(register)) => Word::Known(self.alias(register)),
+            Item::Value(Value::Closure(..)) => Word::Code,
+            Item::Value(value) => Word::Constant(show(machine, value, "").into()),
+            Item::Fresh(register) => Word::Fresh(self.alias(register)),
+            Item::Probe(register) => Word::Probe(self.alias(register)),
         };
-        let sign = if direction == Direction::Output { '!' } else { '?' };
-        let values = Vec::from_iter(items.iter().copied().map(word)).join(", ");
-        format!("{}{sign}({values}){}", word(Item::Value(channel)), RUNS[runs])
+        Message { channel: word(Item::Value(channel)), direction, values: items.iter().copied().map(word).collect(), runs }
+    }
+
+    /// The registers of a sort that are in use, with those that `earlier` items fill, in order.
+    fn filled<C: Calculus>(&self, machine: &Machine<C>, soup: &Soup, sort: u32, earlier: &[Item]) -> Vec<u32> {
+        let before = match self.memory {
+            Memory::Held => held(machine, soup),
+            Memory::Bounded(_) => {
+                (0..machine.counter(soup, Counter::Registers(sort))).map(|index| Register { sort, index }).collect()
+            }
+        };
+        let all = before.into_iter().chain(earlier.iter().filter_map(|item| item.fills()));
+        let mut indices = Vec::from_iter(all.filter(|register| register.sort == sort).map(|register| register.index));
+        indices.sort_unstable();
+        indices.dedup();
+        indices
     }
 }
 
-/// How many registers of a sort are in use, with those that `earlier` items fill.
-fn filled<C: Calculus>(machine: &Machine<C>, soup: &Soup, sort: u32, earlier: &[Item]) -> u32 {
-    let fresh = earlier.iter().filter_map(|item| item.fills()).filter(|register| register.sort == sort);
-    fresh.map(|register| register.index + 1).fold(machine.counter(soup, Counter::Registers(sort)), u32::max)
+/// The registers whose names a state holds, in order.
+pub fn held<C: Calculus>(machine: &Machine<C>, soup: &Soup) -> Vec<Register> {
+    let all = soup.atoms.iter().flat_map(|atom| &machine.store.shape(atom.shape).facts.registers);
+    let mut held = Vec::from_iter(all.copied());
+    held.sort_unstable();
+    held.dedup();
+    held
 }

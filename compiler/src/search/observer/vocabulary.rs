@@ -1,21 +1,25 @@
 //! What an observer knows of processes beforehand: their global channels, the sorts of those, and the
 //! data that are worth sending.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::sync::Mutex;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::search::graph::Alias;
+use crate::semantics::Register;
 use crate::session::{Session, Symbol};
 use crate::sorts::{Class, Discipline, Sort, SortNumber, Sorting};
+use crate::term::formula::Pattern;
 use crate::term::walk::{Node, callees, walk};
-use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Literal, MAX_INT, Proc, Program};
+use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Formula, Literal, MAX_INT, Proc, Program};
 
 /// Sample values of one sort.
 const MAX_SAMPLES: usize = 12;
 /// Samples for a process that computes with strings, besides those that it mentions.
 const TELLING_STRINGS: [&str; 2] = ["", "42"];
+const NOT_POISONED: &str = "no thread panics while it holds the lock";
 
 /// The global channels and the data that some processes mention.
 #[derive(Clone, Default)]
@@ -25,9 +29,27 @@ pub struct Mentions {
     has_data: bool,
     integers: IndexSet<i64, FxBuildHasher>,
     strings: IndexSet<Symbol, FxBuildHasher>,
+    /// How many of the first data a formula names. Those are always tried.
+    named: usize,
 }
 
 impl Mentions {
+    pub fn of_formula<C: Calculus>(session: &Session, program: &Program<C>, formula: &Formula) -> Mentions {
+        let (mut mentions, declared) = (Mentions::default(), FxHashSet::from_iter(program.channels.iter().copied()));
+        for (message, _) in formula.messages() {
+            for &value in [Pattern::Name(message.channel)].iter().chain(message.values) {
+                match value {
+                    Pattern::Literal(literal) => mentions.note(literal),
+                    Pattern::Name(name) if name.var.is_world() || declared.contains(&name.var) => {
+                        mentions.channels.insert(session.name(name.var).to_owned());
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Mentions { named: mentions.integers.len().max(mentions.strings.len()), ..mentions }
+    }
+
     /// Adds what `roots` can reach.
     pub fn include<C: Calculus>(&mut self, session: &Session, program: &Program<C>, roots: &[Proc<C>]) {
         let declared = FxHashSet::from_iter(program.channels.iter().copied());
@@ -75,7 +97,7 @@ pub struct Vocabulary {
     pub is_sorted: bool,
     discipline: Discipline,
     /// The sorts of the values that its observers have sent.
-    sent: RefCell<BTreeSet<SortNumber>>,
+    sent: Mutex<BTreeSet<SortNumber>>,
 }
 
 impl Vocabulary {
@@ -86,16 +108,16 @@ impl Vocabulary {
             Some(sorting) => sorting.of_channels(channels),
             None => Sorting::unsorted(channels),
         };
-        Vocabulary { mentions, sorting: own, is_sorted: sorting.is_some(), discipline, sent: RefCell::default() }
+        Vocabulary { mentions, sorting: own, is_sorted: sorting.is_some(), discipline, sent: Mutex::default() }
     }
 
     /// The same under an instance of its sorting.
     pub fn under(&self, sorting: Sorting) -> Vocabulary {
-        Vocabulary { mentions: self.mentions.clone(), sorting, sent: RefCell::default(), ..*self }
+        Vocabulary { mentions: self.mentions.clone(), sorting, sent: Mutex::default(), ..*self }
     }
 
     pub fn note_sent(&self, sort: SortNumber) {
-        self.sent.borrow_mut().insert(sort);
+        self.sent.lock().expect(NOT_POISONED).insert(sort);
     }
 
     /// Whether its sorting has instances that could matter.
@@ -105,23 +127,24 @@ impl Vocabulary {
 
     /// The instances of its sorting under which its observers could have done more.
     pub fn instances(&self, at_most: usize) -> Vec<Sorting> {
-        self.sorting.instances(&Vec::from_iter(self.sent.borrow().iter().copied()), self.discipline, at_most)
+        self.sorting.instances(&Vec::from_iter(self.sent.lock().expect(NOT_POISONED).iter().copied()), self.discipline, at_most)
     }
 
     /// The data to try for a sort. One arbitrary value stands for all the others.
     pub fn samples(&self, sort: &Sort) -> Vec<Literal> {
+        let count = MAX_SAMPLES + self.mentions.named;
         match sort {
             // What can only be shown and compared behaves alike at each sort, until it is shown.
             Sort::Int | Sort::Variable(Class::Showable) => {
                 let integers = [0, 1, -1].iter().chain(&self.mentions.integers).copied();
                 IndexSet::<_, FxBuildHasher>::from_iter(integers)
                     .into_iter()
-                    .take(MAX_SAMPLES)
+                    .take(count)
                     .map(Literal::Int)
                     .collect()
             }
             Sort::Bool => vec![Literal::Bool(false), Literal::Bool(true)],
-            Sort::String => self.mentions.strings.iter().take(MAX_SAMPLES).copied().map(Literal::String).collect(),
+            Sort::String => self.mentions.strings.iter().take(count).copied().map(Literal::String).collect(),
             Sort::Unsorted if self.mentions.has_data && !self.is_sorted => {
                 [Sort::Int, Sort::Bool, Sort::String].iter().flat_map(|sort| self.samples(sort)).collect()
             }
@@ -129,8 +152,7 @@ impl Vocabulary {
         }
     }
 
-    /// Such as `#c1`: no identifier is spelled like it. Primes keep apart the sorts that share a letter.
-    pub fn register_name(&self, sort: SortNumber, index: u32) -> String {
+    pub fn alias(&self, register: Register) -> Alias {
         let letter = |sort: SortNumber| match &self.sorting[sort] {
             Sort::Int => 'n',
             Sort::String => 's',
@@ -139,7 +161,7 @@ impl Vocabulary {
             Sort::Channel(_) | Sort::Variable(Class::Channel) => 'c',
             Sort::Bool | Sort::Abstraction(_) => '_',
         };
-        let earlier = (0..sort).filter(|&other| letter(other) == letter(sort)).count();
-        format!("#{}{}{}", letter(sort), index + 1, "'".repeat(earlier))
+        let primes = (0..register.sort).filter(|&other| letter(other) == letter(register.sort)).count() as u32;
+        Alias { register, letter: letter(register.sort), primes }
     }
 }

@@ -7,9 +7,11 @@ mod confluence;
 mod dead_processes;
 mod idle_walls;
 
+pub use absorption::absorb;
+
 use rustc_hash::FxHashSet;
 
-use crate::semantics::{Attempt, Machine, Soup, Value};
+use crate::semantics::{Atom, Attempt, Form, Limit, Machine, Soup, Value};
 use crate::term::{Calculus, Var};
 
 /// Rounds of confluent steps after which a state is kept as it is, since the steps may never end. A program gets
@@ -26,15 +28,25 @@ pub enum Hiding {
     Private,
 }
 
+#[derive(Clone)]
 pub struct Reductions {
     pub hiding: Hiding,
     /// See [`super::Settings::late_errors`].
     pub late_errors: bool,
     /// The global channels that have a partner outside the program.
     pub public: FxHashSet<Var>,
+    /// Whether a state gets [`Form::Stranded`] when it loses a process that is not at rest.
+    marks_stranded: bool,
+    /// Whether confluent steps without end are a limit.
+    pub gives_up_on_loops: bool,
 }
 
 impl Reductions {
+    pub fn new(late_errors: bool, marks_stranded: bool) -> Reductions {
+        let public = Var::WORLD.iter().map(|&(var, _)| var).collect();
+        Reductions { hiding: Hiding::Nothing, late_errors, public, marks_stranded, gives_up_on_loops: false }
+    }
+
     /// Applies them all, until none applies. Says whether the soup may have changed.
     pub fn apply<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup) -> Attempt<bool> {
         if self.hiding == Hiding::Nothing {
@@ -53,11 +65,22 @@ impl Reductions {
                 soup.compact();
             }
         }
-        self.simplify(machine, soup).map(|_| true)
+        if self.gives_up_on_loops { Err(Limit::Work.into()) } else { self.simplify(machine, soup).map(|_| true) }
     }
 
     /// Applies those that keep strong bisimilarity. Says whether the soup changed.
     fn simplify<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup) -> Attempt<bool> {
+        let restless = if self.marks_stranded { machine.count_restless(soup) } else { 0 };
+        let changed = self.shrink(machine, soup)?;
+        // A dead process stays to the end of every run. So can an absorbed copy, as its replication makes the same steps.
+        let is_marked = |atom: &Atom| machine.store.shape(atom.shape).form == Form::Stranded;
+        if changed && restless > 0 && machine.count_restless(soup) < restless && !soup.atoms.iter().any(is_marked) {
+            machine.mark(soup, Form::Stranded);
+        }
+        Ok(changed)
+    }
+
+    fn shrink<C: Calculus>(&self, machine: &mut Machine<C>, soup: &mut Soup) -> Attempt<bool> {
         let mut changed = false;
         loop {
             machine.work += soup.atoms.len();
@@ -81,7 +104,7 @@ mod tests {
     fn check(before: &str, after: &str) {
         with_states([before, after], |machine, [mut reduced, expected]| {
             let public = machine.points.globals.clone();
-            let reductions = Reductions { hiding: Hiding::Administrative, late_errors: true, public };
+            let reductions = Reductions { hiding: Hiding::Administrative, public, ..Reductions::new(true, false) };
             reductions.apply(machine, &mut reduced).unwrap();
             assert_eq!(Canoniser::default().key(&reduced), Canoniser::default().key(&expected), "{before}");
         });

@@ -1,136 +1,131 @@
 //! Turns a lost game into a formula that only the left side satisfies.
 //!
-//! A refuted position gives the modality of its challenge, over one reason for each answer. Often one reason rules out
-//! several answers, so each is tried on the others before a new one is made.
+//! A lost position gives the modality of a challenge, over one reason for each answer: "after some such move, all of
+//! these" for a move of the left side, and the dual for the right. Often one reason rules out several answers, so each is
+//! tried on the others before a new one is made. The positions are not reduced, so their labels all use the same names.
 
 use rustc_hash::FxHashMap;
 
-use super::formula::Modality;
-use super::{Answer, Game};
+use super::challenges::{Answer, Challenge, Position, Rules};
+use super::formula::{Formulas, Id};
+use super::simplify::simplify;
 use crate::check::compare::difference::Side;
 use crate::check::compare::transition_system::TransitionSystem;
+use crate::search::graph::{Label, TAU};
 use crate::session::deep;
 use crate::term::Relation;
+use crate::term::formula::{Junction, Modality};
 
-const MAX_BYTES: usize = 2000;
-/// Past this, no reason is tried on further answers.
-const MAX_TRIALS: usize = 100_000;
+/// Modalities in a formula.
+const MAX_SIZE: usize = 300;
+const MAX_WORK: usize = 20_000_000;
 
-/// The formula of a position, as one that must hold after the move or, in the branching game, before it.
-#[derive(Clone, Copy, PartialEq)]
+/// A formula that must hold after the move or, in the branching game, before it.
+#[derive(Clone, Copy)]
 struct Reason {
-    position: usize,
+    formula: Id,
     is_before: bool,
 }
 
-#[derive(Clone)]
-struct Formula {
-    side: Side,
-    label: u32,
-    reasons: Vec<Reason>,
-    text: String,
+struct Explainer<'g, 'r, S, R> {
+    rules: &'g mut Rules<'r, S>,
+    rank: R,
+    budget: usize,
+    formulas: Formulas,
+    explained: FxHashMap<Position, Id>,
 }
 
-struct Explainer<'g, 'r, S> {
-    game: &'g mut Game<'r, S>,
-    /// By position.
-    formulas: FxHashMap<usize, Formula>,
-    /// By position and state, whether the formula holds, if that is known.
-    truths: FxHashMap<(usize, u32), Option<bool>>,
+/// `rank` orders the reduced positions that are lost: each has a challenge whose answers all rest on lower ones.
+/// `None` if the formula is too long.
+pub fn explain<S: TransitionSystem>(
+    rules: &mut Rules<S>,
+    start: Position,
+    rank: impl Fn(Position) -> Option<u32>,
+) -> Option<String> {
+    let (budget, (formulas, explained)) = (rules.follower.work + MAX_WORK, Default::default());
+    let mut explainer = Explainer { rules, rank, budget, formulas, explained };
+    let (mut formula, mut formulas) = (explainer.explain(start, 0)?, explainer.formulas);
+    // A part of a branching formula can tell states apart that the graph has merged.
+    if rules.relation != Relation::Branching {
+        let [left, right] = start.0;
+        formula = simplify(&mut formulas, &mut rules.follower, formula, [vec![right], vec![left]]).unwrap_or(formula);
+    }
+    Some(formulas.text(rules.follower.system, formula))
 }
 
-/// `None` if it is too long.
-pub(super) fn explain<S: TransitionSystem>(game: &mut Game<S>) -> Option<String> {
-    let mut explainer = Explainer { game, formulas: FxHashMap::default(), truths: FxHashMap::default() };
-    explainer.explain(0)?;
-    Some(explainer.formulas.remove(&0)?.text)
-}
+impl<S: TransitionSystem, R: Fn(Position) -> Option<u32>> Explainer<'_, '_, S, R> {
+    fn rank(&mut self, position: Position) -> Option<u32> {
+        self.rules.follower.work += 1;
+        (self.rank)(self.rules.reduce(position))
+    }
 
-impl<S: TransitionSystem> Explainer<'_, '_, S> {
-    fn explain(&mut self, position: usize) -> Option<()> {
-        if self.formulas.contains_key(&position) {
-            return Some(());
+    fn explain(&mut self, position: Position, depth: usize) -> Option<Id> {
+        if let Some(&known) = self.explained.get(&position) {
+            return Some(known);
         }
-        let id = self.game.positions[position].refutation?.1;
-        let (side, label, answers) =
-            (self.game.challenges[id].side, self.game.challenges[id].label, self.game.challenges[id].answers.clone());
-        // Each answer with its own reason, those that were refuted first before the others: theirs are the simplest.
-        let mut answers =
-            answers.iter().map(|&answer| Some((self.own_reason(id, answer)?, answer))).collect::<Option<Vec<_>>>()?;
-        answers.sort_by_key(|((when, _), _)| *when);
-        let mut reasons = Vec::new();
-        for &((_, own), answer) in &answers {
-            if !reasons.contains(&own)
-                && !reasons.iter().any(|&reason| self.rules_out(reason, side, answer) == Some(true))
-            {
-                deep(|| self.explain(own.position))?;
-                reasons.push(own);
+        let rank = self.rank(position).filter(|_| depth <= MAX_SIZE)?;
+        let challenges = self.rules.challenges(position, self.budget);
+        let (challenge, mut answers) = challenges.iter().find_map(|challenge| {
+            let answers = challenge.answers.iter().map(|&answer| Some((self.own_reason(challenge, answer, rank)?, answer)));
+            Some((challenge, answers.collect::<Option<Vec<_>>>()?))
+        })?;
+        // The reason of a hard answer tends to do for the easy ones too.
+        answers.sort_by_key(|&((rank, ..), _)| std::cmp::Reverse(rank));
+        let mut reasons = Vec::<Reason>::new();
+        for &((_, next, is_before), answer) in &answers {
+            if !reasons.iter().any(|&reason| self.rules_out(reason, challenge.side, answer)) {
+                reasons.push(Reason { formula: deep(|| self.explain(next, depth + 1))?, is_before });
             }
         }
         // A later reason may have made an earlier one needless.
         for index in (0..reasons.len()).rev() {
             let others = [&reasons[..index], &reasons[index + 1..]].concat();
-            if answers
-                .iter()
-                .all(|&(_, answer)| others.iter().any(|&reason| self.rules_out(reason, side, answer) == Some(true)))
-            {
+            if answers.iter().all(|&(_, answer)| others.iter().any(|&reason| self.rules_out(reason, challenge.side, answer))) {
                 reasons = others;
             }
         }
-        let text = Some(self.text(side, label, &reasons)).filter(|text| text.len() <= MAX_BYTES)?;
-        self.formulas.insert(position, Formula { side, label, reasons, text });
-        Some(())
+        let formula = Some(self.formula(challenge, &reasons)).filter(|&formula| self.formulas.size(formula) <= MAX_SIZE)?;
+        self.explained.insert(position, formula);
+        Some(formula)
     }
 
-    /// The first of an answer's positions to be refuted, and when. That refutation does not rest on the challenge's.
-    fn own_reason(&self, challenge: usize, answer: Answer) -> Option<(usize, Reason)> {
-        let positions = self.game.challenges[challenge].positions(answer).into_iter().zip([false, true]);
-        let refuted = positions.filter_map(|(next, is_before)| {
-            let (position, _, standing) = self.game.positions.get_full(&next?)?;
-            Some((standing.refutation?.0, Reason { position, is_before }))
-        });
-        refuted.min_by_key(|(when, _)| *when)
+    /// The lowest of an answer's positions, if that is below `rank`; and whether it is the one before the move.
+    fn own_reason(&mut self, challenge: &Challenge, answer: Answer, rank: u32) -> Option<(u32, Position, bool)> {
+        let positions = challenge.positions(answer).into_iter().zip([false, true]);
+        let ranked = positions.filter_map(|(next, is_before)| Some((self.rank(next?)?, next?, is_before)));
+        ranked.filter(|&(own, ..)| own < rank).min_by_key(|&(own, ..)| own)
     }
 
-    /// Whether the reason tells an answer from the attacker on `side`.
-    fn rules_out(&mut self, reason: Reason, side: Side, answer: Answer) -> Option<bool> {
-        let state = if reason.is_before { answer.before? } else { answer.after };
-        Some(deep(|| self.holds(reason.position, state))? == (side == Side::Right))
+    /// Whether the reason is known to tell an answer from the attacker on `side`.
+    fn rules_out(&mut self, reason: Reason, side: Side, answer: Answer) -> bool {
+        let state = if reason.is_before { answer.before } else { Some(answer.after) };
+        state.and_then(|state| self.formulas.holds(&mut self.rules.follower, reason.formula, state)) == Some(side == Side::Right)
     }
 
-    fn holds(&mut self, position: usize, state: u32) -> Option<bool> {
-        if let Some(&known) = self.truths.get(&(position, state)) {
-            return known;
-        }
-        let truth = (self.truths.len() < MAX_TRIALS).then(|| self.evaluate(position, state))?;
-        self.truths.insert((position, state), truth);
-        truth
-    }
-
-    /// A state passes for the attacker's if it has a move that no reason rules out.
-    fn evaluate(&mut self, position: usize, state: u32) -> Option<bool> {
-        let Formula { side, label, reasons, .. } = self.formulas[&position].clone();
-        let closure = self.game.follower.start(state);
-        for &answer in self.game.answers(&closure, label)?.iter() {
-            let verdicts =
-                reasons.iter().map(|&reason| self.rules_out(reason, side, answer)).collect::<Option<Vec<_>>>()?;
-            if !verdicts.contains(&true) {
-                return Some(side == Side::Left);
-            }
-        }
-        Some(side == Side::Right)
-    }
-
-    fn text(&self, side: Side, label: u32, reasons: &[Reason]) -> String {
+    fn formula(&mut self, &Challenge { side, label, .. }: &Challenge, reasons: &[Reason]) -> Id {
+        let (formulas, junction) = (&mut self.formulas, if side == Side::Left { Junction::Or } else { Junction::And });
+        let [strong, weak] = [false, true].map(|is_weak| Modality { junction, is_weak });
         let [after, before] = [false, true].map(|is_before| {
             let chosen = reasons.iter().filter(|reason| reason.is_before == is_before);
-            Vec::from_iter(chosen.map(|reason| self.formulas[&reason.position].text.clone()))
+            formulas.join(junction.dual(), chosen.map(|reason| reason.formula))
         });
-        let modality = Modality { side, label: self.game.follower.system.label(label) };
-        match self.game.relation {
-            Relation::Strong => modality.strong(after),
-            Relation::Branching => modality.branching(before, after),
-            _ => modality.weak(after),
-        }
+        let parts = match self.rules.relation {
+            Relation::Strong => return formulas.modal(strong, label, after),
+            Relation::Branching => {
+                // A `tau` may be answered by no step.
+                let moves = formulas.modal(strong, label, after);
+                [before, formulas.join(junction, [moves].into_iter().chain((label == TAU).then_some(after)))]
+            }
+            _ if *self.rules.follower.system.label(label) == Label::Diverge => {
+                let diverges = formulas.diverges(side == Side::Left);
+                if reasons.is_empty() {
+                    return diverges;
+                }
+                [diverges, formulas.modal(weak, TAU, after)]
+            }
+            _ => return formulas.modal(weak, label, after),
+        };
+        let body = formulas.join(junction.dual(), parts);
+        formulas.modal(weak, TAU, body)
     }
 }

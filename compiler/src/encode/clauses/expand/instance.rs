@@ -6,7 +6,6 @@ use super::sink::Sink;
 use super::{Added, Expanded, Expander, Frame, Term};
 use crate::diagnostic::counted;
 use crate::encode::clauses::table::{Form, FormKind, Prefix, Slot, Value};
-use crate::encode::copy::copy_var;
 use crate::session::deep;
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
@@ -144,7 +143,7 @@ impl<'a> Expander<'a, '_> {
                 Some(vars) if slot.keeps_variables => vars,
                 Some(vars) => {
                     self.spend(vars.len(), frame.site)?;
-                    session.slice(vars.iter().map(|&var| copy_var(session, var)))
+                    session.slice(vars.iter().map(|&var| session.copy_of(var)))
                 }
                 None => session.slice([session.declare(session.intern(&slot.name), frame.site.source)]),
             };

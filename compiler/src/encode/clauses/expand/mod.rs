@@ -23,9 +23,10 @@ use crate::encode::Untranslatable;
 use crate::encode::generated::Generated;
 use crate::encode::place::{place_of, place_of_bang};
 use crate::resolve::is_shared_guard;
+use crate::encode::NO_CLAUSE;
 use crate::session::{Session, deep};
 use crate::source::Span;
-use crate::term::{Action, Assert, Builder, DefId, Expr, ExprKind, Proc, Program, Source, Var};
+use crate::term::{Action, Builder, DefId, Expr, ExprKind, Proc, Program, Source, Var};
 use lists::Lists;
 use matching::{Bound, Match, view};
 use sink::Sink;
@@ -144,8 +145,8 @@ impl<'a> Expander<'a, '_> {
         }
         self.out.program.main = source.main.map(|main| self.translated(main, Site::kept(Span::NOWHERE))).transpose()?;
         for assert in &source.asserts {
-            let [left, right] = [assert.left, assert.right].map(|side| self.translated(side, Site::kept(assert.span)));
-            self.out.program.asserts.push(Assert { left: left?, right: right?, ..*assert });
+            let translated = assert.try_map(|&side| self.translated(side, Site::kept(assert.span)))?;
+            self.out.program.asserts.push(translated);
         }
         while let Some((added, id, caller)) = self.unwritten.pop_front() {
             self.write(added, id, caller)?;
@@ -221,7 +222,7 @@ impl<'a> Expander<'a, '_> {
         let helper = &self.table.functions[helper];
         let site = Site { source: self.exact_place(term, source), clause: None, written: helper.span };
         let note = format!("no clause of `{}` matches it", helper.name);
-        self.refusals.push(self.blame.error(site, &format!("has no clause for {}", noun(self.session, &term)), &note));
+        self.refusals.push(self.blame.error(site, &format!("{NO_CLAUSE} {}", noun(self.session, &term)), &note));
     }
 
     /// A call that no clause matches. An abstraction among its `values` is named first, so that a clause for `let`

@@ -1,11 +1,13 @@
 //! The notation of Vivas's thesis for each construct, and where its lines may break.
 
+mod formula;
+
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Brackets, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind, Proc,
+    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind, Proc,
     ProcKind, UnaryOp, WallKind,
 };
 
@@ -85,6 +87,11 @@ impl<'d> Notation<'_, 'd> {
         self.decorated(ident, |latex| latex)
     }
 
+    /// The channel of an output.
+    fn barred(self, channel: Ident) -> Doc<'d> {
+        self.decorated(channel, |latex| format!("\\overline{{{latex}}}"))
+    }
+
     fn list<T>(self, items: &[T], print: impl Fn(Self, &T) -> Doc<'d>) -> Doc<'d> {
         self.indented(|this| {
             this.docs.intersperse(items.iter().map(|item| print(this, item)), this.math(",", 1) + this.docs.softline_())
@@ -130,7 +137,11 @@ impl<'d> Notation<'_, 'd> {
             ItemKind::Main(body) => defined(self.word("main"), body),
             ItemKind::Chan(names) => self.word("chan") + self.space() + self.names(names),
             ItemKind::Import(path) => self.word("import") + self.space() + self.literal(Literal::String(path)),
-            ItemKind::Assert { negated, left, comparison, right } => {
+            ItemKind::Assert { negated, left, claim: Claim::Satisfies(formula) } => {
+                let sign = self.math(format!("\\;{}\\models\\;", if negated { "\\not" } else { "" }), 4);
+                self.proc(left).group() + self.docs.line_() + sign + self.indented(|this| this.formula(formula).group())
+            }
+            ItemKind::Assert { negated, left, claim: Claim::Related(comparison, right) } => {
                 let sign = match comparison.sign() {
                     "~" => "\\sim",
                     "~~" => "\\approx",
@@ -222,9 +233,7 @@ impl<'d> Notation<'_, 'd> {
         match prefix {
             PrefixKind::Tau => self.math("\\tau ", 1),
             PrefixKind::Input(channel, params) => self.name(channel) + self.params(params),
-            PrefixKind::Output(channel, args) => {
-                self.decorated(channel, |latex| format!("\\overline{{{latex}}}")) + self.args(args)
-            }
+            PrefixKind::Output(channel, args) => self.barred(channel) + self.args(args),
         }
     }
 

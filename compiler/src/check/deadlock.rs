@@ -1,0 +1,76 @@
+//! Whether a program can come to a state with no step and a process that is not at rest.
+
+use super::outcomes::Exploration;
+use crate::search::observer::{abstraction_crosses, find_under_any_instance};
+use crate::search::{Event, Hiding, SHORT_SEARCH, Settings, StateSpace, Successors, Wait, waits};
+use crate::semantics::Limit;
+use crate::session::Session;
+use crate::term::{Calculus, Program};
+
+pub struct Deadlock {
+    /// A shortest run to it, unless a limit stopped the search that has every step.
+    pub steps: Vec<Event>,
+    pub waits: Vec<Wait>,
+}
+
+/// The answer, and what was explored for it. That stops early once there is a deadlock.
+pub fn find_deadlock<'a, C: Calculus>(
+    session: &'a Session,
+    program: &Program<'a, C>,
+    settings: &Settings,
+) -> (Result<Option<Deadlock>, Limit>, Exploration<'a, C>) {
+    let settings = Settings { finds_deadlock: true, ..settings.clone() };
+    let (mut answer, space) = search(session, program, &settings);
+    // The observer may use a channel of open sort at any one sort.
+    if let (Ok(None), Some(vocabulary)) = (&answer, settings.open.as_ref().filter(|open| open.is_open())) {
+        answer = find_under_any_instance(vocabulary.under(vocabulary.sorting.clone()), &settings, |instance, settings| {
+            search(session, program, &Settings { open: Some(instance.clone()), ..settings.clone() }).0
+        });
+    }
+    (answer, Exploration::of(space, &settings))
+}
+
+/// Whether the state is one. The space must find deadlock.
+pub fn is_deadlock<C: Calculus>(space: &StateSpace<C>, state: u32) -> bool {
+    space.graph.is_still(state) && space.successors().machine.count_restless(&space.soup(state)) > 0
+}
+
+/// The states are in the order of their distance from the start.
+fn nearest<C: Calculus>(space: &StateSpace<C>) -> Option<u32> {
+    space.graph.states().find(|&state| is_deadlock(space, state))
+}
+
+fn search<'a, C: Calculus>(
+    session: &'a Session,
+    program: &Program<'a, C>,
+    settings: &Settings,
+) -> (Result<Option<Deadlock>, Limit>, StateSpace<'a, C>) {
+    let successors = Successors::running(session, program, settings).hiding(Hiding::Administrative);
+    let (mut space, mut bound) = (StateSpace::of_main(successors, program, settings), SHORT_SEARCH);
+    space.grow(settings.reduces_after.unwrap_or(bound));
+    // Confluent steps change no state in which a run ends, but they can make the way there longer.
+    let is_hard = !space.graph.is_whole() && nearest(&space).is_none() && settings.reduces_after.is_some();
+    let reduced = match is_hard.then(|| StateSpace::reduced(session, program, settings)).flatten() {
+        Some(reduced) if nearest(&reduced).is_none() => return (freedom(&reduced), reduced),
+        other => other,
+    };
+    while nearest(&space).is_none() && !space.is_finished() {
+        bound *= 2;
+        space.grow(bound);
+    }
+    let mut space = reduced.filter(|_| nearest(&space).is_none()).unwrap_or(space);
+    let answer = nearest(&space).map(|state| describe(&mut space, state));
+    (answer.map_or_else(|| freedom(&space), |deadlock| Ok(Some(deadlock))), space)
+}
+
+/// The answer for a finished search that has found none.
+fn freedom<C: Calculus>(space: &StateSpace<C>) -> Result<Option<Deadlock>, Limit> {
+    let doubt = || space.observer().is_some_and(|observer| observer.has_met_abstraction).then(abstraction_crosses);
+    space.limit().or_else(doubt).map_or(Ok(None), Err)
+}
+
+fn describe<C: Calculus>(space: &mut StateSpace<C>, state: u32) -> Deadlock {
+    let path = space.graph.path_to(0, |found| found == state).expect("every state can be reached");
+    let (steps, soup) = space.replay_in_full(&path).unwrap_or_else(|| (space.replay(&path), space.soup(state)));
+    Deadlock { steps, waits: waits(space.successors(), &soup) }
+}

@@ -1,0 +1,64 @@
+//! The style of formulas.
+
+use super::page::{Indent, STEP, When};
+use super::writer::{Gap, Writer};
+use crate::session::deep;
+use crate::syntax::ast::Ident;
+use crate::syntax::formula::{Formula, FormulaKind};
+use crate::syntax::lexer::Token;
+
+impl Writer<'_> {
+    pub(super) fn formula(&mut self, formula: &Formula<Ident>) {
+        self.group(|this| this.operators(formula));
+    }
+
+    /// A run of prefix operators fills its lines like the words of a paragraph.
+    fn operators(&mut self, formula: &Formula<Ident>) {
+        match formula.kind {
+            FormulaKind::Join(_, parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    if index > 0 {
+                        self.operator(When::Consistent, Indent::By(2 * STEP));
+                    }
+                    deep(|| self.formula(part));
+                }
+                return;
+            }
+            FormulaKind::Paren(inner) => {
+                self.token();
+                deep(|| self.formula(inner));
+                return self.token();
+            }
+            FormulaKind::Fixpoint(..) => {
+                self.word();
+                (0..2).for_each(|_| self.token());
+            }
+            FormulaKind::Modal(modality, ..) => self.modality(modality.brackets()[0].len()),
+            _ => self.token(),
+        }
+        for operand in formula.operands() {
+            self.gap(Gap::Breakable(When::Helpful, Indent::By(2 * STEP), " "));
+            deep(|| if let FormulaKind::Join(..) = operand.kind { self.formula(operand) } else { self.operators(operand) });
+        }
+    }
+
+    fn modality(&mut self, brackets: usize) {
+        (0..brackets).for_each(|_| self.token());
+        let (mut previous, mut is_padded) = (Token::Less, false);
+        while !matches!(self.peek(), Token::Greater | Token::RightBracket) {
+            let next = self.peek();
+            // `{ new k!() }`, and the words of `run once`.
+            is_padded = (previous == Token::LeftBrace && next == Token::New) || (is_padded && previous != Token::RightBrace);
+            let is_spaced = matches!(
+                (previous, next),
+                (Token::Not | Token::New, _) | (Token::RightParen | Token::Ident, Token::Ident)
+            );
+            if is_spaced || (is_padded && matches!(next, Token::New | Token::RightBrace)) {
+                self.space();
+            }
+            if next == Token::Comma { self.comma() } else { self.token() }
+            previous = next;
+        }
+        (0..brackets).for_each(|_| self.token());
+    }
+}
