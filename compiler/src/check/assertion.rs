@@ -50,9 +50,7 @@ pub fn decide<'a>(
     let found = find_under_any_instance(
         Vocabulary::new(mentions, checked.sorting(), Discipline::Parametric),
         &settings,
-        |vocabulary, settings| {
-            Claim { session, program, sides, comparison, vocabulary }.find_difference(settings)
-        },
+        |vocabulary, settings| Claim { session, program, sides, comparison, vocabulary }.find_difference(settings),
     );
     found.map_or_else(Decision::Undecided, |found| found.map_or(Decision::Related, Decision::Different))
 }
@@ -87,7 +85,7 @@ impl<'a> Claim<'_, 'a> {
             let found = if settings.output_barbs {
                 self.play(&mut space, settings)
             } else {
-                self.compare(&mut space, capacity == Observer::FIRST_CAPACITY, settings)
+                self.compare(&mut space, settings.may_rename && capacity == Observer::FIRST_CAPACITY, settings)
             };
             let observers = [observer(&space)];
             let needed = match found {
@@ -115,7 +113,12 @@ impl<'a> Claim<'_, 'a> {
         }
     }
 
-    fn compare(&self, space: &mut StateSpace<Source>, mut may_rename: bool, settings: &Settings) -> Result<Found, Limit> {
+    fn compare(
+        &self,
+        space: &mut StateSpace<Source>,
+        mut may_rename: bool,
+        settings: &Settings,
+    ) -> Result<Found, Limit> {
         for bound in settings.bounds() {
             space.grow(bound);
             // More registers would multiply the states.
@@ -144,7 +147,8 @@ impl<'a> Claim<'_, 'a> {
     /// `None` if registers may yet do better.
     fn by_renaming(&self, settings: &Settings) -> Option<Found> {
         let is_strong = self.comparison.relation == Relation::Strong;
-        let mut hidings = if is_strong { &[Hiding::Nothing][..] } else { &[Hiding::Private, Hiding::Administrative] }.iter();
+        let mut hidings =
+            if is_strong { &[Hiding::Nothing][..] } else { &[Hiding::Private, Hiding::Administrative] }.iter();
         let mut space = self.space(Memory::Held, *hidings.next()?, settings);
         let mut bounds = settings.bounds();
         loop {

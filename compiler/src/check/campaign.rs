@@ -151,7 +151,8 @@ impl Campaign<'_> {
 
     /// A small program for which a helper has no clause, as for this one.
     pub fn shrink_unmatched(&self, program: &str) -> String {
-        let lacks_clause = |checked: &Checked| checked.translate(self.encoding).is_err_and(|failure| failure.lacks_clause());
+        let lacks_clause =
+            |checked: &Checked| checked.translate(self.encoding).is_err_and(|failure| failure.lacks_clause());
         generate::renamed(&generate::shrink(program, |program| with_checked(program, lacks_clause).unwrap_or(false)))
     }
 

@@ -23,9 +23,10 @@ pub fn find_deadlock<'a, C: Calculus>(
     let (mut answer, space) = search(session, program, &settings);
     // The observer may use a channel of open sort at any one sort.
     if let (Ok(None), Some(vocabulary)) = (&answer, settings.open.as_ref().filter(|open| open.is_open())) {
-        answer = find_under_any_instance(vocabulary.under(vocabulary.sorting.clone()), &settings, |instance, settings| {
-            search(session, program, &Settings { open: Some(instance.clone()), ..settings.clone() }).0
-        });
+        answer =
+            find_under_any_instance(vocabulary.under(vocabulary.sorting.clone()), &settings, |instance, settings| {
+                search(session, program, &Settings { open: Some(instance.clone()), ..settings.clone() }).0
+            });
     }
     (answer, Exploration::of(space, &settings))
 }

@@ -13,7 +13,8 @@ use super::searching;
 const MAX_LISTED: usize = 50;
 
 pub fn text(session: &Session, Deadlock { steps, waits }: &Deadlock) -> String {
-    let when = if steps.is_empty() { "at the start".to_owned() } else { format!("after {}", counted(steps.len(), "step")) };
+    let when =
+        if steps.is_empty() { "at the start".to_owned() } else { format!("after {}", counted(steps.len(), "step")) };
     let mut text = format!("deadlock {when}\n{}left waiting:\n", searching::list_steps(session, steps, 1));
     if waits.iter().all(|wait| wait.is_at_rest) {
         text += "  a process that has long had no partner\n";
@@ -42,7 +43,13 @@ fn describe(session: &Session, wait: &Wait) -> String {
             (count, wall) => format!("    {count} walls keep it from {partner}, the first at {wall}\n"),
         }
     });
-    format!("  {}: waits to {} on {}{notes}\n{}", session.locate(wait.span), verb(wait), wait.channel, obstacle.unwrap_or_default())
+    format!(
+        "  {}: waits to {} on {}{notes}\n{}",
+        session.locate(wait.span),
+        verb(wait),
+        wait.channel,
+        obstacle.unwrap_or_default()
+    )
 }
 
 pub fn json(session: &Session, Deadlock { steps, waits }: &Deadlock) -> Value {

@@ -13,10 +13,10 @@ use hopi::session::Session;
 use hopi::term::{Calculus, Program};
 use serde_json::json;
 
-use super::{deadlock, files};
 use super::flags::EncodingNames;
 use super::report::{self, Failure, Outcome};
 use super::searching::{self, Bound, Input};
+use super::{deadlock, files};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -121,7 +121,9 @@ impl Explore {
         out: &mut impl Write,
     ) -> io::Result<()> {
         if found.states() > MAX_CAPTIONED {
-            report::warn(format!("with over {MAX_CAPTIONED} states, the picture shows no processes and no private messages"));
+            report::warn(format!(
+                "with over {MAX_CAPTIONED} states, the picture shows no processes and no private messages"
+            ));
         }
         let captions = found.captions(session, program);
         dot::write(found.graph(), &captions, |state| self.deadlock && check::is_deadlock(found.space(), state), out)
@@ -148,7 +150,12 @@ impl Explore {
         writeln!(out, "{summary}; {states}, {transitions}{reduced}")
     }
 
-    fn write_outcomes<C: Calculus>(&self, session: &Session, found: &mut Exploration<C>, out: &mut impl Write) -> io::Result<()> {
+    fn write_outcomes<C: Calculus>(
+        &self,
+        session: &Session,
+        found: &mut Exploration<C>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         for index in 0..found.outcomes.len() {
             let error = found.error(index).map(|error| format!("  (error: {error})")).unwrap_or_default();
             writeln!(out, "{}{error}", expectations::describe(&found.outcomes[index], 0))?;
@@ -225,7 +232,9 @@ fn diagram<C: Calculus>(
     }
     let index = number.map_or(0, |number| number as usize - 1);
     if let Some(outcome) = found.outcomes.get(index) {
-        let ending = found.error(index).map_or(format!("ends with status {}", outcome.status), |error| format!("error: {error}"));
+        let ending = found
+            .error(index)
+            .map_or(format!("ends with status {}", outcome.status), |error| format!("error: {error}"));
         return Ok(mermaid::diagram(session, &found.trace(index), &[], &ending));
     }
     match found.endless_trace() {

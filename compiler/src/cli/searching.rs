@@ -56,11 +56,8 @@ impl Bound {
 /// One for each core, unless `HOPI_THREADS` says otherwise.
 pub fn threads() -> Result<usize, String> {
     let setting = env::var("HOPI_THREADS").ok().filter(|setting| !setting.is_empty());
-    let threads: Threads = setting
-        .as_deref()
-        .unwrap_or("auto")
-        .parse()
-        .map_err(|reason| format!("HOPI_THREADS: {reason}"))?;
+    let threads: Threads =
+        setting.as_deref().unwrap_or("auto").parse().map_err(|reason| format!("HOPI_THREADS: {reason}"))?;
     Ok(threads.count())
 }
 

@@ -96,7 +96,11 @@ impl Search<'_> {
                 self.proc(body);
             }
             Proc::Call(def, args, span) => {
-                self.note_if(self.def.is_some_and(|caller| self.recursion.joins(caller, def)), Feature::Recursion, span);
+                self.note_if(
+                    self.def.is_some_and(|caller| self.recursion.joins(caller, def)),
+                    Feature::Recursion,
+                    span,
+                );
                 self.values(args);
             }
             Proc::Wall(wall, body) => {

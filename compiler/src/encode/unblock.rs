@@ -7,11 +7,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Translated;
-use crate::term::recursion::Recursion;
 use super::generated::Generated;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, deep};
 use crate::source::Span;
+use crate::term::recursion::Recursion;
 use crate::term::rewrite::Rewrite;
 use crate::term::walk::walk;
 use crate::term::{

@@ -38,7 +38,9 @@ impl Writer<'_> {
         }
         for operand in formula.operands() {
             self.gap(Gap::Breakable(When::Helpful, Indent::By(2 * STEP), " "));
-            deep(|| if let FormulaKind::Join(..) = operand.kind { self.formula(operand) } else { self.operators(operand) });
+            deep(|| {
+                if let FormulaKind::Join(..) = operand.kind { self.formula(operand) } else { self.operators(operand) }
+            });
         }
     }
 
@@ -48,7 +50,8 @@ impl Writer<'_> {
         while !matches!(self.peek(), Token::Greater | Token::RightBracket) {
             let next = self.peek();
             // `{ new k!() }`, and the words of `run once`.
-            is_padded = (previous == Token::LeftBrace && next == Token::New) || (is_padded && previous != Token::RightBrace);
+            is_padded =
+                (previous == Token::LeftBrace && next == Token::New) || (is_padded && previous != Token::RightBrace);
             let is_spaced = matches!(
                 (previous, next),
                 (Token::Not | Token::New, _) | (Token::RightParen | Token::Ident, Token::Ident)
@@ -56,7 +59,11 @@ impl Writer<'_> {
             if is_spaced || (is_padded && matches!(next, Token::New | Token::RightBrace)) {
                 self.space();
             }
-            if next == Token::Comma { self.comma() } else { self.token() }
+            if next == Token::Comma {
+                self.comma()
+            } else {
+                self.token()
+            }
             previous = next;
         }
         (0..brackets).for_each(|_| self.token());

@@ -4,7 +4,8 @@ use super::page::{Indent, STEP, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::{
-    Brackets, Claim, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind, UnaryOp,
+    Brackets, Claim, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind,
+    UnaryOp,
 };
 use crate::syntax::lexer::Token;
 

@@ -35,7 +35,11 @@ impl Generator {
         for direction in [Direction::Output, Direction::Input] {
             let offers = self.wants.answers(place).into_iter().chain(self.wants.openings(place));
             let mut fitting = offers.filter(|offer| offer.channel.name == channel.name && offer.direction == direction);
-            parts.extend(fitting.next().map(|offer| self.communication(place, &offer, size.div_ceil(2).max(2), &mut Sum::default())));
+            parts.extend(
+                fitting
+                    .next()
+                    .map(|offer| self.communication(place, &offer, size.div_ceil(2).max(2), &mut Sum::default())),
+            );
         }
         (!parts.is_empty()).then(|| format!("({})", parts.join(" | ")))
     }

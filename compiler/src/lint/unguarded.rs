@@ -13,7 +13,8 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>) -> Vec<Diag
     let name = |id: DefId| session.text(program.defs[id.index()].name);
     let warning = |id: DefId| {
         // A cycle is reported where it leads back up the text.
-        let &(callee, span) = calls[id.index()].iter().find(|&&(callee, _)| callee <= id && recursion.joins(id, callee))?;
+        let &(callee, span) =
+            calls[id.index()].iter().find(|&&(callee, _)| callee <= id && recursion.joins(id, callee))?;
         let warning = Diagnostic::warning(span, format!("`{}` calls itself before any prefix", name(callee)))
             .label("so the calls never end")
             .hint(format!(

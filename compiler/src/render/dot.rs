@@ -11,7 +11,12 @@ const MAX_SPELLED_OUT: usize = 32;
 const GREY: &str = ", color=gray40, fontcolor=gray30";
 
 /// An end has a double outline, a deadlock is red, and an unexplored state is dashed. An internal step is grey.
-pub fn write(graph: &Graph, captions: &Captions, is_deadlock: impl Fn(u32) -> bool, out: &mut impl Write) -> io::Result<()> {
+pub fn write(
+    graph: &Graph,
+    captions: &Captions,
+    is_deadlock: impl Fn(u32) -> bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let escape = |text: &str| abridged(text).replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
     let labels = Vec::from_iter(graph.labels.iter().map(|label| escape(&label.to_string())));
     let is_small = graph.state_count() <= MAX_SPELLED_OUT;
@@ -34,8 +39,10 @@ pub fn write(graph: &Graph, captions: &Captions, is_deadlock: impl Fn(u32) -> bo
         }
         for &edge in graph.edges(state) {
             let steps = captions.steps.get(&(state, edge));
-            let label = steps.map(|steps| escape(&Vec::from_iter(steps.iter().map(String::as_str)).join("\n")).replace('\n', r"\n"));
-            let (label, colour) = (label.as_ref().unwrap_or(&labels[edge.label as usize]), if edge.is_tau() { GREY } else { "" });
+            let label = steps
+                .map(|steps| escape(&Vec::from_iter(steps.iter().map(String::as_str)).join("\n")).replace('\n', r"\n"));
+            let (label, colour) =
+                (label.as_ref().unwrap_or(&labels[edge.label as usize]), if edge.is_tau() { GREY } else { "" });
             writeln!(out, "  {state} -> {} [label=\"{label}\"{colour}];", edge.target)?;
         }
     }

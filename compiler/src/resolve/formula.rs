@@ -11,7 +11,8 @@ use crate::syntax::formula::{DIVERGES, Formula, FormulaKind, Message, Move, Move
 use crate::term::{Name, Var};
 
 pub(super) fn resolve<'a>(resolver: &mut Resolver<'a, '_>, formula: &Formula<Ident>) -> &'a Formula<'a, Name> {
-    Binding { resolver, values: FxHashMap::default(), fixpoints: FxHashMap::default(), is_negated: false }.boxed(formula)
+    Binding { resolver, values: FxHashMap::default(), fixpoints: FxHashMap::default(), is_negated: false }
+        .boxed(formula)
 }
 
 struct Binding<'r, 'a, 'l> {
@@ -73,7 +74,9 @@ impl<'a> Binding<'_, 'a, '_> {
     fn variable(&mut self, Ident { name, span, .. }: Ident) -> FormulaKind<'a, Name> {
         let text = self.resolver.session.text(name);
         let error = match self.fixpoints.get(&name).and_then(|binders| binders.last()) {
-            Some(&(var, is_negated)) if is_negated == self.is_negated => return FormulaKind::Variable(Name { var, span }),
+            Some(&(var, is_negated)) if is_negated == self.is_negated => {
+                return FormulaKind::Variable(Name { var, span });
+            }
             Some(&(var, _)) => Diagnostic::error(span, format!("`{text}` stands under a `not` inside its fixed point"))
                 .related(self.resolver.session.binder(var), "so this need not exist")
                 .hint("an even number of `not`s must stand between a fixed point and its variable"),

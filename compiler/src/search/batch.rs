@@ -10,7 +10,8 @@ use std::sync::OnceLock;
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::expander::{Allowance, Arrival, Expanded, Expander, Expansions, Known};
+use super::expander::{Allowance, Expander, Known};
+use super::expansions::{Arrival, Expanded, Expansions};
 use super::keys::{Entry, KeyTable, Lesson};
 use super::successors::Halt;
 use crate::term::Calculus;
@@ -21,7 +22,7 @@ const MOST_WORK: usize = 1_000_000;
 const MOST_BYTES: usize = 8 << 20;
 const MAX_STATES_IN_CHUNK: usize = 256;
 /// How many chunks make a batch.
-const CHUNKS: Range<usize> = 4..32;
+const CHUNKS: Range<usize> = 4..48;
 
 /// Some states in a row.
 #[derive(Default)]
@@ -49,7 +50,8 @@ pub struct Batch {
 pub fn plan(waiting: Range<u32>, work_per_state: usize) -> Option<Vec<Range<u32>>> {
     let size = (USUAL_WORK / work_per_state.max(1)).clamp(1, MAX_STATES_IN_CHUNK);
     let starts = waiting.clone().step_by(size).take(CHUNKS.end);
-    (waiting.len() >= CHUNKS.start * size).then(|| starts.map(|start| start..waiting.end.min(start + size as u32)).collect())
+    (waiting.len() >= CHUNKS.start * size)
+        .then(|| starts.map(|start| start..waiting.end.min(start + size as u32)).collect())
 }
 
 impl Batch {
@@ -69,7 +71,9 @@ impl Batch {
             chunk.states.clear();
             for state in states {
                 let allowance = Allowance { work: MOST_WORK.saturating_sub(fork.earlier_work), bytes };
-                chunk.states.push(fork.attempt(|expander| expander.expand(known, state, allowance, &mut chunk.expansions)));
+                chunk
+                    .states
+                    .push(fork.attempt(|expander| expander.expand(known, state, allowance, &mut chunk.expansions)));
             }
             (fork.work(), Vec::from_iter(fork.expander.verbatim.into_lessons()))
         });
@@ -142,9 +146,9 @@ impl<'p, 'a, C: Calculus> Fork<'p, 'a, C> {
 
 /// The results are in the order of the jobs.
 fn in_parallel<J: Send, R: Send>(jobs: Vec<J>, threads: usize, run: impl Fn(J) -> R + Send + Sync) -> Vec<R> {
-    // The first large search sets its size. Without it, the work only takes longer.
+    // The first large search sets its size, and lends it its own thread. Without it, the work only takes longer.
     static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
-    let start = || ThreadPoolBuilder::new().num_threads(threads).build().ok();
+    let start = || ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build().ok();
     match (threads > 1).then(|| POOL.get_or_init(start).as_ref()).flatten() {
         Some(pool) => pool.install(|| jobs.into_par_iter().with_max_len(1).map(run).collect()),
         None => jobs.into_iter().map(run).collect(),

@@ -10,12 +10,13 @@ use super::spellings::Spellings;
 use super::state_space::StateSpace;
 use super::state_text::state_text;
 use super::successors::Successors;
-use crate::semantics::{Enabled, Move, OfferRef, Soup};
+use crate::semantics::{Enabled, Form, Move, OfferRef, Soup};
 use crate::session::Session;
 use crate::term::{Calculus, Names, Program};
 
 /// The steps have to be taken again, and a larger graph is not for the eye.
 pub const MAX_CAPTIONED: usize = 20_000;
+const MAX_REPLAYED: usize = 500;
 const WIDTH: usize = 48;
 
 #[derive(Default)]
@@ -37,10 +38,15 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
         let (mut next, mut choices) = (Soup::default(), Vec::new());
         for state in self.graph.states() {
             let soup = soups.remove(&state).unwrap_or_else(|| self.soup(state));
+            let shown = self.with_the_stranded(state, &soup);
             let successors = &mut self.expander.successors;
-            captions.states.insert(state, state_text(session, &mut names, successors, &soup, WIDTH));
+            captions
+                .states
+                .insert(state, state_text(session, &mut names, successors, shown.as_ref().unwrap_or(&soup), WIDTH));
             let (mut enabled, edges) = (Enabled::of(soup), self.graph.edges(state).to_vec());
-            if edges.is_empty() || successors.list_choices(&mut enabled, self.visited.is_regular(state), &mut choices).is_err() {
+            if edges.is_empty()
+                || successors.list_choices(&mut enabled, self.visited.is_regular(state), &mut choices).is_err()
+            {
                 continue;
             }
             let spellings = Spellings::of(successors, &enabled.soup, '_');
@@ -64,12 +70,29 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
         }
         captions
     }
+
+    /// A deadlock of a small graph, with the processes that a shortest run to it leaves behind.
+    fn with_the_stranded(&mut self, state: u32, soup: &Soup) -> Option<Soup> {
+        let store = &self.successors().machine.store;
+        let has_lost_some = soup.atoms.iter().any(|atom| store.shape(atom.shape).form == Form::Stranded);
+        (has_lost_some && self.graph.is_still(state) && self.graph.state_count() <= MAX_REPLAYED).then_some(())?;
+        let path = self.graph.path_to(0, |found| found == state)?;
+        Some(self.replay_in_full(&path)?.1)
+    }
 }
 
 /// In the names that the state's own text has.
-fn message<C: Calculus>(successors: &mut Successors<C>, spellings: &Spellings, soup: &Soup, sender: OfferRef) -> String {
+fn message<C: Calculus>(
+    successors: &mut Successors<C>,
+    spellings: &Spellings,
+    soup: &Soup,
+    sender: OfferRef,
+) -> String {
     let payload = successors.machine.payload(soup, sender);
     let (_, channel) = successors.machine.offer(soup, sender).port.expect("a sender has a channel");
     let channel = spellings.show(successors, channel.with_names(soup.names(&soup.atoms[sender.atom as usize])));
-    format!("tau: {channel}!({})", Vec::from_iter(payload.iter().map(|&value| spellings.show(successors, value))).join(", "))
+    format!(
+        "tau: {channel}!({})",
+        Vec::from_iter(payload.iter().map(|&value| spellings.show(successors, value))).join(", ")
+    )
 }

@@ -44,7 +44,9 @@ impl Cast {
     pub fn assign<C: Calculus>(&mut self, machine: &Machine<C>, soup: &mut Soup) {
         let mut children = IndexMap::<u32, Vec<usize>, FxBuildHasher>::default();
         let mut present = FxHashMap::<u32, Vec<Part>>::default();
-        for (index, atom) in soup.atoms.iter().enumerate().filter(|(_, atom)| machine.store.shape(atom.shape).is_process()) {
+        for (index, atom) in
+            soup.atoms.iter().enumerate().filter(|(_, atom)| machine.store.shape(atom.shape).is_process())
+        {
             match atom.is_forked() || atom.actor() == 0 {
                 true => children.entry(atom.actor()).or_default().push(index),
                 false => present.entry(atom.actor()).or_default().push(part(machine, atom)),
@@ -65,7 +67,13 @@ impl Cast {
     }
 
     /// For each of an actor's new `atoms`, whether it is still that actor, which is `present` as other atoms too.
-    fn successors_of<C: Calculus>(&self, machine: &Machine<C>, actor: u32, atoms: &[Atom], present: &[Part]) -> Vec<bool> {
+    fn successors_of<C: Calculus>(
+        &self,
+        machine: &Machine<C>,
+        actor: u32,
+        atoms: &[Atom],
+        present: &[Part],
+    ) -> Vec<bool> {
         let mut stays = vec![false; atoms.len()];
         let Some(&home) = actor.checked_sub(1).map(|index| &self.homes[index as usize]) else { return stays };
         let is_home = |atom: &Atom| match (home, site(machine, atom).and_then(|site| machine.points[site].owner)) {

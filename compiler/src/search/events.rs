@@ -56,7 +56,10 @@ pub(super) fn event<C: Calculus>(successors: &Successors<C>, soup: &Soup, choice
     let (machine, root) = (&successors.machine, if successors.is_running() { "main" } else { "assert" });
     let party = |offer: OfferRef| {
         let (point, branch) = machine.summand(soup, offer)?;
-        let role = machine.points[point].owner.map_or(root, |def| machine.session.text(machine.defs[def.index()].name)).to_owned();
+        let role = machine.points[point]
+            .owner
+            .map_or(root, |def| machine.session.text(machine.defs[def.index()].name))
+            .to_owned();
         Some(Party { actor: soup.atoms[offer.atom as usize].actor(), role, span: branch.span })
     };
     let [first, second] = choice.step.parties();

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
+use super::expansions::{Arrival, Expanded, Expansions};
 use super::graph::{Graph, Kind, Label, TAU};
-use super::keys::{Canoniser, VerbatimKeys, atoms_of};
-use super::observer::{Exchange, Observer, held};
+use super::keys::{AtomSet, Canoniser, Lesson, Transition, VerbatimKeys, read_key};
+use super::observer::{Observer, held};
 use super::successors::{Choice, ERROR_STATUS, Halt, Successors};
 use super::visited::{Newcomer, Visited};
-use crate::semantics::{Direction, Enabled, Ending, Limit, Soup};
-use crate::term::Calculus;
+use crate::semantics::{Direction, Enabled, Ending, Limit, Move, ROOT, Soup, Value};
+use crate::term::{Calculus, Var};
 
 /// For one state, whose successors' keys are held all at once.
 const MAX_SHORTCUTS: usize = 256;
@@ -26,94 +29,6 @@ pub struct Known<'k> {
 pub struct Allowance {
     pub work: usize,
     pub bytes: usize,
-}
-
-/// The state that a soup comes to.
-pub enum Arrival {
-    State(u32),
-    New(Newcomer),
-}
-
-/// Each but the first holds an index into the list of that name.
-#[derive(Clone, Copy)]
-pub enum Target {
-    State(u32),
-    Newcomers(u32),
-    /// No state has this verbatim key, though one may be the same state.
-    Keys(u32),
-}
-
-/// The edges of some states, before their labels and targets have numbers.
-#[derive(Default)]
-pub struct Expansions {
-    pub edges: Vec<(u32, Target)>,
-    /// For each edge whose label the graph lacks: its index, its label, and the observer's message if it is one.
-    pub labels: Vec<(usize, Label, Option<Box<Exchange>>)>,
-    pub newcomers: Vec<Newcomer>,
-    keys: Vec<Range<usize>>,
-    key_bytes: Vec<u8>,
-    bytes: usize,
-}
-
-/// One state's part of some [`Expansions`].
-pub struct Expanded {
-    pub kind: Kind,
-    pub edges: Range<usize>,
-}
-
-impl Expansions {
-    pub fn clear(&mut self) {
-        self.edges.clear();
-        self.labels.clear();
-        self.newcomers.clear();
-        self.keys.clear();
-        self.key_bytes.clear();
-        self.bytes = 0;
-    }
-
-    pub fn key(&self, index: u32) -> &[u8] {
-        &self.key_bytes[self.keys[index as usize].clone()]
-    }
-
-    pub fn key_count(&self) -> u32 {
-        self.keys.len() as u32
-    }
-
-    pub fn keys_of(&self, state: &Expanded) -> impl Iterator<Item = u32> {
-        let targets = self.edges[state.edges.clone()].iter();
-        targets.filter_map(|&(_, target)| if let Target::Keys(index) = target { Some(index) } else { None })
-    }
-
-    fn by_key(&mut self, visited: &Visited, key: &[u8]) -> Target {
-        visited.by_verbatim_key.get(key).map_or_else(
-            || {
-                self.keys.push(self.key_bytes.len()..self.key_bytes.len() + key.len());
-                self.key_bytes.extend(key);
-                self.bytes += key.len();
-                Target::Keys(self.key_count() - 1)
-            },
-            Target::State,
-        )
-    }
-
-    fn by_arrival(&mut self, arrival: Arrival) -> Target {
-        match arrival {
-            Arrival::State(state) => Target::State(state),
-            Arrival::New(newcomer) => {
-                self.bytes += newcomer.canonical_key.len();
-                self.newcomers.push(newcomer);
-                Target::Newcomers(self.newcomers.len() as u32 - 1)
-            }
-        }
-    }
-
-    fn add(&mut self, graph: &Graph, label: Label, message: Option<Box<Exchange>>, target: Target) {
-        let number = if label == Label::Tau { Some(TAU as usize) } else { graph.labels.get_index_of(&label) };
-        if number.is_none() {
-            self.labels.push((self.edges.len(), label, message));
-        }
-        self.edges.push((number.unwrap_or_default() as u32, target));
-    }
 }
 
 pub struct Expander<'a, C: Calculus> {
@@ -134,6 +49,7 @@ struct Scratch {
     /// For each choice whose effect is remembered, the verbatim key after it, as a part of `keys`.
     shortcuts: Vec<Option<Range<usize>>>,
     keys: Vec<u8>,
+    labels: Vec<u32>,
 }
 
 impl<'a, C: Calculus> Expander<'a, C> {
@@ -199,6 +115,10 @@ impl<'a, C: Calculus> Expander<'a, C> {
         out: &mut Expansions,
     ) -> Result<Expanded, Halt> {
         let (mut scratch, first) = (self.scratch.take().unwrap_or_default(), out.edges.len());
+        if self.follow_net(known.visited, state, &mut scratch, out) {
+            self.scratch = Some(scratch);
+            return Ok(Expanded { kind: Kind::Ordinary, edges: first..out.edges.len() });
+        }
         known.visited.load(&self.successors.machine.store, &self.verbatim, state, &mut scratch.enabled.soup);
         let kind = self.successors.kind(&scratch.enabled.soup);
         if kind == Kind::Failed {
@@ -211,12 +131,45 @@ impl<'a, C: Calculus> Expander<'a, C> {
         Ok(Expanded { kind, edges: first..out.edges.len() })
     }
 
+    /// Says whether the net knows all the steps of the state. If it is regular, it is quicker to try only some.
+    fn follow_net(
+        &mut self,
+        visited: &Visited,
+        state: u32,
+        Scratch { shortcuts, keys, labels, .. }: &mut Scratch,
+        out: &mut Expansions,
+    ) -> bool {
+        let Some(atoms) = visited.verbatim_key(state).and_then(AtomSet::from_key) else { return false };
+        keys.clear();
+        shortcuts.clear();
+        labels.clear();
+        let is_known = !visited.is_regular(state)
+            && self.verbatim.net.successors(atoms, |label, next| {
+                labels.push(label);
+                let start = keys.len();
+                next.write_key(keys);
+                shortcuts.push(Some(start..keys.len()));
+            });
+        if is_known {
+            let mut labels = labels.iter();
+            visited.by_verbatim_key.get_all(
+                shortcuts.iter().flatten().map(|part| &keys[part.clone()]),
+                |key, state| {
+                    let target = out.by_key(key, state);
+                    out.edges.extend(labels.next().map(|&label| (label, target)));
+                },
+            );
+            self.successors.machine.work += 1 + shortcuts.len();
+        }
+        is_known
+    }
+
     fn take_choices(
         &mut self,
         Known { graph, visited }: Known,
         state: u32,
         allowance: Allowance,
-        Scratch { enabled, choices, next, atoms, shortcuts, keys }: &mut Scratch,
+        Scratch { enabled, choices, next, atoms, shortcuts, keys, .. }: &mut Scratch,
         out: &mut Expansions,
     ) -> Result<(), Halt> {
         let name_count = enabled.soup.name_count;
@@ -224,24 +177,46 @@ impl<'a, C: Calculus> Expander<'a, C> {
             observer.note_state(&self.successors.machine, &enabled.soup);
         }
         // What a renaming does depends on the whole state.
-        let is_renamed = self.successors.renames && !held(&self.successors.machine, &enabled.soup).is_empty();
+        let holds_names =
+            self.successors.observer.is_some() && !held(&self.successors.machine, &enabled.soup).is_empty();
+        let is_renamed = self.successors.renames && holds_names;
         self.successors.list_choices(enabled, visited.is_regular(state), choices)?;
 
         atoms.clear();
-        atoms.extend(atoms_of(visited.verbatim_key(state).filter(|_| !is_renamed).unwrap_or_default()));
+        visited
+            .verbatim_key(state)
+            .filter(|_| !is_renamed)
+            .iter()
+            .for_each(|key| read_key(key, |atom| atoms.push(atom)));
         keys.clear();
         shortcuts.clear();
         for choice in choices.iter().take(MAX_SHORTCUTS) {
             let start = keys.len();
             shortcuts.push(self.verbatim.key_after(atoms, choice.step, keys).map(|()| start..keys.len()));
         }
-        visited.by_verbatim_key.prefetch(shortcuts.iter().flatten().map(|part| &keys[part.clone()]));
+        let (remembered, mut targets) =
+            (shortcuts.iter().flatten().map(|part| &keys[part.clone()]), SmallVec::<[_; 32]>::new());
+        visited.by_verbatim_key.get_all(remembered, |key, state| targets.push(out.by_key(key, state)));
+        let mut targets = targets.into_iter();
         self.successors.machine.work += keys.len() / KEY_BYTES_PER_UNIT_OF_WORK;
 
+        // For the net, as long as each step fits there.
+        let set = visited
+            .verbatim_key(state)
+            .and_then(AtomSet::from_key)
+            .filter(|_| !holds_names && !visited.is_regular(state));
+        let mut transitions = set.filter(|_| self.fits_a_net(enabled)).map(|_| Vec::new());
+        let mut note = |expander: &Self, step: Move, label: Option<u32>, key: Option<&[u8]>| {
+            transitions = transitions.take().and_then(|mut all| {
+                let spent = enabled.spent(&expander.successors.machine, step);
+                all.push(Transition::new(atoms, step, &spent, label?, key?)?);
+                Some(all)
+            });
+        };
         for (index, choice) in choices.drain(..).enumerate() {
             if let Some(Some(part)) = shortcuts.get(index) {
-                let target = out.by_key(visited, &keys[part.clone()]);
-                out.edges.push((TAU, target));
+                out.edges.extend(targets.next().map(|target| (TAU, target)));
+                note(self, choice.step, Some(TAU), Some(&keys[part.clone()]));
                 continue;
             }
             self.check(allowance, out)?;
@@ -251,17 +226,28 @@ impl<'a, C: Calculus> Expander<'a, C> {
                 && next.name_count == name_count
                 && !enabled.has_copies()
                 && matches!(self.successors.kind(next), Kind::Ordinary | Kind::Spinning);
-            let target = if let Label::Renaming(..) = label {
-                out.by_arrival(self.arrive_settled(visited, next))
-            } else if keeps_names {
+            let key = keeps_names.then(|| {
                 self.verbatim.learn(atoms, choice.step, &enabled.spent(&self.successors.machine, choice.step), next);
-                out.by_key(visited, &self.verbatim.key(next))
-            } else {
-                out.by_arrival(self.arrive(visited, next)?)
+                self.verbatim.key(next)
+            });
+            let target = match &key {
+                _ if matches!(label, Label::Renaming(..)) => out.by_arrival(self.arrive_settled(visited, next)),
+                Some(key) => out.by_key(key, visited.by_verbatim_key.get(key)),
+                None => out.by_arrival(self.arrive(visited, next)?),
             };
-            out.add(graph, label, choice.exchange.filter(|one| one.label.direction == Direction::Input), target);
+            let message = choice.exchange.filter(|exchange| exchange.label.direction == Direction::Input);
+            note(self, choice.step, out.add(graph, label, message, target), key.as_deref());
         }
+        set.zip(transitions).into_iter().for_each(|(set, all)| self.verbatim.take_lesson(Lesson::State(set, all)));
         Ok(())
+    }
+
+    /// What `readln` does depends on more than its sender.
+    fn fits_a_net(&self, enabled: &Enabled) -> bool {
+        !enabled.has_copies()
+            && self.successors.kind(&enabled.soup) == Kind::Ordinary
+            && enabled.soup.atoms.iter().all(|atom| atom.place == ROOT)
+            && !enabled.moves.iter().any(|step| matches!(step, Move::Open(_, _, Value::Global(Var::READLN, _))))
     }
 
     fn check(&self, allowance: Allowance, out: &Expansions) -> Result<(), Halt> {

@@ -10,6 +10,7 @@ mod cast;
 mod distinctions;
 mod events;
 mod expander;
+mod expansions;
 pub mod graph;
 mod keys;
 mod nominal;

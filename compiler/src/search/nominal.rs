@@ -60,7 +60,9 @@ impl Reading {
             Word::Fresh(alias) | Word::Probe(alias) => {
                 let sort = alias.register.sort;
                 let may_be_old = direction == Direction::Input && matches!(word, Word::Fresh(_));
-                for register in (0..if may_be_old { self.naming.count(sort) } else { 0 }).map(|index| Register { sort, index }) {
+                for register in
+                    (0..if may_be_old { self.naming.count(sort) } else { 0 }).map(|index| Register { sort, index })
+                {
                     if !self.naming.held.contains(&register) && self.filled.iter().all(|&(_, name)| name != register) {
                         let mut reading = self.clone();
                         reading.filled.push((alias.register, register));
@@ -188,7 +190,8 @@ impl<'g> Nominal<'g> {
         let mut readings = vec![start];
         if let Label::Observed(message) = plain {
             for word in [&message.channel].into_iter().chain(&message.values) {
-                readings = readings.into_iter().flat_map(|reading| reading.continued(word, message.direction)).collect();
+                readings =
+                    readings.into_iter().flat_map(|reading| reading.continued(word, message.direction)).collect();
             }
         }
         let results = Rc::from_iter(readings.into_iter().map(|mut reading| {

@@ -2,7 +2,7 @@
 
 use super::cast::Cast;
 use super::events::{Event, event};
-use super::expander::Arrival;
+use super::expansions::Arrival;
 use super::graph::{Kind, Label, Path};
 use super::reduce::Hiding;
 use super::state_space::StateSpace;
@@ -21,7 +21,12 @@ impl<C: Calculus> StateSpace<'_, C> {
         for edge in &path.edges {
             let Some((state, soup)) = current.take() else { break };
             enabled.soup = soup;
-            if self.expander.successors.list_choices(&mut enabled, self.visited.is_regular(state), &mut choices).is_err() {
+            if self
+                .expander
+                .successors
+                .list_choices(&mut enabled, self.visited.is_regular(state), &mut choices)
+                .is_err()
+            {
                 break;
             }
             // The edge from an error to the end has no choice behind it.
@@ -101,7 +106,12 @@ impl<C: Calculus> StateSpace<'_, C> {
 
     /// A state that `is_wanted`, and its soup, if `next` comes to one in any of the ways that the search takes:
     /// in its own order or in that of its verbatim key, and as it stands or settled.
-    pub(super) fn locate(&mut self, next: &Soup, cast: &mut Cast, is_wanted: impl Fn(u32) -> bool) -> Option<(u32, Soup)> {
+    pub(super) fn locate(
+        &mut self,
+        next: &Soup,
+        cast: &mut Cast,
+        is_wanted: impl Fn(u32) -> bool,
+    ) -> Option<(u32, Soup)> {
         for (sorts, settles) in [(false, false), (false, true), (true, false), (true, true)] {
             let mut soup = next.clone();
             let key = sorts.then(|| self.expander.verbatim.key(&mut soup));

@@ -46,6 +46,8 @@ pub struct Settings {
     pub finds_deadlock: bool,
     /// What an observer knows, if a running program is to have one on its global channels.
     pub open: Option<Arc<Vocabulary>>,
+    /// Whether processes that exchange many names may be compared by renaming, and not with more registers.
+    pub may_rename: bool,
     pub threads: usize,
     pub progress: Option<Progress>,
     pub(crate) max_states: usize,
@@ -72,6 +74,7 @@ impl Settings {
             reduces_after: Some(SHORT_SEARCH),
             finds_deadlock: false,
             open: None,
+            may_rename: true,
             threads: 1,
             progress: None,
             max_states,

@@ -34,7 +34,8 @@ impl Spellings {
         let mut spellings = FxHashMap::default();
         for (&spelling, channels) in &namesakes {
             let numbered = (1..).map(|number| format!("{spelling}{mark}{number}"));
-            let free = numbered.filter(|text| !namesakes.contains_key(text.as_str()) && !globals.contains(text.as_str()));
+            let free =
+                numbered.filter(|text| !namesakes.contains_key(text.as_str()) && !globals.contains(text.as_str()));
             match channels[..] {
                 [only] if !globals.contains(spelling) => _ = spellings.insert(only, spelling.to_owned()),
                 _ => spellings.extend(channels.iter().copied().zip(free)),

@@ -107,7 +107,11 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
             Form::Wall(..) => self.wall(by_place, atom),
             Form::Message => {
                 let channel = self.variable(values[0], "c");
-                build.output(channel, Vec::from_iter(values[1..].iter().map(|&value| self.value(value, "X"))), Proc::Nil)
+                build.output(
+                    channel,
+                    Vec::from_iter(values[1..].iter().map(|&value| self.value(value, "X"))),
+                    Proc::Nil,
+                )
             }
             _ => Proc::Nil,
         }
@@ -124,7 +128,8 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
             let polarity = if direction == Direction::Output { Polarity::Output } else { Polarity::Input };
             ports.entry(channel).and_modify(|both| *both = Polarity::Both).or_insert(polarity);
         }
-        let ports = self.session.slice(ports.into_iter().map(|(channel, sign)| (self.variable(channel, "c").into(), sign)));
+        let ports =
+            self.session.slice(ports.into_iter().map(|(channel, sign)| (self.variable(channel, "c").into(), sign)));
         Builder(self.session).wall(Wall { kind, ports, span: Span::NOWHERE }, body)
     }
 

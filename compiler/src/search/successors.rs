@@ -168,7 +168,12 @@ impl<'a, C: Calculus> Successors<'a, C> {
 
     /// What can happen next in the state that is in `enabled.soup`. If it `is_regular`, one of its equal components
     /// moves for them all.
-    pub fn list_choices(&mut self, enabled: &mut Enabled, is_regular: bool, choices: &mut Vec<Choice>) -> Result<(), Halt> {
+    pub fn list_choices(
+        &mut self,
+        enabled: &mut Enabled,
+        is_regular: bool,
+        choices: &mut Vec<Choice>,
+    ) -> Result<(), Halt> {
         enabled.muted.clear();
         let twins = is_regular.then(|| Twins::find(&enabled.soup, &mut enabled.muted)).flatten();
         if let Err(stop) = self.machine.list_moves(enabled) {

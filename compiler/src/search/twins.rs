@@ -175,7 +175,8 @@ mod tests {
                 let mut enabled = Enabled::of(soup.clone());
                 let twins = with_twins.then(|| Twins::find(&soup, &mut enabled.muted).unwrap());
                 machine.list_moves(&mut enabled).unwrap();
-                let steps = enabled.moves.iter().filter(|&&step| twins.as_ref().is_none_or(|twins| twins.is_needed(step)));
+                let steps =
+                    enabled.moves.iter().filter(|&&step| twins.as_ref().is_none_or(|twins| twins.is_needed(step)));
                 Vec::from_iter(steps.filter_map(|&step| {
                     let (Move::Meet(sender, receiver), mut next) = (step, Soup::default()) else { return None };
                     enabled.remainder(machine, step, &mut next);

@@ -48,7 +48,10 @@ pub fn waits<C: Calculus>(successors: &Successors<C>, state: &Soup) -> Vec<Wait>
     for (atom, number) in soup.atoms.iter().zip(0..).filter(|(atom, _)| !machine.store.shape(atom.shape).is_bang()) {
         for (offer, index) in machine.store.shape(atom.shape).facts.offers.iter().zip(0..) {
             let Some((direction, channel)) = offer.port else { continue };
-            offers.entry((direction, channel.with_names(soup.names(atom)))).or_default().push(OfferRef { atom: number, index });
+            offers
+                .entry((direction, channel.with_names(soup.names(atom))))
+                .or_default()
+                .push(OfferRef { atom: number, index });
         }
     }
     let (scene, spellings) = (Scene::new(successors, &soup), Spellings::of(successors, &soup, '#'));
@@ -91,7 +94,13 @@ impl<'s, 'a, C: Calculus> Scene<'s, 'a, C> {
         Scene { successors, soup, walls: Walls::of(&successors.machine.store, soup), wall_spans: wall_spans.collect() }
     }
 
-    fn obstacle(&self, offer: OfferRef, direction: Direction, channel: Value, partners: &[OfferRef]) -> Option<Obstacle> {
+    fn obstacle(
+        &self,
+        offer: OfferRef,
+        direction: Direction,
+        channel: Value,
+        partners: &[OfferRef],
+    ) -> Option<Obstacle> {
         let place = |offer: OfferRef| self.soup.atoms[offer.atom as usize].place;
         let has_outside = match channel {
             Value::Global(var, _) if var.is_world() => direction == Direction::Output,
@@ -101,8 +110,14 @@ impl<'s, 'a, C: Calculus> Scene<'s, 'a, C> {
         let inside = partners.iter().filter(|partner| partner.atom != offer.atom).take(MAX_PARTNERS).copied().map(Some);
         let obstacles = inside.chain(has_outside.then_some(None)).map(|partner| {
             let (own, other) = (place(offer), partner.map_or(ROOT, place));
-            let walls = [self.stopping(own, other, direction, channel), self.stopping(other, own, direction.opposite(), channel)];
-            Obstacle { partner: partner.map(|partner| self.successors.machine.span(self.soup, partner)), walls: walls.concat() }
+            let walls = [
+                self.stopping(own, other, direction, channel),
+                self.stopping(other, own, direction.opposite(), channel),
+            ];
+            Obstacle {
+                partner: partner.map(|partner| self.successors.machine.span(self.soup, partner)),
+                walls: walls.concat(),
+            }
         });
         obstacles.filter(|obstacle| !obstacle.walls.is_empty()).min_by_key(|obstacle| obstacle.walls.len())
     }
@@ -111,7 +126,8 @@ impl<'s, 'a, C: Calculus> Scene<'s, 'a, C> {
     fn stopping(&self, from: u32, to: u32, direction: Direction, channel: Value) -> Vec<Span> {
         let between = self.walls.around(from).take_while(|&wall| !self.walls.encloses(wall, to));
         let stops = |&wall: &u32| {
-            let (kind, is_listed) = self.walls.look_up(&self.successors.machine.store, self.soup, wall, direction, channel);
+            let (kind, is_listed) =
+                self.walls.look_up(&self.successors.machine.store, self.soup, wall, direction, channel);
             rules::stops(kind, is_listed, channel)
         };
         between.filter(stops).map(|wall| self.wall_spans.get(&wall).copied().unwrap_or(Span::NOWHERE)).collect()

@@ -122,7 +122,8 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
     pub fn new(session: &'a Catalogue, program: &Program<'a, C>, roots: &[Proc<'a, C>], tells_rest: bool) -> Self {
         let reached = program.reachable(roots.iter().flat_map(callees));
         let ids = Vec::from_iter(program.def_ids().filter(|id| reached[id.index()]));
-        let (defs, recursion) = (Vec::from_iter(ids.iter().map(|id| &program.defs[id.index()])), Recursion::of(program));
+        let (defs, recursion) =
+            (Vec::from_iter(ids.iter().map(|id| &program.defs[id.index()])), Recursion::of(program));
         let bodies = Vec::from_iter(defs.iter().map(|def| def.body).chain(roots.iter().copied()));
         let globals = FxHashSet::from_iter(Var::WORLD.iter().map(|(var, _)| var).chain(&program.channels).copied());
         let mut points = ControlPoints {

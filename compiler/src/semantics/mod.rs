@@ -29,7 +29,7 @@ pub use control_points::{Body, PointId};
 pub use interned::{ENTRY_BYTES, Interned};
 pub use machine::Machine;
 pub use moves::{Enabled, Move};
-pub use shape::{Counter, Ending, Form, Shape, Slot};
+pub use shape::{Counter, Ending, Form, Offer, Shape, Slot};
 pub use soup::{Atom, Maker, Names, Numbering, OfferRef, Origin, ROOT, Soup};
 pub use stop::{Attempt, Limit, Stop, ill_sorted};
 pub use store::Store;

@@ -89,18 +89,22 @@ pub struct Shape<'s> {
 }
 
 impl Shape<'_> {
+    #[inline]
     pub fn is_replicated(self) -> bool {
         matches!(self.form, Form::Sum { replicated: true, .. } | Form::Bang(_))
     }
 
+    #[inline]
     pub fn is_bang(self) -> bool {
         matches!(self.form, Form::Bang(_))
     }
 
+    #[inline]
     pub fn is_wall(self) -> bool {
         matches!(self.form, Form::Wall(..))
     }
 
+    #[inline]
     pub fn is_process(self) -> bool {
         matches!(self.form, Form::Sum { .. } | Form::Bang(_) | Form::Message)
     }

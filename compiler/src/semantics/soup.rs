@@ -195,10 +195,9 @@ impl Numbering {
     #[inline]
     pub fn number(&mut self, name: u32) -> u32 {
         let number = &mut self.numbers[name as usize];
-        if *number == UNNUMBERED {
-            *number = self.count;
-            self.count += 1;
-        }
+        // A branch on whether it is new could not be predicted.
+        *number = self.count.min(*number);
+        self.count = self.count.max(*number + 1);
         *number
     }
 }

@@ -34,7 +34,14 @@ impl Store {
     /// See [`Interned::fork`].
     pub fn fork(&self) -> Store {
         let (shapes, templates) = (self.shapes.fork(), self.templates.fork());
-        Store { shapes, strings: self.strings.fork(), lists: self.lists.fork(), templates, bytes: self.bytes, slots: Vec::new() }
+        Store {
+            shapes,
+            strings: self.strings.fork(),
+            lists: self.lists.fork(),
+            templates,
+            bytes: self.bytes,
+            slots: Vec::new(),
+        }
     }
 
     #[inline]

@@ -21,6 +21,7 @@ impl Usage {
     /// The channel is given away.
     pub const ANY: Usage = Usage(7);
 
+    #[inline]
     pub fn of(direction: Direction) -> Usage {
         match direction {
             Direction::Output => Usage::OUTPUT,
@@ -28,6 +29,14 @@ impl Usage {
         }
     }
 
+    /// 1 if it has this direction, and otherwise 0.
+    #[inline]
+    pub fn bit(self, direction: Direction) -> u64 {
+        let wanted = Usage::of(direction).0;
+        u64::from(self.0 & wanted) >> wanted.trailing_zeros()
+    }
+
+    #[inline]
     pub fn has(self, part: Usage) -> bool {
         self.0 & part.0 == part.0
     }

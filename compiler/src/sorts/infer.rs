@@ -15,7 +15,8 @@ use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::formula::Pattern;
 use crate::term::{
-    Action, Assert, BinaryOp, Builtin, DefId, Expr, ExprKind, Formula, Literal, Name, Proc, Program, Source, UnaryOp, Var,
+    Action, Assert, BinaryOp, Builtin, DefId, Expr, ExprKind, Formula, Literal, Name, Proc, Program, Source, UnaryOp,
+    Var,
 };
 
 /// Polymorphism can double a sort with each definition, so calls may copy only so many parts of sorts.
@@ -175,7 +176,9 @@ impl<'a> Inference<'a, '_> {
                 Pattern::Name(name) => Some(name),
                 _ => value.binder(),
             });
-            added.extend(named.chain([message.channel]).map(|name| name.var).filter(|var| !self.sorts.vars.contains_key(var)));
+            added.extend(
+                named.chain([message.channel]).map(|name| name.var).filter(|var| !self.sorts.vars.contains_key(var)),
+            );
             let parts = Vec::from_iter(message.values.iter().map(|&value| match value {
                 Pattern::Literal(literal) => self.expr(&Expr { kind: ExprKind::Literal(literal), span }),
                 Pattern::Name(name) | Pattern::New(name) => self.var(name.var),

@@ -49,7 +49,13 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let starts_formula = matches!(
             self.peek_second(),
-            Token::True | Token::False | Token::Not | Token::LeftParen | Token::Less | Token::LeftBracket | Token::Ident
+            Token::True
+                | Token::False
+                | Token::Not
+                | Token::LeftParen
+                | Token::Less
+                | Token::LeftBracket
+                | Token::Ident
         );
         let temporal = Temporal::ALL.into_iter().find(|temporal| self.at_word(temporal.spelling()) && starts_formula);
         let extreme = [Extreme::Least, Extreme::Greatest].into_iter().find(|extreme| self.at_word(extreme.spelling()));
@@ -128,7 +134,8 @@ impl<'a> Parser<'a, '_> {
         if self.at_word("run") {
             self.advance();
             let phrase = format!(" run {}", self.text(self.span()));
-            runs = RUNS.iter().position(|&known| known == phrase).ok_or_else(|| self.unexpected("`once` or `twice`"))?;
+            runs =
+                RUNS.iter().position(|&known| known == phrase).ok_or_else(|| self.unexpected("`once` or `twice`"))?;
             self.advance();
         }
         Ok(Message { channel, is_output, values, runs })

@@ -78,7 +78,12 @@ pub fn print_proc<'a, C: Calculus>(session: &'a Session, names: &mut Names<'a>, 
 }
 
 /// The same, on lines of about `width` characters.
-pub fn print_within<'a, C: Calculus>(session: &'a Session, names: &mut Names<'a>, proc: &Proc<C>, width: usize) -> String {
+pub fn print_within<'a, C: Calculus>(
+    session: &'a Session,
+    names: &mut Names<'a>,
+    proc: &Proc<C>,
+    width: usize,
+) -> String {
     names.enter(proc);
     layout(session, names, width, |printer| printer.proc(proc).group())
 }

@@ -92,8 +92,7 @@ impl<'a, C: Calculus> Unfolding<'_, 'a, C> {
 
     /// What stands in parallel with the calls of itself, if there are both.
     fn beside_itself(&self, proc: &Proc<'a, C>) -> Option<Proc<'a, C>> {
-        let is_itself =
-            |part: &Proc<C>| matches!(*part, Proc::Call(callee, args, _) if callee == self.id && passes_on(self.def, args));
+        let is_itself = |part: &Proc<C>| matches!(*part, Proc::Call(callee, args, _) if callee == self.id && passes_on(self.def, args));
         deep(|| match *proc {
             Proc::New(vars, body) => Some(self.build.restrict(vars.iter().copied(), self.beside_itself(body)?)),
             Proc::Let(var, value, body) => Some(self.build.bind(var, *value, self.beside_itself(body)?)),

@@ -1,18 +1,21 @@
-/* requests.hopi for Spin, state for state. Promela has no new names, so each client keeps one channel for its replies. */
+/* requests.hopi for Spin, state for state. Promela has no new names, so a server notes the number of its client. */
 #define CLIENTS 12
-#define TAU d_step { skip }
-chan request = [0] of { byte };
-chan reply[CLIENTS] = [0] of { bit };
+#define ME (_pid + 1)
+#define REQUEST(server) d_step { !serving[server] -> serving[server] = ME }
+#define REPLY(server) d_step { serving[server] == ME && ready[server] -> serving[server] = 0; ready[server] = 0 }
+byte serving[2];
+bit ready[2];
 
 active [CLIENTS] proctype Client() {
   do
-  :: request!_pid; reply[_pid]?0; TAU
+  :: if :: REQUEST(0) :: REQUEST(1) fi;
+     if :: REPLY(0) :: REPLY(1) fi;
+     d_step { skip }
   od
 }
 
 active [2] proctype Server() {
-  byte client;
   do
-  :: request?client; TAU; reply[client]!0
+  :: d_step { serving[_pid - CLIENTS] && !ready[_pid - CLIENTS] -> ready[_pid - CLIENTS] = 1 }
   od
 }

@@ -85,6 +85,38 @@ fn a_saved_program_is_a_test_and_replaces_nobodys_file() {
         scratch.hopi(&["verify", "--random", "1", "--save", taken]).expect_status(2);
     }
     assert_eq!(scratch.read("counterexample.hopi"), "main = 0");
+    campaign(&scratch, "mine/mute.enc --random 50 --seed 1 --save tests/found.hopi", 1);
+    scratch.write("tests/found.hopi", scratch.read("tests/found.hopi") + "// My notes.\n");
+    scratch.hopi(&["verify", "--random", "1", "--save", "tests/found.hopi"]).expect_status(2);
+}
+
+#[test]
+fn a_program_that_fails_only_for_an_observer_is_saved_as_such_a_test() {
+    let scratch = Scratch::default();
+    campaign(&scratch, "honda-tokoro --random 50 --open --save found.hopi", 1);
+    assert!(scratch.read("found.hopi").contains("//@ verifies \"honda-tokoro\" open\n"));
+    scratch.hopi(&["test", "found.hopi"]).expect_status(1);
+}
+
+#[test]
+fn a_forgotten_clause_of_a_helper_is_pointed_out() {
+    let kept =
+        built_in("polyadic").lines().filter(|line| !line.starts_with("give[[ x!(v,")).collect::<Vec<_>>().join("\n");
+    let scratch = Scratch::with("short.enc", kept);
+    let ran = scratch.hopi(&["verify", "--encoding", "short.enc", "--random", "5"]);
+    assert!(
+        ran.stderr.contains("were not tried") && ran.stderr.contains("no clause of `give` matches"),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn wrong_laws_about_walls_and_sums_are_refuted() {
+    for clause in [r"[[ (P | Q) \ z ]] = [[P]] \ z | [[Q]] \ z", "[[ tau.P + tau.Q ]] = tau.[[P]]"] {
+        let found = refute(&format!("source without abstractions\n{clause}"), 1000, false, 1);
+        assert!(found.is_some_and(|(program, _)| program.len() < 200), "{clause}");
+    }
 }
 
 #[test]

@@ -246,8 +246,14 @@ fn limits_keep_what_was_found() {
 
     let limit = |text: &str| explored("p.hopi", text, |found| found.limit);
     assert_eq!(limit(r#"def L() = print!("a").L() + tau main = L()"#), Some(Limit::EndlessOutcomes));
-    assert!(matches!(limit("def R() = tau | R() main = R()"), Some(Limit::Processes(_))));
-    assert!(matches!(limit("def R() = !R() main = R()"), Some(Limit::Processes(_))));
+    let blamed = |text: &str| limit(text).unwrap().to_string().split_once(": ").map(|(_, blame)| blame.to_owned());
+    for text in [
+        "def R(n) = tau | R(n + 1)  main = R(0)",
+        "def R() = !R()  main = R()",
+        "def R(n) = R(n + 1) | Idle()  def Idle() = tau  main = R(0)",
+    ] {
+        assert_eq!(blamed(text).as_deref(), Some("`R` at p.hopi:1:5 keeps calling itself before any prefix"), "{text}");
+    }
     assert_eq!(limit(r#"def G(s) = G(s ++ s) main = G("a")"#), Some(Limit::Memory));
 }
 

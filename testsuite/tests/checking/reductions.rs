@@ -1,24 +1,18 @@
 //! Leaving out confluent steps, and cancelling common parts, change no answer.
 
 use hopi::check::{self, Decision};
-use hopi::pipeline::{self, Checked};
-use hopi::resolve::NoFiles;
 use hopi::search::Settings;
 use hopi::session::Session;
-use hopi::source::SourceFile;
 use hopi_testsuite::Scratch;
+use hopi_testsuite::decide::{checked, comparison};
 use hopi_testsuite::generate::program;
-
-fn check<'a>(session: &'a Session, text: &str) -> Checked<'a> {
-    pipeline::check(session, session.add_file(SourceFile::new("p.hopi", text.as_bytes())), &NoFiles).unwrap()
-}
 
 #[test]
 fn a_reduced_search_finds_the_same_outcomes() {
     let (count, mut smaller) = (std::env::var("HOPI_PROGRAMS").ok().and_then(|count| count.parse().ok()), 0);
     for seed in 0..count.unwrap_or(100) {
         let (session, text) = (Session::default(), program(seed));
-        let checked = check(&session, &text);
+        let checked = checked(&session, &text);
         let full = check::explore(&session, &checked.program, &Settings::with_max_states(500));
         if !full.is_complete() {
             continue;
@@ -45,10 +39,10 @@ fn a_tree_of_independent_calls_is_verified() {
 
 fn decide(text: &str, output_barbs: bool) -> Decision {
     let session = Session::default();
-    let checked = check(&session, &format!("chan a, b, c, d, x\n{text}"));
-    let (assert, mut settings) = (checked.program.asserts[0], Settings::with_max_states(300));
+    let checked = checked(&session, &format!("chan a, b, c, d, x\n{text}"));
+    let mut settings = Settings::with_max_states(300);
     settings.output_barbs = output_barbs;
-    check::decide(&checked, &assert, &settings)
+    comparison(&checked, 0, &settings)
 }
 
 #[test]

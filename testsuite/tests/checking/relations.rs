@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use hopi::check::{self, Decision, Difference};
-use hopi::pipeline;
-use hopi::resolve::NoFiles;
+use hopi::check::{Decision, Difference};
 use hopi::search::Settings;
 use hopi::session::Session;
-use hopi::source::SourceFile;
+use hopi_testsuite::decide::{checked, comparison, truths};
 
 const STATES: usize = 6;
 const HALF: usize = STATES / 2;
@@ -154,20 +152,27 @@ impl System {
         })
     }
 
-    /// Each of `claims` is what follows `assert`. Says whether it holds, and fails the test if it has no explained verdict.
+    /// Each of `claims` is what follows `assert`. Says whether it holds, and fails the test if it has no explained verdict,
+    /// or is explained by a formula that does not tell the sides apart.
     pub fn verdicts(&self, claims: &[String], output_barbs: bool) -> Vec<bool> {
         let text = self.text() + &String::from_iter(claims.iter().map(|claim| format!("assert {claim}\n")));
         let session = Session::default();
-        let checked =
-            pipeline::check(&session, session.add_file(SourceFile::new("p.hopi", text.as_bytes())), &NoFiles).unwrap();
+        let checked = checked(&session, &text);
         let mut settings = Settings::default();
         settings.output_barbs = output_barbs;
-        let verdict = |(assert, claim)| match check::decide(&checked, assert, &settings) {
+        let verdict = |(index, claim): (usize, &String)| match comparison(&checked, index, &settings) {
             Decision::Related => true,
+            Decision::Different(Difference::Formula(formula)) => {
+                let sides = claim.split(' ').filter(|word| word.starts_with('S'));
+                let pasted =
+                    self.text() + &String::from_iter(sides.map(|side| format!("assert {side} |= {formula}\n")));
+                assert_eq!(truths(&pasted, &settings), [Some(true), Some(false)], "{claim}\n{pasted}");
+                false
+            }
             Decision::Different(difference) if difference != Difference::Unexplained => false,
             other => panic!("{claim} gives {other:?}\n{}", self.text()),
         };
-        checked.program.asserts.iter().zip(claims).map(verdict).collect()
+        claims.iter().enumerate().map(verdict).collect()
     }
 }
 

@@ -67,6 +67,6 @@ fn moves_that_would_read_the_same_are_told_apart() {
     let expected = "  1) tau  Run 1:14  where X = {… 2:14}\n  2) tau  Run 1:14  where X = {… 2:34}\n";
     check("def Run(X) = tau.X\nmain = Run({ exit!(1) }) | Run({ exit!(2) })", "", expected);
 
-    let expected = "  1) tau  Quit 1:14  (process 0)\n  2) tau  Quit 1:14  (process 1)\n";
+    let expected = "  1) tau  Quit 1:14  (process 1)\n  2) tau  Quit 1:14  (process 2)\n";
     check("def Quit() = tau.exit!(1)\nmain = Quit \\ exit | Quit", "", expected);
 }

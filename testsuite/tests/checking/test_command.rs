@@ -260,3 +260,11 @@ fn snapshots_show_when_a_translation_changes() {
         test(&["--encoding", "unblock"]).expect_status(1).stdout.contains("+// The encoding refuses this program.")
     );
 }
+
+#[test]
+fn two_programs_cannot_share_a_snapshot() {
+    let scratch = Scratch::with("x/t.hopi", "main = tau");
+    scratch.write("t.hopi", "main = 0");
+    let ran = scratch.hopi(&["test", "--snapshots", "x/stored", "--bless", "x/t.hopi", "t.hopi"]).expect_status(2);
+    assert!(ran.stderr.contains("would both be stored"), "{}", ran.stderr);
+}

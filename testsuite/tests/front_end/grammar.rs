@@ -108,7 +108,7 @@ fn a_summand_starts_with_a_prefix() {
         ("let x = 1 in tau", "let x = 1 in tau"),
         (r"(tau) \ a", r"(tau) \ a"),
     ] {
-        let source = format!("chan a def F() = 0 main = tau + {summand}");
+        let source = format!("chan a def F() = tau | tau main = tau + {summand}");
         check_errors(&source, &[&format!("a summand must start with a prefix @ {culprit}")]);
     }
 }

@@ -50,3 +50,23 @@ fn each_kind_of_name_has_its_own_uses() {
     check_errors("main = exit!(argc)", &["the function `argc` is not a value @ argc"]);
     check_errors("main = exit!(argc(1))", &["`argc` takes 0 arguments @ argc(1)"]);
 }
+
+#[test]
+fn a_call_is_a_summand_only_if_its_body_is_one() {
+    let doubling = String::from_iter((1..40).map(|n| format!("def D{n}() = D{0}() + D{0}()\n", n - 1)));
+    for (defs, message) in [
+        ("def A() = a!() | a!()", "this is a parallel composition"),
+        ("def A() = B()  def B() = if true then a!() else 0", "this is an `if`"),
+        ("def A() = a!() + B()  def B() = [true] A()", "leads back to itself"),
+        ("def A() = B({ 0 })  def B(X) = X", "summands are not known"),
+        (&format!("def D0() = a!()\n{doubling}def A() = D39()"), "makes its sum too large"),
+    ] {
+        let ran = hopi_testsuite::Scratch::with("p.hopi", format!("chan a\n{defs}\nmain = tau + A()"))
+            .hopi(&["check", "p.hopi"]);
+        assert!(
+            ran.status == Some(1) && ran.stderr.contains(message) && !ran.stderr.contains("`tau.`"),
+            "{}",
+            ran.stderr
+        );
+    }
+}

@@ -75,14 +75,14 @@ fn prefixes_that_may_find_a_partner() {
         r"(x!() | a?()) \ x",
         r"(a!()) \ x",
         r"(a!() | X) \ a",
-        r"(a!() | F(x, X)) \ a",
+        r"(a!() | G(x, X)) \ a",
         r"(b!({ a!() })) \ a",
         r"((a!()) \ {a-} | a?()) \ a",
         "(a!()) only {a+}",
         "(a!()) only {x+}",
         "(x!()) only {a+}",
     ] {
-        check(&format!("chan a, b def F(x, X) = x!().X | {body}"), &[]);
+        check(&format!("chan a, b def G(x, X) = x!().X def F(x, X) = x!().X | {body}"), &[]);
     }
 }
 
@@ -102,5 +102,28 @@ fn warnings_go_to_standard_error_and_are_only_about_the_file_itself() {
     scratch.write("idle.pi", idle);
     for file in ["user.hopi", "idle.pi"] {
         assert_eq!(scratch.hopi(&["check", file]).expect_status(0).stderr, "");
+    }
+}
+
+#[test]
+fn recursion_that_nothing_can_end_is_pointed_out() {
+    for (defs, place) in [
+        ("def A(n) = a!(n) | A(n + 1)", Some("2:20")),
+        ("def A(n) = B(n)\ndef B(n) = new c. (c!() | A(n)) \\ a", Some("3:27")),
+        ("def A(n) = if n > 0 then A(n) else 0", Some("2:26")),
+        ("def A(n) = [n > 0] (a!(n) | A(n - 1))", None),
+        ("def A(n) = a!(n) | A(n)", None),
+        ("def A(n) = _B(n)\ndef _B(n) = _B(n)", None),
+    ] {
+        for name in ["p.hopi", "p.pi"] {
+            let ran =
+                Scratch::with(name, format!("chan a\n{defs}\nassert A(1) ~ 0")).hopi(&["check", name]).expect_status(0);
+            let warning = ran.stderr.split_once("calls itself before any prefix").map(|(_, rest)| rest);
+            assert_eq!(
+                warning.and_then(|rest| rest.split(&format!("{name}:")).nth(1)?.lines().next()),
+                place,
+                "{defs}"
+            );
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! Laws that hold of any verdict, tried on small open processes whose sorts are often left open.
 
-use hopi::check::{self, Decision};
+use hopi::check::{self, Decision, Difference};
 use hopi::pipeline;
 use hopi::resolve::NoFiles;
 use hopi::search::Settings;
 use hopi::session::Session;
 use hopi::source::SourceFile;
+use hopi_testsuite::decide::{comparison, truths};
 
 const GLOBALS: [&str; 4] = ["g0", "g1", "g2", "g3"];
 
@@ -61,7 +62,7 @@ fn with_checked<R>(items: &str, look: impl FnOnce(&pipeline::Checked) -> R) -> O
 /// Whether the first assertion's sides are bisimilar, if it has sorts and a verdict.
 fn verdict(items: &str) -> Option<bool> {
     let settings = Settings::with_max_states(300);
-    match with_checked(items, |checked| check::decide(checked, &checked.program.asserts[0], &settings))? {
+    match with_checked(items, |checked| comparison(checked, 0, &settings))? {
         Decision::Related => Some(true),
         Decision::Different(_) => Some(false),
         Decision::Undecided(_) => None,
@@ -107,4 +108,29 @@ fn the_translation_of_an_open_process_is_never_refuted() {
         });
     }
     assert!(observed * 4 >= seeds.count(), "only {observed} were verified for an observer");
+}
+
+#[test]
+fn a_formula_that_explains_a_difference_can_be_pasted() {
+    let (settings, mut pasted) = (Settings::with_max_states(300), 0);
+    for seed in 0..3000 {
+        // A choice between a process and its near copy, made early or late.
+        let [one, other] = [None, Some(1 + seed as u32 % 9)].map(|twist| Writer::new(seed, twist).process(&GLOBALS, 2));
+        let sides =
+            [format!("h0!().(tau.{one} + tau.{other})"), format!("h0!().tau.{one} + h0!().(tau.{one} + tau.{other})")];
+        let claim = format!("assert {} ~ {}\n", sides[0], sides[1]);
+        let Some(Decision::Different(Difference::Formula(formula))) =
+            with_checked(&claim, |checked| comparison(checked, 0, &settings))
+        else {
+            continue;
+        };
+        let claims = String::from_iter(sides.iter().map(|side| format!("assert {side} |= {formula}\n")));
+        let text = format!("chan {}, h0\n{claims}", GLOBALS.join(", "));
+        assert_eq!(truths(&text, &settings), [Some(true), Some(false)], "{text}");
+        pasted += usize::from(formula.contains('#'));
+        if pasted == 60 {
+            return;
+        }
+    }
+    panic!("only {pasted} formulas had names");
 }

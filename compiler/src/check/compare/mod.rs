@@ -108,7 +108,11 @@ pub fn by_renaming(
     let by_traces = |nominal: &mut Nominal, budget| search_traces(nominal, views, comparison, budget);
     if is_linear(relation) {
         let is_won = |&side: &Side| game::is_won(&mut nominal, (views, Some(side)), relation, budget);
-        return if bound_sides(comparison).iter().all(is_won) { Ok(None) } else { by_traces(&mut nominal, budget.min(MOST_WORK)) };
+        return if bound_sides(comparison).iter().all(is_won) {
+            Ok(None)
+        } else {
+            by_traces(&mut nominal, budget.min(MOST_WORK))
+        };
     }
     match play(&mut nominal, views, comparison, budget) {
         Ok(None) if relation == Relation::Divergence && !sees_divergence => Err(Unfinished),

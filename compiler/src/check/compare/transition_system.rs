@@ -1,7 +1,7 @@
 //! What a comparison needs of a graph, whether that is stored or found as it is asked for.
 
-use crate::search::{Nominal, StateSpace};
 use crate::search::graph::{Edge, Graph, Kind, Label};
+use crate::search::{Nominal, StateSpace};
 use crate::term::Source;
 
 /// A transition system that may be unfolded on demand.

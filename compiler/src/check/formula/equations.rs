@@ -36,7 +36,8 @@ impl<'e> Equations<'e> {
 
     /// For the first state of `states`.
     pub fn new(states: &'e Graph, normal: &'e Normal, max_bytes: usize) -> Result<Self, Limit> {
-        let (graph, questions, bindings) = (Graph::default(), IndexSet::default(), IndexSet::from_iter([Bindings::new()]));
+        let (graph, questions, bindings) =
+            (Graph::default(), IndexSet::default(), IndexSet::from_iter([Bindings::new()]));
         let mut equations = Equations { normal, system: Nominal::new(states), graph, questions, bindings };
         let root = equations.root();
         equations.number(root);
@@ -92,7 +93,9 @@ impl<'e> Equations<'e> {
         let mut operands = Vec::new();
         for edge in self.system.edges(question.view).unwrap_or_default().to_vec() {
             let passage = filter.pass(self.system.label(edge.label), &question.bindings);
-            operands.extend(passage.bindings.map(|bindings| (Some(edge), Question { node: body, view: edge.target, bindings })));
+            operands.extend(
+                passage.bindings.map(|bindings| (Some(edge), Question { node: body, view: edge.target, bindings })),
+            );
             operands.extend(passage.has_unknown_kin.then(|| here(Normal::UNKNOWN)));
         }
         operands
@@ -105,7 +108,8 @@ impl<'e> Equations<'e> {
             Kind::Unknown => (node, 0, 0),
             _ => {
                 bindings.retain(|(var, _)| self.normal[node].free.contains(var));
-                let (mut views, mut names) = ([view], Vec::<Register>::from_iter(bindings.iter().map(|&(_, name)| name)));
+                let (mut views, mut names) =
+                    ([view], Vec::<Register>::from_iter(bindings.iter().map(|&(_, name)| name)));
                 self.system.compact(&mut views, &mut names);
                 bindings.iter_mut().zip(names).for_each(|(binding, name)| binding.1 = name);
                 (node, views[0], if bindings.is_empty() { 0 } else { self.bindings.insert_full(bindings).0 as u32 })

@@ -25,7 +25,11 @@ enum Move {
     Any,
     Error,
     /// The first of its words is the channel.
-    Message { direction: Direction, words: Vec<Wanted>, runs: usize },
+    Message {
+        direction: Direction,
+        words: Vec<Wanted>,
+        runs: usize,
+    },
 }
 
 pub struct Filter {

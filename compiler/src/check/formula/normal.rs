@@ -19,7 +19,11 @@ pub enum Kind {
     Join(Junction, Vec<NodeId>),
     Step(Junction, Filter, NodeId),
     /// The nodes inside it are those before `end`.
-    Fixpoint { extreme: Extreme, body: NodeId, end: NodeId },
+    Fixpoint {
+        extreme: Extreme,
+        body: NodeId,
+        end: NodeId,
+    },
     /// That a process is, or is not, in an endless loop of calls.
     Spins(bool),
     /// What cannot be computed.
@@ -60,7 +64,8 @@ impl Normal {
     pub const UNKNOWN: NodeId = 0;
 
     pub fn new(session: &Session, formula: &Formula, is_negated: bool) -> Normal {
-        let binders = formula.messages().into_iter().flat_map(|(message, _)| message.values).filter_map(|value| value.binder());
+        let binders =
+            formula.messages().into_iter().flat_map(|(message, _)| message.values).filter_map(|value| value.binder());
         let bound = binders.map(|name| name.var).collect();
         let mut builder = Builder { session, nodes: Vec::new(), bound, fixpoints: FxHashMap::default() };
         builder.add(Kind::Unknown, Origin { span: formula.span, is_negated, role: Role::Plain });
@@ -137,7 +142,13 @@ impl Builder<'_> {
     }
 
     /// That `goal` holds after every run, or some run, of the steps that pass `filter`.
-    fn after_runs(&mut self, junction: Junction, filter: Filter, origin: Origin, goal: impl FnOnce(&mut Self) -> Vec<NodeId>) -> NodeId {
+    fn after_runs(
+        &mut self,
+        junction: Junction,
+        filter: Filter,
+        origin: Origin,
+        goal: impl FnOnce(&mut Self) -> Vec<NodeId>,
+    ) -> NodeId {
         let extreme = if junction == Junction::And { Extreme::Greatest } else { Extreme::Least };
         let role = if (junction == Junction::Or) != origin.is_negated { Role::Search } else { Role::Plain };
         self.fixpoint(extreme, Origin { role, ..origin }, |this, again| {
@@ -164,13 +175,15 @@ impl Builder<'_> {
                 this.formula(body, is_negated)
             }),
             FormulaKind::Modal(modality, moves, body) => self.modal(modality, moves, body, origin),
-            FormulaKind::Temporal(Temporal::Inevitably, goal) => self.fixpoint(Extreme::Least, origin, |this, again| {
-                let (goal, anything) = (this.formula(goal, is_negated), this.join(And, [], origin));
-                let goes_on = this.step(Or, Filter::any(), anything, Origin { role: Role::GoesOn, ..origin });
-                let later = this.step(And, Filter::any(), again, origin);
-                let both = this.join(And, [goes_on, later], origin);
-                this.join(Or, [goal, both], origin)
-            }),
+            FormulaKind::Temporal(Temporal::Inevitably, goal) => {
+                self.fixpoint(Extreme::Least, origin, |this, again| {
+                    let (goal, anything) = (this.formula(goal, is_negated), this.join(And, [], origin));
+                    let goes_on = this.step(Or, Filter::any(), anything, Origin { role: Role::GoesOn, ..origin });
+                    let later = this.step(And, Filter::any(), again, origin);
+                    let both = this.join(And, [goes_on, later], origin);
+                    this.join(Or, [goal, both], origin)
+                })
+            }
             FormulaKind::Temporal(temporal, goal) => {
                 let junction = if temporal == Temporal::Always { And } else { Or };
                 self.after_runs(junction, Filter::any(), origin, |this| vec![this.formula(goal, is_negated)])
@@ -178,7 +191,8 @@ impl Builder<'_> {
             FormulaKind::Diverges => {
                 let role = if is_negated { Role::Plain } else { Role::Search };
                 self.fixpoint(Extreme::Greatest, Origin { role, ..origin }, |this, again| {
-                    let parts = [this.add(Kind::Spins(!is_negated), origin), this.step(Or, Filter::tau(), again, origin)];
+                    let parts =
+                        [this.add(Kind::Spins(!is_negated), origin), this.step(Or, Filter::tau(), again, origin)];
                     this.join(Or, parts, origin)
                 })
             }
@@ -186,7 +200,13 @@ impl Builder<'_> {
     }
 
     /// A weak `tau` may be no step at all, but only where it is named.
-    fn modal(&mut self, Modality { junction, is_weak }: Modality, moves: Moves<Name>, body: &Formula, origin: Origin) -> NodeId {
+    fn modal(
+        &mut self,
+        Modality { junction, is_weak }: Modality,
+        moves: Moves<Name>,
+        body: &Formula,
+        origin: Origin,
+    ) -> NodeId {
         let filter = Filter::new(self.session, moves, |var| self.bound.contains(&var));
         if !is_weak {
             let body = self.formula(body, origin.is_negated);

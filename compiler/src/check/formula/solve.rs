@@ -49,7 +49,8 @@ impl Solver<'_, '_> {
         let fixpoints = || members.iter().filter_map(|&equation| self.fixpoint(equation));
         let outermost = fixpoints().min_by_key(|&(node, _)| node).map_or(Extreme::Least, |(_, extreme)| extreme);
         let start = outermost == Extreme::Greatest;
-        let Some(first_other) = fixpoints().filter(|&(_, extreme)| extreme != outermost).map(|(node, _)| node).min() else {
+        let Some(first_other) = fixpoints().filter(|&(_, extreme)| extreme != outermost).map(|(node, _)| node).min()
+        else {
             return self.propagate(members, start);
         };
         let is_outer = |&equation: &u32| self.fixpoint(equation).is_some_and(|(node, _)| node < first_other);
@@ -58,7 +59,8 @@ impl Solver<'_, '_> {
         loop {
             deep(|| self.solve(&inner))?;
             let body = |equation: u32| self.truths[self.equations.graph.edges(equation)[0].target as usize];
-            let changing = Vec::from_iter(outer.iter().filter(|&&one| self.truths[one as usize] == start && body(one) != start));
+            let changing =
+                Vec::from_iter(outer.iter().filter(|&&one| self.truths[one as usize] == start && body(one) != start));
             if changing.is_empty() {
                 return Ok(());
             }

@@ -59,7 +59,8 @@ pub fn find(equations: &mut Equations, truths: &[bool]) -> Option<Run> {
     let followed = Vec::from_iter((0..normal.nodes.len() as NodeId).map(|node| followed(normal, node)));
     for equation in equations.graph.states() {
         let is_followed = |edge: &&Edge| {
-            !truths[edge.target as usize] && followed[equations.node(equation) as usize].contains(&equations.node(edge.target))
+            !truths[edge.target as usize]
+                && followed[equations.node(equation) as usize].contains(&equations.node(edge.target))
         };
         edges.extend(equations.graph.edges(equation).iter().filter(|_| !truths[equation as usize]).filter(is_followed));
         reasons.add_state();
@@ -78,7 +79,8 @@ pub fn find(equations: &mut Equations, truths: &[bool]) -> Option<Run> {
         }
     }
     let is_goal = |equation: u32| reasons.edges(equation).is_empty() || is_knot[equation as usize];
-    let mut path = if is_goal(Equations::ROOT) { Vec::new() } else { shortest(&reasons, Equations::ROOT, |_| true, is_goal)? };
+    let mut path =
+        if is_goal(Equations::ROOT) { Vec::new() } else { shortest(&reasons, Equations::ROOT, |_| true, is_goal)? };
     let (last, stem) = (path.last().map_or(Equations::ROOT, |edge| edge.target), path.len());
     if is_knot[last as usize] {
         let range = inside(equations.node(last))?;
@@ -108,13 +110,19 @@ fn speaks_of_all_runs(normal: &Normal, node: NodeId) -> bool {
 }
 
 /// A path of at least one edge, with the fewest moves, that keeps to the equations that pass `may_visit`.
-fn shortest(graph: &Graph, start: u32, may_visit: impl Fn(u32) -> bool, is_goal: impl Fn(u32) -> bool) -> Option<Vec<Edge>> {
+fn shortest(
+    graph: &Graph,
+    start: u32,
+    may_visit: impl Fn(u32) -> bool,
+    is_goal: impl Fn(u32) -> bool,
+) -> Option<Vec<Edge>> {
     let (mut reached, mut pending, mut from) = (FxHashMap::<u32, (u32, Edge)>::default(), VecDeque::new(), start);
     let mut last = loop {
         for &edge in graph.edges(from).iter().filter(|edge| may_visit(edge.target)) {
             if edge.label == MOVE { pending.push_back((from, edge)) } else { pending.push_front((from, edge)) }
         }
-        let arrival = std::iter::from_fn(|| pending.pop_front()).find(|(_, edge)| !reached.contains_key(&edge.target))?;
+        let arrival =
+            std::iter::from_fn(|| pending.pop_front()).find(|(_, edge)| !reached.contains_key(&edge.target))?;
         from = arrival.1.target;
         if is_goal(from) {
             break arrival;
@@ -139,7 +147,8 @@ fn retrace(equations: &mut Equations, path: &[Edge], stem: usize, last: NodeId) 
         let mut operands = equations.operands(&question).into_iter();
         let (edge, next) = operands.find(|(_, next)| equations.number(next.clone()) == wanted.target)?;
         if let Some(edge) = edge {
-            let (_, origin) = equations.system.edges_with_origins(question.view).into_iter().find(|(own, _)| *own == edge)?;
+            let (_, origin) =
+                equations.system.edges_with_origins(question.view).into_iter().find(|(own, _)| *own == edge)?;
             run.edges.push((origin, equations.system.label(edge.label).clone()));
             last_move = Some(normal[question.node].origin);
         }
@@ -163,7 +172,8 @@ impl Run {
         for (step, (_, label)) in steps.iter_mut().zip(&self.edges).filter(|(_, (_, label))| *label != Label::Tau) {
             step.action = label.to_string();
         }
-        let error = [0].into_iter().chain(path.edges.iter().map(|edge| edge.target)).find_map(|state| space.error(state));
+        let error =
+            [0].into_iter().chain(path.edges.iter().map(|edge| edge.target)).find_map(|state| space.error(state));
         steps.extend(error.map(|error| Event::of_nobody(format!("error: {error}"))));
         let cycle = if self.ending == Ending::Loop { steps.split_off(self.stem.min(steps.len())) } else { Vec::new() };
         Witness { steps, cycle, ending: self.ending, part: self.origin.span, is_true: self.origin.is_negated }

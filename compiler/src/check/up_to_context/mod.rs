@@ -69,7 +69,10 @@ impl Cancelling<'_, '_> {
 
     fn cancel(&mut self, states: [u32; 2]) -> Option<[u32; 2]> {
         let soups = states.map(|state| self.space.soup(state));
-        if soups.iter().any(|soup| !matches!(self.space.expander.successors.kind(soup), Kind::Ordinary | Kind::Spinning)) {
+        if soups
+            .iter()
+            .any(|soup| !matches!(self.space.expander.successors.kind(soup), Kind::Ordinary | Kind::Spinning))
+        {
             return None;
         }
         let (mut left, mut right) = (self.components(&soups[0])?, self.components(&soups[1])?);
@@ -82,8 +85,11 @@ impl Cancelling<'_, '_> {
         right.retain(|part| !left.iter().any(|other| self.are_alike(other.copy, part.alone)));
 
         let [left, right] = [(&soups[0], left), (&soups[1], right)].map(|(soup, parts)| {
-            let mut rest =
-                components::select(&self.space.expander.successors.machine, soup, parts.into_iter().flat_map(|part| part.atoms));
+            let mut rest = components::select(
+                &self.space.expander.successors.machine,
+                soup,
+                parts.into_iter().flat_map(|part| part.atoms),
+            );
             self.space.state_of(&mut rest)
         });
         Some([left?, right?])

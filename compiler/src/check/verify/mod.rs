@@ -225,7 +225,8 @@ impl<C: Calculus> Verifier<'_, '_, C> {
     fn for_an_observer(&self, vocabulary: &Arc<Vocabulary>, settings: &Settings) -> Verification {
         let mut capacity = Observer::FIRST_CAPACITY;
         loop {
-            let mut pair = Pair::new(self, Hiding::Administrative, Some((vocabulary, Memory::Bounded(capacity))), settings);
+            let mut pair =
+                Pair::new(self, Hiding::Administrative, Some((vocabulary, Memory::Bounded(capacity))), settings);
             if capacity == Observer::FIRST_CAPACITY
                 && pair.runs_out_of_registers(settings)
                 && let Some(holds) = self.by_renaming(vocabulary, settings)

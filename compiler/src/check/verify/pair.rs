@@ -75,7 +75,10 @@ impl<'a, C: Calculus> Pair<'a, C> {
             && !self.observers().iter().any(|observer| observer.has_met_abstraction)
             && (self.question.allows_endless || idling(&self.translation.graph.without_renamings()).is_empty());
         let holds = is_exact
-            && matches!(compare::by_renaming(&self.both(), self.roots(), self.question.relation.into(), true), Ok(None));
+            && matches!(
+                compare::by_renaming(&self.both(), self.roots(), self.question.relation.into(), true),
+                Ok(None)
+            );
         let states = [self.source.graph.state_count(), self.translation.graph.state_count()];
         holds.then_some(Verification { verdict: Verdict::Holds, states, unobserved: None })
     }

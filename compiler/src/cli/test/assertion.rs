@@ -30,7 +30,9 @@ pub fn test<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: &S
     let render = |diagnostic: Diagnostic| diagnostic::render(session, &[diagnostic], true);
     match found {
         Ok(None) => Finding::Passed,
-        Ok(Some(reason)) => Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason),
+        Ok(Some(reason)) => {
+            Finding::Failed(render(Diagnostic::error(assert.span, "this assertion is false")) + &reason)
+        }
         Err(limit) => {
             let warning = render(Diagnostic::warning(assert.span, "this assertion has no verdict"));
             Finding::Undecided(warning + &searching::explain(&limit) + "\n")

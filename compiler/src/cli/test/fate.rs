@@ -16,7 +16,11 @@ pub fn test(checked: &Checked, fate: Fate, settings: &Settings) -> Finding {
     }
 }
 
-fn objection(Checked { session, program, .. }: &Checked, fate: Fate, settings: &Settings) -> Result<Option<String>, Limit> {
+fn objection(
+    Checked { session, program, .. }: &Checked,
+    fate: Fate,
+    settings: &Settings,
+) -> Result<Option<String>, Limit> {
     if let Fate::DeadlockFree | Fate::Deadlocks = fate {
         return Ok(match check::find_deadlock(session, program, settings).0? {
             Some(found) => (fate == Fate::DeadlockFree).then(|| deadlock::text(session, &found)),

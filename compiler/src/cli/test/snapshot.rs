@@ -66,7 +66,9 @@ impl Snapshots {
                 let (shown, snapshot) = ([first, program].map(|path| path.display()), self.path_for(program));
                 return Err(report::usage(format!(
                     "`{}` and `{}` would both be stored as `{}`; put the snapshots in a folder that is as near to both",
-                    shown[0], shown[1], snapshot.display()
+                    shown[0],
+                    shown[1],
+                    snapshot.display()
                 )));
             }
         }

@@ -61,7 +61,10 @@ pub fn verify(
     let (verified, undecided) = (count(Ok(())), count(Err(Failure::Undecided)));
     let failed = count(Err(Failure::Rejected));
     if !is_alone {
-        options.say(&format!("{verified} verified; {failed} failed; {undecided} undecided; {} skipped\n", skipped.len()))?;
+        options.say(&format!(
+            "{verified} verified; {failed} failed; {undecided} undecided; {} skipped\n",
+            skipped.len()
+        ))?;
     }
     if entries.is_empty() {
         return Err(report::usage("there is no program to verify"));
@@ -117,6 +120,10 @@ fn excuse(file: &Path, encoding: &Encoding) -> Option<&'static str> {
         Some("it is marked `run-only`")
     } else {
         let refusal = checked.translate(encoding).err().filter(|failure| failure.is_refusal)?;
-        Some(if refusal.lacks_clause() { "a helper of the encoding has no clause for it" } else { "it is outside the encoding's fragment" })
+        Some(if refusal.lacks_clause() {
+            "a helper of the encoding has no clause for it"
+        } else {
+            "it is outside the encoding's fragment"
+        })
     }
 }

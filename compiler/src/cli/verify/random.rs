@@ -19,7 +19,8 @@ use crate::cli::searching;
 pub fn verify(options: &Verify, encoding: &Encoding, question: Question, trials: u64) -> Outcome<(Outcome, Value)> {
     options.save.as_deref().map_or(Ok(()), saved::check_destination)?;
     let (seed, max_states) = (options.seed.unwrap_or(0), options.bound.given().unwrap_or(Campaign::DEFAULT_MAX_STATES));
-    let (campaign, threads) = (Campaign { encoding, question, trials, seed, max_states }, searching::threads().map_err(report::usage)?);
+    let (campaign, threads) =
+        (Campaign { encoding, question, trials, seed, max_states }, searching::threads().map_err(report::usage)?);
     let style =
         ProgressStyle::with_template("{bar:30} {pos} of {len} programs {msg}").expect("the template is well formed");
     let bar = ProgressBar::new(trials).with_style(style).with_finish(ProgressFinish::AndClear);
@@ -79,7 +80,8 @@ fn warn_of_missing_clauses(campaign: &Campaign, found: &Report) {
     let Some(first) = found.first_unmatched.as_ref().filter(|_| found.unmatched > found.verified) else { return };
     let (session, program) = (Session::default(), campaign.shrink_unmatched(first));
     let root = session.add_file(SourceFile::new("such a program", program.as_bytes()));
-    let failure = pipeline::check(&session, root, &NoFiles).ok().and_then(|checked| checked.translate(campaign.encoding).err());
+    let failure =
+        pipeline::check(&session, root, &NoFiles).ok().and_then(|checked| checked.translate(campaign.encoding).err());
     let mut errors = failure.map(|failure| failure.errors).unwrap_or_default();
     errors.truncate(1);
     errors.iter_mut().for_each(|error| error.severity = Severity::Warning);

@@ -20,7 +20,9 @@ pub fn check_destination(path: &Path) -> Outcome {
     } else if path.exists()
         && !files::read_file(path).is_ok_and(|old| old.is_empty() || is_as_saved(&String::from_utf8_lossy(&old)))
     {
-        Err(report::usage(format!("`{shown}` is there already, and is not just a saved counterexample; name another file")))
+        Err(report::usage(format!(
+            "`{shown}` is there already, and is not just a saved counterexample; name another file"
+        )))
     } else {
         Ok(())
     }
@@ -63,7 +65,10 @@ fn file_text(options: &Verify, path: &Path, program: &str) -> String {
 
 /// The heading has a checksum of the rest, which shows whether that was edited.
 fn headed(rest: &str) -> String {
-    format!("// A counterexample that `hopi verify --random` found ({:08x}).\n{rest}", FxBuildHasher.hash_one(rest) as u32)
+    format!(
+        "// A counterexample that `hopi verify --random` found ({:08x}).\n{rest}",
+        FxBuildHasher.hash_one(rest) as u32
+    )
 }
 
 fn is_as_saved(text: &str) -> bool {

@@ -12,7 +12,10 @@ use crate::term::recursion::{Recursion, with_replication};
 use crate::term::{Program, Source};
 
 /// The program must have no errors.
-pub fn desugar<'a>(session: &'a Session, written: &Program<'a, Source>) -> Result<Program<'a, Source>, Box<Diagnostic>> {
+pub fn desugar<'a>(
+    session: &'a Session,
+    written: &Program<'a, Source>,
+) -> Result<Program<'a, Source>, Box<Diagnostic>> {
     let (mut program, recursion) = (written.clone(), Recursion::of(written));
     for (id, def) in written.def_ids().zip(&mut program.defs) {
         def.body = with_replication(session, id, def);

@@ -74,7 +74,8 @@ impl<'a> Writer<'_, 'a> {
             self.copied = sum.copied;
             self.too_large = self.too_large.or((self.copied > MAX_COPIED).then_some(span));
         }
-        let bound = sum.bindings.into_iter().rfold(build.sum(sum.branches), |sum, (var, value)| build.bind(var, value, sum));
+        let bound =
+            sum.bindings.into_iter().rfold(build.sum(sum.branches), |sum, (var, value)| build.bind(var, value, sum));
         build.restrict(sum.channels, bound)
     }
 }

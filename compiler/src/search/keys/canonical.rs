@@ -11,6 +11,8 @@ use crate::semantics::{Numbering, ROOT, ShapeId, Soup, Store};
 
 /// Each round carries colours one shared name further. Ties that outlast these are left to the walk.
 const MAX_ROUNDS: usize = 12;
+/// One round seldom tells more atoms than this apart, so it is not worth looking.
+const FEW_ATOMS: usize = 20;
 const VACANT: u32 = u32::MAX;
 /// The low bits of a sort key hold the atom's index.
 const INDEX_BITS: u32 = 24;
@@ -19,6 +21,9 @@ const INDEX_BITS: u32 = 24;
 pub struct Canoniser {
     atom_colours: Vec<u64>,
     name_colours: Vec<u64>,
+    /// What the names of each atom add to its next colour.
+    surroundings: Vec<u64>,
+    links: Vec<Link>,
     /// An open-addressed table of atoms by colour.
     table: Vec<u32>,
     order: Vec<usize>,
@@ -26,6 +31,14 @@ pub struct Canoniser {
     key: Vec<u8>,
     /// Whether the last soup had unequal atoms that looked alike, as it does if it has equal components.
     pub had_ties: bool,
+}
+
+/// An atom holds a name. Loops over these have no branch that depends on the state.
+struct Link {
+    atom: u32,
+    name: u32,
+    /// An odd number that stands for the name's position in the atom.
+    weight: u64,
 }
 
 /// A folded multiplication. The constants are arbitrary: the first bits of π and of the golden ratio.
@@ -59,6 +72,18 @@ impl Canoniser {
     fn sort(&mut self, soup: &Soup) {
         self.atom_colours.clear();
         self.atom_colours.extend(soup.atoms.iter().map(|atom| mix(atom.shape.0.into(), 0)));
+        self.links.clear();
+        for (atom, index) in soup.atoms.iter().zip(0..) {
+            if atom.place != ROOT {
+                self.links.push(Link { atom: index, name: atom.place, weight: 1 });
+            }
+            for (&name, position) in soup.names(atom).iter().zip(0..) {
+                self.links.push(Link { atom: index, name, weight: mix(position, 1) | 1 });
+            }
+        }
+        if soup.atoms.len() > FEW_ATOMS {
+            self.refine(soup);
+        }
         let mut ties = usize::MAX;
         for _ in 0..MAX_ROUNDS {
             self.refine(soup);
@@ -83,25 +108,22 @@ impl Canoniser {
     }
 
     /// Colours each name by the atoms that hold it, in any order, and each atom by its names, in their order.
-    /// The rotations make a name's position in an atom count.
     fn refine(&mut self, soup: &Soup) {
-        let names = &mut self.name_colours;
-        names.clear();
-        names.resize(soup.name_count as usize, 0);
-        for (atom, &colour) in soup.atoms.iter().zip(&self.atom_colours) {
-            let mut share = colour;
-            if atom.place != ROOT {
-                names[atom.place as usize] = names[atom.place as usize].wrapping_add(share);
-            }
-            for &name in soup.names(atom) {
-                share = share.rotate_left(23).wrapping_add(colour);
-                names[name as usize] = names[name as usize].wrapping_add(share);
-            }
+        let Canoniser { atom_colours, name_colours, surroundings, links, .. } = self;
+        name_colours.clear();
+        name_colours.resize(soup.name_count as usize, 0);
+        surroundings.clear();
+        surroundings.resize(atom_colours.len(), 0);
+        let spread =
+            |sum: &mut u64, colour: u64, link: &Link| *sum = sum.wrapping_add(colour.wrapping_mul(link.weight));
+        for link in links.iter() {
+            spread(&mut name_colours[link.name as usize], atom_colours[link.atom as usize], link);
         }
-        for (atom, colour) in soup.atoms.iter().zip(&mut self.atom_colours) {
-            let around = soup.names(atom).iter().map(|&name| names[name as usize]);
-            *colour = mix(*colour, around.fold(names[atom.place as usize], |all, one| all.rotate_left(19) ^ one));
+        for link in links.iter() {
+            // Without the rotation, the two weights of a path through a name would commute.
+            spread(&mut surroundings[link.atom as usize], name_colours[link.name as usize].rotate_left(23), link);
         }
+        atom_colours.iter_mut().zip(surroundings).for_each(|(colour, around)| *colour = mix(*colour, *around));
     }
 
     /// Zero if atoms of one colour are always equal. Otherwise, it falls when a colour splits.

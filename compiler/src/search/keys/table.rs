@@ -63,13 +63,32 @@ impl KeyTable {
         self.tagged(tag(key)).find(|&entry| self.key(entry) == key).map(|entry| self.word(entry.0 as usize))
     }
 
-    /// Brings what `get` will read into the cache. These loads overlap, where those of lookups one
+    /// Brings the slots of some keys into the cache. These loads overlap, where those of lookups one
     /// after the other would each wait for memory.
     pub fn prefetch<'k>(&self, keys: impl Iterator<Item = &'k [u8]>) {
-        let tags = SmallVec::<[u64; 32]>::from_iter(keys.map(tag));
+        self.touch_slots(&SmallVec::<[u64; 32]>::from_iter(keys.map(tag)));
+    }
+
+    fn touch_slots(&self, tags: &[u64]) {
         std::hint::black_box(tags.iter().fold(0, |all, &tag| all ^ self.slots[self.home(tag)]));
-        let entries = tags.iter().filter_map(|&tag| self.tagged(tag).next());
-        std::hint::black_box(entries.fold(0, |all, entry| all ^ self.entries[entry.0 as usize]));
+    }
+
+    /// As `get` for each key, with the loads overlapped.
+    pub fn get_all<'k>(
+        &self,
+        keys: impl Iterator<Item = &'k [u8]> + Clone,
+        mut visit: impl FnMut(&'k [u8], Option<u32>),
+    ) {
+        let tags = SmallVec::<[u64; 32]>::from_iter(keys.clone().map(tag));
+        self.touch_slots(&tags);
+        let mut likely = SmallVec::<[Option<Entry>; 32]>::new();
+        tags.iter().for_each(|&tag| likely.push(self.tagged(tag).next()));
+        std::hint::black_box(likely.iter().flatten().fold(0, |all, entry| all ^ self.entries[entry.0 as usize]));
+        for (key, entry) in keys.zip(likely) {
+            let state =
+                |entry: Entry| if self.key(entry) == key { Some(self.word(entry.0 as usize)) } else { self.get(key) };
+            visit(key, entry.and_then(state));
+        }
     }
 
     pub fn insert(&mut self, key: &[u8], state: u32) -> Entry {

@@ -195,7 +195,8 @@ impl Observer {
         let mut exchanges = Vec::new();
         for items in tuples {
             for runs in 0..if can_run { RUNS.len() } else { 1 } {
-                let (label, counts) = (self.label(machine, direction, channel, &items, runs), self.memory != Memory::Held);
+                let (label, counts) =
+                    (self.label(machine, direction, channel, &items, runs), self.memory != Memory::Held);
                 exchanges.push(Exchange { channel, items: items.clone(), counts, label });
             }
         }
@@ -219,7 +220,11 @@ impl Observer {
         if let Sort::Bool = self.vocabulary.sorting[sort] {
             return items;
         }
-        items.extend(self.filled(machine, soup, sort, earlier).into_iter().map(|index| Item::Value(Value::Known(Register { sort, index }))));
+        items.extend(
+            self.filled(machine, soup, sort, earlier)
+                .into_iter()
+                .map(|index| Item::Value(Value::Known(Register { sort, index }))),
+        );
         items.extend(self.vacancies(machine, soup, sort, earlier, mentioned).map(Item::Fresh));
         items
     }
@@ -276,7 +281,12 @@ impl Observer {
             Item::Fresh(register) => Word::Fresh(self.alias(register)),
             Item::Probe(register) => Word::Probe(self.alias(register)),
         };
-        Message { channel: word(Item::Value(channel)), direction, values: items.iter().copied().map(word).collect(), runs }
+        Message {
+            channel: word(Item::Value(channel)),
+            direction,
+            values: items.iter().copied().map(word).collect(),
+            runs,
+        }
     }
 
     /// The registers of a sort that are in use, with those that `earlier` items fill, in order.

@@ -127,7 +127,11 @@ impl Vocabulary {
 
     /// The instances of its sorting under which its observers could have done more.
     pub fn instances(&self, at_most: usize) -> Vec<Sorting> {
-        self.sorting.instances(&Vec::from_iter(self.sent.lock().expect(NOT_POISONED).iter().copied()), self.discipline, at_most)
+        self.sorting.instances(
+            &Vec::from_iter(self.sent.lock().expect(NOT_POISONED).iter().copied()),
+            self.discipline,
+            at_most,
+        )
     }
 
     /// The data to try for a sort. One arbitrary value stands for all the others.
@@ -137,11 +141,7 @@ impl Vocabulary {
             // What can only be shown and compared behaves alike at each sort, until it is shown.
             Sort::Int | Sort::Variable(Class::Showable) => {
                 let integers = [0, 1, -1].iter().chain(&self.mentions.integers).copied();
-                IndexSet::<_, FxBuildHasher>::from_iter(integers)
-                    .into_iter()
-                    .take(count)
-                    .map(Literal::Int)
-                    .collect()
+                IndexSet::<_, FxBuildHasher>::from_iter(integers).into_iter().take(count).map(Literal::Int).collect()
             }
             Sort::Bool => vec![Literal::Bool(false), Literal::Bool(true)],
             Sort::String => self.mentions.strings.iter().take(count).copied().map(Literal::String).collect(),

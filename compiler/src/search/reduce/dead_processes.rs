@@ -5,8 +5,9 @@
 //! a partner from one of those, so it has none in any run, and dropping it keeps strong bisimilarity.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use crate::semantics::{Direction, Machine, ROOT, Soup, Usage, Value, Walls, rules};
+use crate::semantics::{Direction, Machine, Offer, ROOT, Soup, Usage, Value, Walls, rules};
 use crate::term::{Calculus, Var};
 
 const NONE: u32 = u32::MAX;
@@ -47,6 +48,9 @@ struct Liveness<'m, 'a, C: Calculus> {
 
 /// `public` are the global channels that have a partner outside the program. Says whether any process was dead.
 pub fn drop_dead<C: Calculus>(machine: &mut Machine<C>, public: &FxHashSet<Var>, soup: &mut Soup) -> bool {
+    if are_plainly_live(machine, public, soup) {
+        return false;
+    }
     let walls = Walls::of(&machine.store, soup);
     let unused = Channel { offered_by: [NONE; 2], later: Usage::NONE, waiting: NONE };
     let mut liveness = Liveness {
@@ -65,6 +69,65 @@ pub fn drop_dead<C: Calculus>(machine: &mut Machine<C>, public: &FxHashSet<Var>,
     machine.work += walls.work();
     soup.retain(|index| live[index]);
     soup.atoms.len() < live.len()
+}
+
+/// The same analysis with a bit for each name, for the common state that has few names, no walls and nothing dead.
+fn are_plainly_live<C: Calculus>(machine: &Machine<C>, public: &FxHashSet<Var>, soup: &Soup) -> bool {
+    /// A set of names for each direction.
+    type Ports = [u64; 2];
+    if soup.name_count > u64::BITS || soup.atoms.iter().any(|atom| atom.place != ROOT) {
+        return false;
+    }
+    let (mut once, mut twice, mut later): (Ports, Ports, Ports) = Default::default();
+    // The offers and the future of each atom that is not yet known to be live.
+    let mut waiting = SmallVec::<[(Ports, Ports); 64]>::new();
+    for atom in &soup.atoms {
+        let (shape, mut now, mut future) = (machine.store.shape(atom.shape), [0; 2], [0; 2]);
+        for (&name, slot) in soup.names(atom).iter().zip(&shape.facts.slots) {
+            for direction in [Direction::Output, Direction::Input] {
+                now[direction as usize] |= slot.now.bit(direction) << name;
+                future[direction as usize] |= slot.later.bit(direction) << name;
+            }
+        }
+        for side in 0..2 {
+            twice[side] |= if shape.is_replicated() { now[side] } else { once[side] & now[side] };
+            once[side] |= now[side];
+        }
+        let is_free = |offer: &Offer| match offer.port {
+            Some((_, Value::Private(..))) => false,
+            Some((direction, channel)) => may_meet_globally(machine, public, direction, channel),
+            None => true,
+        };
+        match !shape.is_process() || shape.facts.offers.iter().any(is_free) {
+            true => later = [later[0] | future[0], later[1] | future[1]],
+            false => waiting.push((now, future)),
+        }
+    }
+    loop {
+        let before = waiting.len();
+        waiting.retain(|&mut (now, future)| {
+            let partners = |side: usize| later[side] | twice[side] | (once[side] & !now[side]);
+            let is_live = (now[0] & partners(1)) | (now[1] & partners(0)) != 0;
+            if is_live {
+                later = [later[0] | future[0], later[1] | future[1]];
+            }
+            !is_live
+        });
+        if waiting.is_empty() || waiting.len() == before {
+            return waiting.is_empty();
+        }
+    }
+}
+
+/// For an offer on a channel that is not private.
+fn may_meet_globally<C: Calculus>(
+    machine: &Machine<C>,
+    public: &FxHashSet<Var>,
+    direction: Direction,
+    channel: Value,
+) -> bool {
+    let Value::Global(var, _) = channel else { return true };
+    public.contains(&var) || machine.points.usages.of(var).has(Usage::of(direction.opposite()))
 }
 
 impl<'m, C: Calculus> Liveness<'m, '_, C> {
@@ -152,10 +215,7 @@ impl<'m, C: Calculus> Liveness<'m, '_, C> {
                 let Channel { offered_by, later, .. } = self.channels[name as usize];
                 later.has(Usage::of(wanted)) || ![NONE, atom as u32].contains(&offered_by[wanted as usize])
             }
-            Value::Global(var, _) => {
-                self.public.contains(&var) || self.machine.points.usages.of(var).has(Usage::of(wanted))
-            }
-            _ => true,
+            _ => may_meet_globally(self.machine, self.public, direction, channel),
         }
     }
 

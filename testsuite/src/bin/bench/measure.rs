@@ -17,6 +17,8 @@ pub struct Bench {
 pub struct Job {
     pub command: Command,
     pub expected: String,
+    /// Whether it may print more than that.
+    is_part: bool,
 }
 
 impl Job {
@@ -24,7 +26,11 @@ impl Job {
     pub fn new(program: &Path, args: &str, expected: impl ToString) -> Job {
         let mut command = Command::new(program);
         command.args(args.split_whitespace()).env_remove("HOPI_SEED").env_remove("HOPI_GC_STRESS");
-        Job { command, expected: expected.to_string() }.threads(1)
+        Job { command, expected: expected.to_string(), is_part: false }.threads(1)
+    }
+
+    pub fn among_other_text(self) -> Job {
+        Job { is_part: true, ..self }
     }
 
     pub fn threads(mut self, count: usize) -> Job {
@@ -91,7 +97,9 @@ impl Bench {
         let ended = job.command.spawn().and_then(|child| child.wait4()).expect("it runs");
         let seconds = start.elapsed().as_secs_f64();
         assert!(ended.status.success(), "{:?} failed: {}", job.command, self.scratch.read("stderr"));
-        assert_eq!(self.scratch.read("stdout").trim_end(), job.expected, "{:?} printed a wrong result", job.command);
+        let printed = self.scratch.read("stdout");
+        let is_right = if job.is_part { printed.contains(&job.expected) } else { printed.trim_end() == job.expected };
+        assert!(is_right, "{:?} printed a wrong result: {printed}", job.command);
         Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 }
     }
 }
@@ -102,4 +110,16 @@ pub fn file_size(path: &Path) -> u64 {
 
 pub fn heading(title: &str, columns: &[&str]) {
     println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+pub fn cell(value: Option<impl ToString>) -> String {
+    value.map_or("–".to_owned(), |value| value.to_string())
+}
+
+pub fn speed_up(slower: Option<Cost>, faster: Option<Cost>) -> Option<f64> {
+    Some(slower?.seconds / faster?.seconds)
+}
+
+pub fn times(ratio: Option<f64>) -> String {
+    cell(ratio.map(|ratio| format!("{ratio:.2}×")))
 }

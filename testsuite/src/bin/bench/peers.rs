@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::measure::{Bench, Cost, Job, heading, source};
+use crate::measure::{Bench, Job, cell, heading, source, speed_up, times};
 
 struct Workload {
     name: &'static str,
@@ -51,18 +51,6 @@ fn build_peer(bench: &Bench, compiler: &str, flags: &[&str], file: &str) -> Opti
 
 fn build_go(bench: &Bench) -> Option<PathBuf> {
     build_peer(bench, "go", &["build"], "peers/peers.go")
-}
-
-fn cell(value: Option<impl ToString>) -> String {
-    value.map_or("–".to_owned(), |value| value.to_string())
-}
-
-fn speed_up(slower: Option<Cost>, faster: Option<Cost>) -> Option<f64> {
-    Some(slower?.seconds / faster?.seconds)
-}
-
-fn times(ratio: Option<f64>) -> String {
-    cell(ratio.map(|ratio| format!("{ratio:.2}×")))
 }
 
 pub fn one_thread(bench: &Bench) {

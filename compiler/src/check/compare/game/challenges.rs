@@ -100,7 +100,8 @@ impl<'r, S: TransitionSystem> Rules<'r, S> {
             }
         }
         challenges.retain(|challenge| {
-            let is_met = challenge.answers.iter().any(|answer| answer.before.is_none() && answer.after == challenge.target);
+            let is_met =
+                challenge.answers.iter().any(|answer| answer.before.is_none() && answer.after == challenge.target);
             self.has_gaps |= is_met && self.follower.system.is_opaque(challenge.target);
             !is_met
         });

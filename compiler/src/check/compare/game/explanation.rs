@@ -66,7 +66,8 @@ impl<S: TransitionSystem, R: Fn(Position) -> Option<u32>> Explainer<'_, '_, S, R
         let rank = self.rank(position).filter(|_| depth <= MAX_SIZE)?;
         let challenges = self.rules.challenges(position, self.budget);
         let (challenge, mut answers) = challenges.iter().find_map(|challenge| {
-            let answers = challenge.answers.iter().map(|&answer| Some((self.own_reason(challenge, answer, rank)?, answer)));
+            let answers =
+                challenge.answers.iter().map(|&answer| Some((self.own_reason(challenge, answer, rank)?, answer)));
             Some((challenge, answers.collect::<Option<Vec<_>>>()?))
         })?;
         // The reason of a hard answer tends to do for the easy ones too.
@@ -80,11 +81,15 @@ impl<S: TransitionSystem, R: Fn(Position) -> Option<u32>> Explainer<'_, '_, S, R
         // A later reason may have made an earlier one needless.
         for index in (0..reasons.len()).rev() {
             let others = [&reasons[..index], &reasons[index + 1..]].concat();
-            if answers.iter().all(|&(_, answer)| others.iter().any(|&reason| self.rules_out(reason, challenge.side, answer))) {
+            if answers
+                .iter()
+                .all(|&(_, answer)| others.iter().any(|&reason| self.rules_out(reason, challenge.side, answer)))
+            {
                 reasons = others;
             }
         }
-        let formula = Some(self.formula(challenge, &reasons)).filter(|&formula| self.formulas.size(formula) <= MAX_SIZE)?;
+        let formula =
+            Some(self.formula(challenge, &reasons)).filter(|&formula| self.formulas.size(formula) <= MAX_SIZE)?;
         self.explained.insert(position, formula);
         Some(formula)
     }
@@ -99,7 +104,8 @@ impl<S: TransitionSystem, R: Fn(Position) -> Option<u32>> Explainer<'_, '_, S, R
     /// Whether the reason is known to tell an answer from the attacker on `side`.
     fn rules_out(&mut self, reason: Reason, side: Side, answer: Answer) -> bool {
         let state = if reason.is_before { answer.before } else { Some(answer.after) };
-        state.and_then(|state| self.formulas.holds(&mut self.rules.follower, reason.formula, state)) == Some(side == Side::Right)
+        state.and_then(|state| self.formulas.holds(&mut self.rules.follower, reason.formula, state))
+            == Some(side == Side::Right)
     }
 
     fn formula(&mut self, &Challenge { side, label, .. }: &Challenge, reasons: &[Reason]) -> Id {

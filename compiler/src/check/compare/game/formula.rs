@@ -100,12 +100,15 @@ impl Formulas {
     fn evaluate<S: TransitionSystem>(&mut self, follower: &mut Follower<S>, id: Id, state: u32) -> Option<bool> {
         let (junction, cases) = match self.node(id).clone() {
             Node::Join(junction, parts) => (junction, Vec::from_iter(parts.into_iter().map(|part| (part, state)))),
-            Node::Modal(modality, label, body) => {
-                (modality.junction, after(follower, modality, label, state)?.into_iter().map(|next| (body, next)).collect())
-            }
+            Node::Modal(modality, label, body) => (
+                modality.junction,
+                after(follower, modality, label, state)?.into_iter().map(|next| (body, next)).collect(),
+            ),
             Node::Diverges(is_claimed) => {
                 let edges = follower.system.edges(state)?.to_vec();
-                return Some(edges.iter().any(|edge| *follower.system.label(edge.label) == Label::Diverge) == is_claimed);
+                return Some(
+                    edges.iter().any(|edge| *follower.system.label(edge.label) == Label::Diverge) == is_claimed,
+                );
             }
         };
         let decisive = junction == Junction::Or;
@@ -147,12 +150,19 @@ impl Formulas {
 }
 
 /// The states that a modality leads to, if they are all known.
-pub fn after<S: TransitionSystem>(follower: &mut Follower<S>, modality: Modality, label: u32, state: u32) -> Option<Vec<u32>> {
+pub fn after<S: TransitionSystem>(
+    follower: &mut Follower<S>,
+    modality: Modality,
+    label: u32,
+    state: u32,
+) -> Option<Vec<u32>> {
     if follower.system.is_message(label) {
         return None;
     }
     if !modality.is_weak {
-        return Some(follower.system.edges(state)?.iter().filter(|edge| edge.label == label).map(|edge| edge.target).collect());
+        return Some(
+            follower.system.edges(state)?.iter().filter(|edge| edge.label == label).map(|edge| edge.target).collect(),
+        );
     }
     let idle = follower.start(state);
     Some(follower.after(&idle, label)).filter(|reached| reached.is_certain).map(|reached| reached.states)

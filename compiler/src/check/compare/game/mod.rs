@@ -59,7 +59,8 @@ pub fn play(
     let Game { mut rules, positions, .. } = game;
     let shallowest = shallowest::depths(&mut rules, start)
         .and_then(|depths| explanation::explain(&mut rules, start, |position| depths.of(position)));
-    let text = shallowest.or_else(|| explanation::explain(&mut rules, start, |position| positions.get(&position)?.refutation));
+    let text =
+        shallowest.or_else(|| explanation::explain(&mut rules, start, |position| positions.get(&position)?.refutation));
     Ok(Some(text.map_or(Difference::Unexplained, Difference::Formula)))
 }
 
@@ -75,7 +76,11 @@ impl<'r, S: TransitionSystem> Game<'r, S> {
         let (mut game, mut index) = (Game { rules, positions, bouts: Vec::new(), refuted: 0 }, 0);
         while let Some((&position, _)) = game.positions.get_index(index) {
             let (first, challenges) = (game.bouts.len() as u32, game.rules.challenges(position, budget));
-            game.bouts.extend(challenges.into_iter().map(|challenge| Bout { position: index as u32, challenge, tried: 0 }));
+            game.bouts.extend(challenges.into_iter().map(|challenge| Bout {
+                position: index as u32,
+                challenge,
+                tried: 0,
+            }));
             let mut pending = Vec::from_iter((first..game.bouts.len() as u32).rev());
             while let Some(bout) = pending.pop() {
                 game.answer(bout, &mut pending);

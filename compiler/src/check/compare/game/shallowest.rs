@@ -52,7 +52,9 @@ impl<S: TransitionSystem> Search<'_, '_, S> {
                 is_lost = true;
                 for &answer in challenge.answers.iter() {
                     let mut rests_on = challenge.positions(answer).into_iter().flatten();
-                    is_lost = rests_on.try_fold(false, |is_lost, next| Some(is_lost || deep(|| self.is_lost_within(next, survives))?))?;
+                    is_lost = rests_on.try_fold(false, |is_lost, next| {
+                        Some(is_lost || deep(|| self.is_lost_within(next, survives))?)
+                    })?;
                     if !is_lost {
                         break;
                     }

@@ -10,7 +10,12 @@ use crate::term::formula::Junction;
 type Cases = [Vec<u32>; 2];
 
 /// A part of the formula that is false and true in the same cases. `None` if some truth is not known.
-pub fn simplify<S: TransitionSystem>(formulas: &mut Formulas, follower: &mut Follower<S>, id: Id, mut cases: Cases) -> Option<Id> {
+pub fn simplify<S: TransitionSystem>(
+    formulas: &mut Formulas,
+    follower: &mut Follower<S>,
+    id: Id,
+    mut cases: Cases,
+) -> Option<Id> {
     for (states, truth) in cases.iter_mut().zip([false, true]) {
         states.sort_unstable();
         states.dedup();
@@ -19,7 +24,9 @@ pub fn simplify<S: TransitionSystem>(formulas: &mut Formulas, follower: &mut Fol
         }
     }
     // A junction has one truth if `some` of its operands or successors have it, and the other if `all` do.
-    let split = |junction: Junction, [no, yes]: Cases| if junction == Junction::Or { (true, yes, no) } else { (false, no, yes) };
+    let split = |junction: Junction, [no, yes]: Cases| {
+        if junction == Junction::Or { (true, yes, no) } else { (false, no, yes) }
+    };
     let merge = |decisive: bool, some, all| if decisive { [all, some] } else { [some, all] };
     deep(|| match formulas.node(id).clone() {
         Node::Diverges(_) => Some(id),
@@ -46,7 +53,8 @@ pub fn simplify<S: TransitionSystem>(formulas: &mut Formulas, follower: &mut Fol
             Some(formulas.join(junction, parts))
         }
         Node::Modal(modality, label, body) => {
-            let ((decisive, some, all), mut witnesses, mut others) = (split(modality.junction, cases), Vec::new(), Vec::new());
+            let ((decisive, some, all), mut witnesses, mut others) =
+                (split(modality.junction, cases), Vec::new(), Vec::new());
             for state in some {
                 let mut successors = after(follower, modality, label, state)?.into_iter();
                 witnesses.push(successors.find(|&next| formulas.holds(follower, body, next) == Some(decisive))?);

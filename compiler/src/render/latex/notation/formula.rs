@@ -34,7 +34,10 @@ impl<'d> Notation<'_, 'd> {
                     (Junction::And, true) => ("{[}\\!{[}", "{]}\\!{]}"),
                 };
                 let not = if moves.negated { self.math("\\neg ", 1) } else { self.docs.nil() };
-                before(self.between(open, not + self.list(moves.list, |this, one| this.one_move(one.kind)), close), body)
+                before(
+                    self.between(open, not + self.list(moves.list, |this, one| this.one_move(one.kind)), close),
+                    body,
+                )
             }
         }
     }

@@ -7,8 +7,8 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind, Proc,
-    ProcKind, UnaryOp, WallKind,
+    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind,
+    Proc, ProcKind, UnaryOp, WallKind,
 };
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
