@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use hopi::pipeline::Checked;
 use hopi::search::graph::show;
-use hopi::semantics::{Direction, Enabled, Machine, Move, Soup, Value};
+use hopi::semantics::{Direction, Enabled, Machine, Move, Rest, Soup, Value};
 
 #[derive(Default)]
 pub struct Unreduced {
@@ -19,7 +19,7 @@ impl Unreduced {
     pub fn of(checked: &Checked, max_states: usize) -> Option<Unreduced> {
         let main = checked.program.main?;
         let (mut machine, mut first) =
-            (Machine::new(checked.session, &checked.program, &[main], &[], usize::MAX, true), Soup::default());
+            (Machine::new(checked.session, &checked.program, &[main], &[], usize::MAX, Rest::Told), Soup::default());
         machine.start(&mut first, &main).ok()?;
         let (mut graph, mut numbers) = (Unreduced::default(), HashMap::from([(key(&first), 0)]));
         let mut states = vec![(first, 0)];

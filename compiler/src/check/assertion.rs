@@ -163,11 +163,11 @@ impl<'a> Claim<'_, 'a> {
             match compare::by_renaming(&space.graph, roots(&space), self.comparison, space.is_finished()) {
                 Ok(Some(difference)) => return Some(Found::Difference(difference)),
                 Ok(None) if observer(&space).has_met_abstraction => return Some(Found::Doubt(abstraction_crosses())),
-                Ok(None) => return Some(Found::Proof),
-                Err(_) if space.graph.is_whole() => return None,
-                Err(_) if bound <= SHORT_SEARCH && self.has_proof(bound, settings) => return Some(Found::Proof),
-                Err(_) if space.is_finished() => return space.limit().map(Found::Doubt),
-                Err(_) => {}
+                Ok(None) if space.graph.is_whole() || !may_have_rival(&space) => return Some(Found::Proof),
+                _ if space.graph.is_whole() => return None,
+                _ if bound <= SHORT_SEARCH && self.has_proof(bound, settings) => return Some(Found::Proof),
+                _ if space.is_finished() => return space.limit().map(Found::Doubt),
+                _ => {}
             }
         }
     }
@@ -209,6 +209,12 @@ impl<'a> Claim<'_, 'a> {
             }
         }
     }
+}
+
+/// Whether a state that is still unexplored could show that a channel was wrongly presumed to have one reader.
+fn may_have_rival(space: &StateSpace<Source>) -> bool {
+    let machine = &space.successors().machine;
+    machine.presumes_servers && !machine.points.administrative.is_empty()
 }
 
 fn roots(space: &StateSpace<Source>) -> [u32; 2] {

@@ -3,7 +3,7 @@
 use super::outcomes::Exploration;
 use crate::search::observer::{abstraction_crosses, find_under_any_instance};
 use crate::search::{Event, Hiding, SHORT_SEARCH, Settings, StateSpace, Successors, Wait, waits};
-use crate::semantics::Limit;
+use crate::semantics::{Limit, Rest};
 use crate::session::Session;
 use crate::term::{Calculus, Program};
 
@@ -19,7 +19,7 @@ pub fn find_deadlock<'a, C: Calculus>(
     program: &Program<'a, C>,
     settings: &Settings,
 ) -> (Result<Option<Deadlock>, Limit>, Exploration<'a, C>) {
-    let settings = Settings { finds_deadlock: true, ..settings.clone() };
+    let settings = Settings { rest: Rest::Told, ..settings.clone() };
     let (mut answer, space) = search(session, program, &settings);
     // The observer may use a channel of open sort at any one sort.
     if let (Ok(None), Some(vocabulary)) = (&answer, settings.open.as_ref().filter(|open| open.is_open())) {
@@ -31,7 +31,21 @@ pub fn find_deadlock<'a, C: Calculus>(
     (answer, Exploration::of(space, &settings))
 }
 
-/// Whether the state is one. The space must find deadlock.
+/// For a program without a deadlock: a process that can be left waiting, and is at rest only as a recursion starts it.
+/// That is seldom what its writer meant. The search is a short one.
+pub fn stranded_one_off<'a, C: Calculus>(
+    session: &'a Session,
+    program: &Program<'a, C>,
+    found: &Exploration<C>,
+    settings: &Settings,
+) -> Option<Wait> {
+    let settings = Settings { rest: Rest::Strict, ..settings.shortened() };
+    let deadlock =
+        found.space().successors().machine.points.has_one_offs.then(|| search(session, program, &settings).0)?;
+    deadlock.ok()??.waits.into_iter().find(|wait| !wait.is_at_rest)
+}
+
+/// Whether the state is one. The space must tell rest.
 pub fn is_deadlock<C: Calculus>(space: &StateSpace<C>, state: u32) -> bool {
     space.graph.is_still(state) && space.successors().machine.count_restless(&space.soup(state)) > 0
 }

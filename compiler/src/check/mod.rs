@@ -16,7 +16,7 @@ mod verify;
 pub use assertion::{Decision, decide};
 pub use campaign::{Campaign, Report};
 pub use compare::{Difference, Side};
-pub use deadlock::{Deadlock, find_deadlock, is_deadlock};
+pub use deadlock::{Deadlock, find_deadlock, is_deadlock, stranded_one_off};
 pub use formula::{Ending, Satisfaction, Witness, satisfies};
 pub use outcomes::{Exploration, Outcome, explore, vocabulary};
 pub use verify::{Openness, Question, Verdict, Verification, Weaker, verify, weaker_relations};

@@ -1,13 +1,13 @@
 //! The report of a deadlock, which reads as that of `run --stuck`.
 
 use hopi::check::Deadlock;
-use hopi::diagnostic::counted;
+use hopi::diagnostic::{Diagnostic, counted};
 use hopi::search::{Obstacle, Wait};
 use hopi::semantics::Direction;
 use hopi::session::Session;
 use serde_json::{Value, json};
 
-use super::searching;
+use super::{report, searching};
 
 /// So many waits are described, and the rest counted.
 const MAX_LISTED: usize = 50;
@@ -22,6 +22,15 @@ pub fn text(session: &Session, Deadlock { steps, waits }: &Deadlock) -> String {
     text.extend(waits.iter().take(MAX_LISTED).map(|wait| describe(session, wait)));
     text.extend((waits.len() > MAX_LISTED).then(|| format!("  … and {} more\n", waits.len() - MAX_LISTED)));
     text
+}
+
+/// Of a process that is at rest only because a recursive definition starts it.
+pub fn warn_of(session: &Session, wait: &Wait) {
+    let warning =
+        Diagnostic::warning(wait.span, "a run can end with this process waiting, which counts as being at rest")
+            .label("a recursive definition reaches it before any prefix")
+            .hint("if that should be a deadlock, put `tau.` before it");
+    report::show(session, &[warning]);
 }
 
 fn verb(wait: &Wait) -> &'static str {

@@ -103,6 +103,11 @@ impl Explore {
                 return Err(report::usage(format!("cannot write the output: {}", files::reason(&error))));
             }
         }
+        if let Some(Ok(None)) = answer {
+            check::stranded_one_off(session, program, &found, settings)
+                .iter()
+                .for_each(|wait| deadlock::warn_of(session, wait));
+        }
         match answer.unwrap_or_else(|| found.limit.map_or(Ok(None), Err)) {
             Ok(None) => Ok(()),
             Ok(Some(_)) => Err(Failure::Rejected),

@@ -163,6 +163,18 @@ impl<'a> Cutter<'a, '_> {
         lets.into_iter().rfold(body, |body, (param, value)| self.build.bind(param, value, body))
     }
 
+    /// A `0` and a bracket go only by a cut of their own, since an encoding may treat them as any other part.
+    fn parallel(&mut self, parts: &[Proc<'a, Source>]) -> Proc<'a, Source> {
+        let mut kept = Vec::new();
+        for part in self.thinned(parts) {
+            match self.proc(part) {
+                Proc::Par(inner) if self.cuts_here() => kept.extend(inner),
+                other => kept.push(other),
+            }
+        }
+        if let [only] = kept[..] { only } else { Proc::Par(self.build.0.slice(kept)) }
+    }
+
     fn summand(&mut self, branch: &Branch<'a, Source>) -> Branch<'a, Source> {
         let guard = branch.guard.filter(|_| !self.cuts_here());
         self.branch_then(&Branch { guard, ..*branch }, Self::proc)
@@ -204,12 +216,7 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
         }
         let build = self.build;
         deep(|| match *proc {
-            Proc::Par(parts) => {
-                build.par(Vec::from_iter(parts.iter().map(|part| self.proc(part))).iter().flat_map(|part| match part {
-                    Proc::Par(inner) => inner.to_vec(),
-                    _ => vec![*part],
-                }))
-            }
+            Proc::Par(parts) => self.parallel(parts),
             Proc::Sum(branches) => build.sum(self.thinned(branches).iter().map(|branch| self.summand(branch))),
             Proc::New(vars, body) => {
                 let (body, mut used) = (self.proc(body), FxHashSet::default());
@@ -301,6 +308,11 @@ mod tests {
             &["a!", "a?", "exit!(n)"],
             "main = new a. (a!(1) | a?(n).exit!(n))",
         );
+    }
+
+    #[test]
+    fn an_idle_part_stays_if_the_fault_needs_it() {
+        check("main = new a. (a!() | (tau.tau | 0) | a?())", &["tau | 0"], "main = tau | 0");
     }
 
     #[test]

@@ -18,7 +18,7 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>) -> Vec<Diag
         let warning = Diagnostic::warning(span, format!("`{}` calls itself before any prefix", name(callee)))
             .label("so the calls never end")
             .hint(format!(
-                "put a prefix or a condition before the call; copies of `P` on demand are `!P`; if it is meant, call it `_{}`",
+                "put a prefix before the call, or a condition that its arguments change; copies of `P` on demand are `!P`; if it is meant, call it `_{}`",
                 name(callee)
             ));
         (!is_silenced(name(callee))).then_some(warning)

@@ -46,7 +46,8 @@ pub(super) fn errors(session: &Session, program: &Program<Source>, written: &[&a
         let label = format!("the body of `{}` is no sum", session.text(program.defs[def.index()].name));
         let error = Diagnostic::error(span, UNGUARDED_SUMMAND).hint(hint);
         let cause = format!("this is {what}");
-        Some(if place == span { error.label(cause) } else { error.label(label).related(place, cause) })
+        let hint = "write out here the prefixes with which it can start";
+        Some(if place == span { error.label(cause) } else { error.label(label).related(place, cause).hint(hint) })
     };
     all(program).into_iter().filter_map(error).collect()
 }

@@ -17,6 +17,7 @@ use crate::term::{Calculus, Names, Program};
 /// The steps have to be taken again, and a larger graph is not for the eye.
 pub const MAX_CAPTIONED: usize = 20_000;
 const MAX_REPLAYED: usize = 500;
+const MAX_SHOWN_ATOMS: usize = 100;
 const WIDTH: usize = 48;
 
 #[derive(Default)]
@@ -40,9 +41,11 @@ impl<'a, C: Calculus> StateSpace<'a, C> {
             let soup = soups.remove(&state).unwrap_or_else(|| self.soup(state));
             let shown = self.with_the_stranded(state, &soup);
             let successors = &mut self.expander.successors;
-            captions
-                .states
-                .insert(state, state_text(session, &mut names, successors, shown.as_ref().unwrap_or(&soup), WIDTH));
+            let text = match shown.as_ref().unwrap_or(&soup) {
+                large if large.atoms.len() > MAX_SHOWN_ATOMS => format!("// over {MAX_SHOWN_ATOMS} processes"),
+                shown => state_text(session, &mut names, successors, shown, WIDTH),
+            };
+            captions.states.insert(state, text);
             let (mut enabled, edges) = (Enabled::of(soup), self.graph.edges(state).to_vec());
             if edges.is_empty()
                 || successors.list_choices(&mut enabled, self.visited.is_regular(state), &mut choices).is_err()

@@ -13,6 +13,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::graph::{Alias, Edge, Graph, Kind, Label, Message, Word};
 use crate::semantics::{Direction, Register};
 
+/// What it costs, against one edge.
+const WORK_PER_READING: usize = 16;
+
 /// The names of a view.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Naming {
@@ -82,6 +85,9 @@ impl Reading {
     }
 }
 
+/// Each label that one of the graph's is read as, with the naming after it.
+type Readings = Rc<[(u32, u32)]>;
+
 pub struct Nominal<'g> {
     graph: &'g Graph,
     /// The states that get an edge [`Label::Diverge`], or none.
@@ -91,14 +97,24 @@ pub struct Nominal<'g> {
     views: IndexSet<(u32, u32), FxBuildHasher>,
     /// The edges of the views, as far as they have been asked for.
     found: Graph,
-    /// For a label of the graph and a naming, each label that it is read as, with the naming after it.
-    readings: FxHashMap<(u32, u32), Rc<[(u32, u32)]>>,
+    /// By label of the graph and naming.
+    readings: FxHashMap<(u32, u32), Readings>,
+    /// The work that is left. Without any, the edges of further views are not known.
+    pub fuel: usize,
 }
 
 impl<'g> Nominal<'g> {
     pub fn new(graph: &'g Graph) -> Self {
         let (diverging, views, found, readings) = Default::default();
-        Nominal { graph, diverging, namings: IndexSet::from_iter([Naming::default()]), views, found, readings }
+        Nominal {
+            graph,
+            diverging,
+            namings: IndexSet::from_iter([Naming::default()]),
+            views,
+            found,
+            readings,
+            fuel: usize::MAX,
+        }
     }
 
     /// The graph must be whole.
@@ -125,11 +141,12 @@ impl<'g> Nominal<'g> {
 
     /// `None` if they are not known.
     pub fn edges(&mut self, view: u32) -> Option<&[Edge]> {
-        if !self.found.is_explored(view) && self.kind(view) != Kind::Unexplored {
+        if !self.found.is_explored(view) && self.kind(view) != Kind::Unexplored && self.fuel > 0 {
             let mut edges = Vec::from_iter(self.edges_with_origins(view).into_iter().map(|(edge, _)| edge));
             if self.diverging.get(self.state(view) as usize) == Some(&true) {
                 edges.push(Edge { label: self.found.add_label(Label::Diverge), target: view });
             }
+            self.fuel = self.fuel.saturating_sub(edges.len());
             self.found.define(view, Kind::Ordinary, &mut edges);
         }
         self.found.is_explored(view).then(|| self.found.edges(view))
@@ -181,7 +198,7 @@ impl<'g> Nominal<'g> {
         view as u32
     }
 
-    fn read(&mut self, label: u32, naming: u32) -> Rc<[(u32, u32)]> {
+    fn read(&mut self, label: u32, naming: u32) -> Readings {
         if let Some(known) = self.readings.get(&(label, naming)) {
             return Rc::clone(known);
         }
@@ -194,6 +211,7 @@ impl<'g> Nominal<'g> {
                     readings.into_iter().flat_map(|reading| reading.continued(word, message.direction)).collect();
             }
         }
+        self.fuel = self.fuel.saturating_sub(WORK_PER_READING * readings.len());
         let results = Rc::from_iter(readings.into_iter().map(|mut reading| {
             let held = kept.iter().map(|&register| reading.name(register)).collect();
             let label = match plain {

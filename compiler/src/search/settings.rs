@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::keys::MAX_TABLE_BYTES;
 use super::observer::Vocabulary;
+use crate::semantics::Rest;
 
 pub const DEFAULT_MAX_STATES: usize = 5_000_000;
 
@@ -43,7 +44,7 @@ pub struct Settings {
     /// so from the start.
     pub reduces_after: Option<usize>,
     /// Whether states tell a process that is at rest from one that is not, and record it if they drop such a one.
-    pub finds_deadlock: bool,
+    pub rest: Rest,
     /// What an observer knows, if a running program is to have one on its global channels.
     pub open: Option<Arc<Vocabulary>>,
     /// Whether processes that exchange many names may be compared by renaming, and not with more registers.
@@ -72,7 +73,7 @@ impl Settings {
             late_errors: false,
             output_barbs: false,
             reduces_after: Some(SHORT_SEARCH),
-            finds_deadlock: false,
+            rest: Rest::Untold,
             open: None,
             may_rename: true,
             threads: 1,

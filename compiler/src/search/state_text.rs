@@ -10,8 +10,12 @@ use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::{
-    Builder, Calculus, Code, Expr, ExprKind, Literal, Name, Names, Polarity, Proc, Source, Var, Wall, print_within,
+    Builder, Calculus, Code, DefId, Expr, ExprKind, Literal, Name, Names, Polarity, Proc, Source, Var, Wall,
+    print_within,
 };
+
+/// Continuations can double at each level.
+const MAX_UNFOLDED: usize = 200;
 
 /// The text of a state, on lines of about `width` characters. Beside the program's definitions it can be run, unless it
 /// holds a name that an observer has learnt.
@@ -45,8 +49,20 @@ pub fn state_text<'a, C: Calculus>(
         index += 1;
     }
     let spellings = Spellings::of(successors, &soup, '_');
-    let (channels, closures, scope) = Default::default();
-    let mut writer = Writer { session, successors, soup: &soup, spellings, copies, channels, closures, scope };
+    let (channels, closures, scope, arguments, unfolding) = Default::default();
+    let mut writer = Writer {
+        session,
+        successors,
+        soup: &soup,
+        spellings,
+        copies,
+        channels,
+        closures,
+        scope,
+        arguments,
+        unfolding,
+        unfolded: 0,
+    };
     let proc = writer.group(&Group { atoms: 0..own_atoms, first_name: ROOT }, ROOT);
     print_within(session, names, &proc, width) + &remarks
 }
@@ -71,6 +87,10 @@ struct Writer<'w, 'a, C: Calculus> {
     closures: IndexMap<Value, (Var, Expr<'a, Source>), FxBuildHasher>,
     /// The values of the variables of the code that is being written.
     scope: FxHashMap<Var, Value>,
+    /// What stands for the parameters of the continuations that are being written out, and those continuations.
+    arguments: FxHashMap<Var, Expr<'a, Source>>,
+    unfolding: Vec<DefId>,
+    unfolded: usize,
 }
 
 impl<'a, C: Calculus> Writer<'_, 'a, C> {
@@ -137,8 +157,9 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
     fn within<R>(&mut self, point: PointId, values: &[Value], write: impl FnOnce(&mut Self, PointId) -> R) -> R {
         let vars = self.successors.machine.points[point].captures.iter().map(|capture| capture.var);
         let outer = std::mem::replace(&mut self.scope, vars.zip(values.iter().copied()).collect());
+        let arguments = std::mem::take(&mut self.arguments);
         let written = deep(|| write(self, point));
-        self.scope = outer;
+        (self.scope, self.arguments) = (outer, arguments);
         written
     }
 
@@ -155,6 +176,23 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
             return Builder(self.session).call(id, def.params.iter().map(|&param| self.expr(&param.into())));
         }
         self.proc(&Proc::Sum(branches))
+    }
+
+    /// A call as a summand gives its continuations definitions that the file does not have, so they are written out.
+    fn continuation(&mut self, id: DefId, args: &[Expr<'a, C>]) -> Option<Proc<'a, Source>> {
+        let def = self.successors.machine.defs[id.index()];
+        let is_generated = def.span == Span::NOWHERE && def.was_recursive.is_some();
+        if !is_generated || self.unfolding.contains(&id) || self.unfolded == MAX_UNFOLDED {
+            return None;
+        }
+        let arguments = def.params.iter().copied().zip(self.exprs(args).iter().copied()).collect();
+        let outer = (std::mem::take(&mut self.scope), std::mem::replace(&mut self.arguments, arguments));
+        self.unfolding.push(id);
+        self.unfolded += 1;
+        let body = deep(|| self.proc(&def.body));
+        self.unfolding.pop();
+        (self.scope, self.arguments) = outer;
+        Some(body)
     }
 
     /// `spelling` is for a value that needs a `let`.
@@ -213,12 +251,16 @@ impl<'a, C: Calculus> Rewrite<'a> for Writer<'_, 'a, C> {
     }
 
     fn name(&mut self, name: Name) -> Name {
+        if let Some(&Expr { kind: ExprKind::Var(var), .. }) = self.arguments.get(&name.var) {
+            return var.into();
+        }
         let value = self.scope.get(&name.var).copied();
         value.map_or(name, |value| self.variable(value, self.session.name(name.var)).into())
     }
 
     fn proc(&mut self, proc: &Proc<'a, C>) -> Proc<'a, Source> {
         match *proc {
+            Proc::Call(def, args, _) if let Some(body) = self.continuation(def, args) => body,
             Proc::Apply(_, abstraction, args) => Proc::Apply((), self.name(abstraction), self.exprs(args)),
             Proc::Serve(_, pointer, code, scope) => {
                 Builder(self.session).bind(pointer, self.code(code), deep(|| self.proc(scope)))
@@ -230,6 +272,7 @@ impl<'a, C: Calculus> Rewrite<'a> for Writer<'_, 'a, C> {
     fn expr(&mut self, expr: &Expr<'a, C>) -> Expr<'a, Source> {
         match expr.kind {
             ExprKind::Var(var) if let Some(&value) = self.scope.get(&var) => self.value(value, self.session.name(var)),
+            ExprKind::Var(var) if let Some(&argument) = self.arguments.get(&var) => argument,
             ExprKind::Abstraction(_, code) => self.code(code),
             _ => self.descend_expr(expr),
         }

@@ -10,7 +10,7 @@ use super::reduce::{Hiding, Reductions};
 use super::settings::Settings;
 use super::twins::Twins;
 use crate::semantics::{
-    Attempt, Counter, Direction, Enabled, Ending, Form, Limit, Machine, Move, OfferRef, ROOT, Soup, Stop, Value,
+    Attempt, Counter, Direction, Enabled, Ending, Form, Limit, Machine, Move, OfferRef, ROOT, Rest, Soup, Stop, Value,
     ill_sorted,
 };
 use crate::session::Session;
@@ -47,9 +47,9 @@ pub struct Successors<'a, C: Calculus> {
 impl<'a, C: Calculus> Successors<'a, C> {
     /// The processes of `roots`, with no partner at all.
     pub fn new(session: &'a Session, program: &Program<'a, C>, roots: &[Proc<'a, C>], settings: &Settings) -> Self {
-        let Settings { given, max_bytes, finds_deadlock, .. } = settings;
-        let machine = Machine::new(session, program, roots, &given.args, *max_bytes, *finds_deadlock);
-        let reductions = Reductions::new(settings.late_errors, *finds_deadlock);
+        let Settings { given, max_bytes, rest, .. } = settings;
+        let machine = Machine::new(session, program, roots, &given.args, *max_bytes, *rest);
+        let reductions = Reductions::new(settings.late_errors, *rest != Rest::Untold);
         Successors { machine, input: None, observer: None, reductions, renames: false, canoniser: Canoniser::default() }
     }
 

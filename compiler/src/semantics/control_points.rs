@@ -6,11 +6,12 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::rounds::{self, Rest};
 use super::usage::{self, Usage, Usages};
 use crate::session::{Catalogue, Symbol, deep};
 use crate::source::Span;
 use crate::term::recursion::Recursion;
-use crate::term::walk::{callees, walk_unguarded};
+use crate::term::walk::callees;
 use crate::term::{
     Action, BinaryOp, Branch, Builtin, Calculus, Code, DefId, Expr, ExprKind, Literal, Polarity, Proc, Program,
     UnaryOp, Var, WallKind,
@@ -76,8 +77,9 @@ pub struct ControlPoints<'a, C: Calculus> {
     pub unguarded_recursion: Recursion,
     /// The sums that start a round, by their keys.
     round_starts: FxHashSet<(usize, usize)>,
-    /// Whether such a sum is kept out of the class of any other.
-    tells_rest: bool,
+    /// Whether [`Rest::Strict`] makes a difference.
+    pub has_one_offs: bool,
+    rest: Rest,
     owner: Option<DefId>,
     captures: usize,
     walls: usize,
@@ -119,13 +121,16 @@ struct Fingerprint {
 
 impl<'a, C: Calculus> ControlPoints<'a, C> {
     /// The points of `roots` and of all that they call.
-    pub fn new(session: &'a Catalogue, program: &Program<'a, C>, roots: &[Proc<'a, C>], tells_rest: bool) -> Self {
+    pub fn new(session: &'a Catalogue, program: &Program<'a, C>, roots: &[Proc<'a, C>], rest: Rest) -> Self {
         let reached = program.reachable(roots.iter().flat_map(callees));
         let ids = Vec::from_iter(program.def_ids().filter(|id| reached[id.index()]));
         let (defs, recursion) =
             (Vec::from_iter(ids.iter().map(|id| &program.defs[id.index()])), Recursion::of(program));
         let bodies = Vec::from_iter(defs.iter().map(|def| def.body).chain(roots.iter().copied()));
         let globals = FxHashSet::from_iter(Var::WORLD.iter().map(|(var, _)| var).chain(&program.channels).copied());
+        let mut round_starts = rounds::starts(program, &ids, &recursion);
+        let has_one_offs = round_starts.iter().any(|branches| rounds::is_one_off(branches));
+        round_starts.retain(|branches| rest != Rest::Strict || !rounds::is_one_off(branches));
         let mut points = ControlPoints {
             session,
             points: Vec::new(),
@@ -136,10 +141,11 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             params: program.defs.iter().map(|def| def.params).collect(),
             usages: Usages::new(&program.defs, &bodies),
             served: FxHashSet::default(),
-            round_starts: round_starts(program, &ids, &recursion),
+            round_starts: round_starts.into_iter().map(|branches| Body::Sum(branches).key()).collect(),
+            has_one_offs,
             recursion,
             unguarded_recursion: Recursion::unguarded(program),
-            tells_rest,
+            rest,
             owner: None,
             captures: 0,
             walls: 0,
@@ -193,7 +199,7 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
 
     fn add(&mut self, body: Body<'a, C>, serves: bool) -> PointId {
         let (mut fingerprint, starts_round) = (Fingerprint::default(), self.round_starts.contains(&body.key()));
-        fingerprint.tokens.extend((starts_round && self.tells_rest).then_some(Token::Node("round", 0)));
+        fingerprint.tokens.extend((starts_round && self.rest != Rest::Untold).then_some(Token::Node("round", 0)));
         match body {
             Body::Sum(branches) => {
                 fingerprint.tokens.push(Token::Node(if serves { "server" } else { "sum" }, branches.len()));
@@ -372,21 +378,6 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             capture.later |= later;
         }
     }
-}
-
-/// The sums that the recursive ones of `defs` reach before any prefix, in their own bodies or through calls.
-fn round_starts<C: Calculus>(program: &Program<C>, defs: &[DefId], recursion: &Recursion) -> FxHashSet<(usize, usize)> {
-    let is_recursive = |&id: &DefId| program.defs[id.index()].was_recursive.unwrap_or(recursion.is_recursive(id));
-    let mut pending = Vec::from_iter(defs.iter().copied().filter(is_recursive));
-    let (mut seen, mut sums) = (FxHashSet::from_iter(pending.iter().copied()), FxHashSet::default());
-    while let Some(id) = pending.pop() {
-        walk_unguarded(&program.defs[id.index()].body, &mut |proc| match *proc {
-            Proc::Sum(branches) => _ = sums.insert(Body::Sum(branches).key()),
-            Proc::Call(callee, ..) if seen.insert(callee) => pending.push(callee),
-            _ => {}
-        });
-    }
-    sums
 }
 
 impl<'a, C: Calculus> std::ops::Index<PointId> for ControlPoints<'a, C> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::control_points::{ControlPoints, PointId};
+use super::rounds::Rest;
 use super::stop::{Attempt, Limit};
 use super::store::Store;
 use super::value::{Privacy, Value, Values};
@@ -62,16 +63,15 @@ pub struct Machine<'a, C: Calculus> {
 
 impl<'a, C: Calculus> Machine<'a, C> {
     /// For `roots` and all that they call. `args` are the program's, and `max_bytes` bounds the store.
-    /// Unless it `tells_rest`, a sum that is at rest may be one state with the same sum that is not.
     pub fn new(
         session: &'a Catalogue,
         program: &Program<'a, C>,
         roots: &[Proc<'a, C>],
         args: &[String],
         max_bytes: usize,
-        tells_rest: bool,
+        rest: Rest,
     ) -> Self {
-        let points = Arc::new(ControlPoints::new(session, program, roots, tells_rest));
+        let points = Arc::new(ControlPoints::new(session, program, roots, rest));
         let mut frame = vec![Value::Int(0); points.var_count];
         let world = Var::WORLD.map(|(var, _)| var);
         for &var in world.iter().chain(&program.channels) {

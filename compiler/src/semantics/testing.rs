@@ -1,6 +1,6 @@
 //! For unit tests: the state of a process that is given as text.
 
-use super::{Machine, Soup};
+use super::{Machine, Rest, Soup};
 use crate::resolve::{NoFiles, resolve};
 use crate::session::Session;
 use crate::source::SourceFile;
@@ -17,7 +17,7 @@ pub fn with_states<const N: usize, R>(
     let (program, errors) = resolve(&session, session.add_file(SourceFile::new("p.pi", text.as_bytes())), &NoFiles);
     let program = program.unwrap_or_else(|| panic!("{errors:?}"));
     let roots: [_; N] = std::array::from_fn(|index| program.defs[index].body);
-    let mut machine = Machine::new(&session, &program, &roots, &[], usize::MAX, true);
+    let mut machine = Machine::new(&session, &program, &roots, &[], usize::MAX, Rest::Told);
     let soups = roots.map(|root| {
         let mut soup = Soup::default();
         machine.start(&mut soup, &root).expect("the process starts");

@@ -173,19 +173,31 @@ impl<'a, N: Copy> Formula<'a, N> {
         }
     }
 
-    /// Each message that it names, with its place, in the order of the text.
-    pub fn messages(&self) -> Vec<(Message<'a, N>, Span)> {
+    /// In the order of the text.
+    fn moves(&self) -> Vec<Move<'a, N>> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(formula) = pending.pop() {
             if let FormulaKind::Modal(_, moves, _) = formula.kind {
-                found.extend(moves.list.iter().filter_map(|one| match one.kind {
-                    MoveKind::Message(message) => Some((message, one.span)),
-                    _ => None,
-                }));
+                found.extend(moves.list);
             }
             pending.extend(formula.operands().iter().rev());
         }
         found
+    }
+
+    /// Each message that it names, with its place.
+    pub fn messages(&self) -> Vec<(Message<'a, N>, Span)> {
+        let message =
+            |one: Move<'a, N>| if let MoveKind::Message(message) = one.kind { Some((message, one.span)) } else { None };
+        self.moves().into_iter().filter_map(message).collect()
+    }
+
+    /// Whether it names a datum, or the error that one can cause.
+    pub fn speaks_of_data(&self) -> bool {
+        self.moves().iter().any(|one| match one.kind {
+            MoveKind::Message(message) => message.values.iter().any(|value| matches!(value, Pattern::Literal(_))),
+            kind => matches!(kind, MoveKind::Error),
+        })
     }
 
     /// Its text, on one line.

@@ -86,7 +86,22 @@ impl<'a, C: Calculus> Unfolding<'_, 'a, C> {
                 (one, other) => Some(self.build.branch(*condition, one.unwrap_or(*yes), other.unwrap_or(*no))),
             },
             Proc::Let(var, value, body) => Some(self.build.bind(var, *value, self.replicated(body)?)),
-            _ => Some(self.build.bang(self.beside_itself(proc)?)),
+            _ => Some(self.build.bang(self.one_copy(proc)?)),
+        })
+    }
+
+    /// Under a `new`, a condition goes inside the replication. So each of its arms must unfold again, or be `0`.
+    fn one_copy(&self, proc: &Proc<'a, C>) -> Option<Proc<'a, C>> {
+        deep(|| match *proc {
+            Proc::New(vars, body) => Some(self.build.restrict(vars.iter().copied(), self.one_copy(body)?)),
+            Proc::Let(var, value, body) => Some(self.build.bind(var, *value, self.one_copy(body)?)),
+            Proc::If(_, Proc::Nil, Proc::Nil) => None,
+            Proc::If(condition, yes, no) => {
+                let [yes, no] =
+                    [yes, no].map(|arm| if matches!(arm, Proc::Nil) { Some(*arm) } else { self.one_copy(arm) });
+                Some(self.build.branch(*condition, yes?, no?))
+            }
+            _ => self.beside_itself(proc),
         })
     }
 

@@ -133,3 +133,13 @@ fn a_line_about_the_runs_fails_with_its_reason() {
         assert!(ran.status == Some(status) && ran.stdout.contains(reason), "{line}: {text}\n{}", ran.stdout);
     }
 }
+
+#[test]
+fn a_client_that_is_at_rest_only_by_its_builder_gets_a_warning() {
+    let text = |senders| {
+        format!("def Clients(n, s) = [n > 0] (s?().tau | Clients(n - 1, s))\nmain = new s. (Clients(2, s) | {senders})")
+    };
+    let ran = explore(&text("s!()"), &[]).expect_status(0);
+    assert!(ran.stderr.contains("counts as being at rest") && ran.stderr.contains("p.hopi:1:30"), "{}", ran.stderr);
+    assert_eq!(explore(&text("s!() | s!()"), &[]).expect_status(0).stderr, "");
+}

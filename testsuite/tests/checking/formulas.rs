@@ -208,6 +208,8 @@ fn a_false_inevitably_shows_a_loop_or_an_end() {
 fn a_run_keeps_one_alias_for_a_name() {
     let run = report("c?(_).c?(y).d!(y) |= [c?(new first)] [c?(first)] [d!(first)] false", 1);
     assert_eq!(run[1..], ["1. c?(new #x1)", "2. c?(#x1)", "3. d!(#x1)"]);
+    let twice = report("c?(x).d!(x).c?(y).d!(y).a!() |= max X. [a!()] false and [c?(new z)] [d!(z)] X", 1);
+    assert_eq!(twice[3..], ["3. c?(new #x2)", "4. d!(#x2)", "5. a!()"]);
 }
 
 #[test]
@@ -231,6 +233,8 @@ fn a_mistake_in_a_formula_is_an_error_at_its_place() {
         ("<d!()> true", 16, "nothing binds `d`"),
         ("<a!(1)> true", 16, "`a` is used as"),
         ("<b!(new x), tau> <x!()> true", 33, "nothing binds `x`"),
+        ("<b?(true)> <b?(new x)> true", 34, "a boolean is never new"),
+        ("<b!(1)> <b!(new x)> true", 31, "is never new"),
         ("<a> true", 16, "expected a move"),
         ("always a!()", 22, "expected a formula"),
         ("<<a!()> true", 23, "`>>`"),
@@ -270,4 +274,14 @@ fn a_long_counterexample_is_laid_out_and_has_no_part_twice() {
     let right = Vec::from_iter((0..12).chain(0..3).map(without)).join(" + ");
     let lines = report(&format!("b!().({}) + {right} ~ {right}", outputs.join(" + ")), 1);
     assert_eq!((lines.len(), &*lines[0], &*lines[1]), (15, "the left side satisfies", "<b!()> ("), "{lines:#?}");
+}
+
+#[test]
+fn without_sorts_the_observer_sends_data_once_a_formula_speaks_of_them() {
+    let test = |claims: &str| {
+        Scratch::with("p.pi", format!("chan a, b\ndef P() = a?(x).(x!() | b!())\n{claims}")).hopi(&["test", "p.pi"])
+    };
+    test("assert P |= [a?(_)] <b!()> true").expect_status(0);
+    test("assert not P |= always [error] false").expect_status(0);
+    test("assert not P |= [a?(_)] <b!()> true\nassert P |= <a?(1)> [b!()] false").expect_status(0);
 }

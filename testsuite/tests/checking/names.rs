@@ -223,3 +223,12 @@ fn formulas_with_names_mean_what_they_say() {
     }
     assert!(counts.iter().all(|&count| count >= 100), "{counts:?}");
 }
+
+#[test]
+fn a_refusal_in_one_direction_is_found_though_the_other_has_endless_traces() {
+    let defs = "def Late(x, y) = o!(x).new z. o!(z).(new w. o!(w) + o!(y).Late(y, x))
+        def Early(x, y) = o!(x).(new z. o!(z).new w. o!(w) + new z. o!(z).o!(y).Early(y, x))";
+    let text = format!("{HEADING}{defs}\nassert i?(x).i?(y).Late(x, y) ~~ i?(x).i?(y).Early(x, y) by failures");
+    let found = comparison(&checked(&Session::default(), &text), 0, &Settings::default());
+    assert!(matches!(found, Decision::Different(Difference::Refusal { .. })), "{found:?}");
+}

@@ -76,3 +76,11 @@ fn the_text_of_a_state_behaves_as_that_state() {
     }
     assert!(compared >= 100, "{compared}");
 }
+
+#[test]
+fn the_text_of_a_state_has_no_definition_that_the_file_lacks() {
+    let session = Session::default();
+    let source = checked(&session, "def Ask(c, n) = c?(m).tau.c!(m + n)  main = new a. (Ask(a, 1) + tau)");
+    let mut stepper = Stepper::new(&session, &source.program, &Settings::default()).unwrap();
+    assert_eq!(stepper.text(&session, &source.program), "new a. (a?(m).tau.a!(m + 1) + tau)");
+}

@@ -26,6 +26,8 @@ use partition::Quotient;
 const LEAST_WORK: usize = 200_000;
 const WORK_PER_EDGE: usize = 16;
 const MOST_WORK: usize = 10_000_000;
+/// To follow the edges of views is much quicker than to make them.
+const TRACE_WORK_PER_FUEL: usize = 4;
 /// The work that may go into a verdict. What it stores stays under a gigabyte.
 const WORK_FOR_A_VERDICT: usize = 60_000_000;
 
@@ -104,20 +106,22 @@ pub fn by_renaming(
     let sees_divergence = relation == Relation::Divergence && graph.is_whole();
     let mut nominal = if sees_divergence { Nominal::marking_divergence(graph) } else { Nominal::new(graph) };
     let views = states.map(|state| nominal.root(state));
-    // A search for traces cannot take names out of play, so it need not end.
-    let by_traces = |nominal: &mut Nominal, budget| search_traces(nominal, views, comparison, budget);
+    // A search for traces cannot take names out of play, so it need not end. Each direction gets its own share.
+    let by_traces = |nominal: &mut Nominal| {
+        shortest(bound_sides(comparison).iter().map(|&side| {
+            nominal.fuel = unasked_work(graph);
+            traces::find(nominal, views, side, relation, TRACE_WORK_PER_FUEL * unasked_work(graph))
+        }))
+    };
+    nominal.fuel = budget;
     if is_linear(relation) {
         let is_won = |&side: &Side| game::is_won(&mut nominal, (views, Some(side)), relation, budget);
-        return if bound_sides(comparison).iter().all(is_won) {
-            Ok(None)
-        } else {
-            by_traces(&mut nominal, budget.min(MOST_WORK))
-        };
+        return if bound_sides(comparison).iter().all(is_won) { Ok(None) } else { by_traces(&mut nominal) };
     }
     match play(&mut nominal, views, comparison, budget) {
         Ok(None) if relation == Relation::Divergence && !sees_divergence => Err(Unfinished),
         Ok(None) => Ok(None),
-        played => by_traces(&mut nominal, unasked_work(graph)).ok().flatten().map_or(played, |trace| Ok(Some(trace))),
+        played => by_traces(&mut nominal).ok().flatten().map_or(played, |trace| Ok(Some(trace))),
     }
 }
 

@@ -145,6 +145,7 @@ fn match_words(words: &[Wanted], message: &Message, bindings: Bindings) -> Optio
             (Wanted::Constant(wanted), Word::Constant(text)) if *wanted == **text => {}
             (&Wanted::Bound(var), Word::Known(alias)) if found.bindings.contains(&(var, alias.register)) => {}
             (&Wanted::New(var), Word::Fresh(alias)) | (&Wanted::Probe(var), Word::Probe(alias)) => {
+                found.bindings.retain(|binding| binding.0 != var);
                 found.bindings.push((var, alias.register));
             }
             _ => return None,

@@ -13,7 +13,7 @@ use crate::session::{Session, Symbol};
 use crate::sorts::{Class, Discipline, Sort, SortNumber, Sorting};
 use crate::term::formula::Pattern;
 use crate::term::walk::{Node, callees, walk};
-use crate::term::{BinaryOp, Builtin, Calculus, Expr, ExprKind, Formula, Literal, MAX_INT, Proc, Program};
+use crate::term::{Assert, BinaryOp, Builtin, Calculus, Expr, ExprKind, Formula, Literal, MAX_INT, Proc, Program};
 
 /// Sample values of one sort.
 const MAX_SAMPLES: usize = 12;
@@ -47,7 +47,9 @@ impl Mentions {
                 }
             }
         }
-        Mentions { named: mentions.integers.len().max(mentions.strings.len()), ..mentions }
+        // Without sorts, the formulas of one file must agree on whether the observer has data to send.
+        let has_data = program.asserts.iter().filter_map(Assert::formula).any(|other| other.speaks_of_data());
+        Mentions { has_data, named: mentions.integers.len().max(mentions.strings.len()), ..mentions }
     }
 
     /// Adds what `roots` can reach.

@@ -4,16 +4,17 @@
 //! later calls take copies, as in Hindley-Milner inference. The sorts of global channels are never copied: all
 //! calls use the same channel, so they must agree on what it carries.
 
+mod formula;
+
 use rustc_hash::FxHashMap;
 
 use super::Sorts;
 use super::explain::{Mismatch, Subject};
-use super::graph::{Class, Graph, Head, Shape, Sort};
+use super::graph::{Class, Graph, Head, Sort};
 use super::order::{Group, callees_first};
 use crate::diagnostic::{self, Diagnostic};
 use crate::session::{Session, deep};
 use crate::source::Span;
-use crate::term::formula::Pattern;
 use crate::term::{
     Action, Assert, BinaryOp, Builtin, DefId, Expr, ExprKind, Formula, Literal, Name, Proc, Program, Source, UnaryOp,
     Var,
@@ -166,37 +167,6 @@ impl<'a> Inference<'a, '_> {
             Proc::Apply((), abstraction, args) => self.pass(abstraction, Head::Proc, args, abstraction.span),
             Proc::Serve(never, ..) => match never {},
         });
-    }
-
-    /// Returns the variables to which it gave their first sort.
-    fn formula(&mut self, formula: &Formula) -> Vec<Var> {
-        let mut added = Vec::new();
-        for (message, span) in formula.messages() {
-            let named = message.values.iter().filter_map(|value| match *value {
-                Pattern::Name(name) => Some(name),
-                _ => value.binder(),
-            });
-            added.extend(
-                named.chain([message.channel]).map(|name| name.var).filter(|var| !self.sorts.vars.contains_key(var)),
-            );
-            let parts = Vec::from_iter(message.values.iter().map(|&value| match value {
-                Pattern::Literal(literal) => self.expr(&Expr { kind: ExprKind::Literal(literal), span }),
-                Pattern::Name(name) | Pattern::New(name) => self.var(name.var),
-                Pattern::Any | Pattern::Probe(_) | Pattern::Code => self.sorts.graph.unknown(Class::Any, span),
-            }));
-            self.used_as(message.channel, Head::Chan, &parts, span);
-            for (&value, &sort) in message.values.iter().zip(&parts) {
-                if let Pattern::Probe(signal) = value {
-                    self.used_as(signal, Head::Chan, &[], signal.span);
-                }
-                let is_abstraction = matches!(self.sorts.graph.node(sort).shape, Shape::Known(Head::Proc, _));
-                if matches!(value, Pattern::Probe(_) | Pattern::Code) && !is_abstraction {
-                    let found = self.sorts.graph.known(Head::Proc, &[], span);
-                    self.unify(sort, found, Subject::Operand(self.session.name(message.channel.var)), span);
-                }
-            }
-        }
-        added
     }
 
     fn pass(&mut self, target: Name, head: Head, args: &[Expr<Source>], span: Span) {
