@@ -17,6 +17,7 @@ pub enum Rest {
 }
 
 /// The sums that the recursive ones of `defs` reach before any prefix, in their own bodies or through calls.
+/// Those that are at rest wherever they stand are left out, or they would be kept apart from their like for nothing.
 pub fn starts<'a, C: Calculus>(
     program: &Program<'a, C>,
     defs: &[DefId],
@@ -25,9 +26,12 @@ pub fn starts<'a, C: Calculus>(
     let is_recursive = |&id: &DefId| program.defs[id.index()].was_recursive.unwrap_or(recursion.is_recursive(id));
     let mut pending = Vec::from_iter(defs.iter().copied().filter(is_recursive));
     let (mut seen, mut sums) = (FxHashSet::from_iter(pending.iter().copied()), Vec::new());
+    let mut replicated = FxHashSet::default();
     while let Some(id) = pending.pop() {
         walk_unguarded(&program.defs[id.index()].body, &mut |proc| match *proc {
-            Proc::Sum(branches) => sums.push(branches),
+            Proc::Bang(Proc::Sum(branches)) => _ = replicated.insert(branches.as_ptr()),
+            Proc::Sum([Branch { action: Action::Output(..), then: Proc::Nil, .. }]) => {}
+            Proc::Sum(branches) if !replicated.contains(&branches.as_ptr()) => sums.push(branches),
             Proc::Call(callee, ..) if seen.insert(callee) => pending.push(callee),
             _ => {}
         });
@@ -41,5 +45,5 @@ pub fn is_one_off<C: Calculus>(branches: &[Branch<C>]) -> bool {
     for branch in branches {
         walk(&branch.then, &mut |node| goes_on |= matches!(node, Node::Proc(Proc::Call(..) | Proc::Apply(..))));
     }
-    !goes_on && !matches!(branches, [Branch { action: Action::Output(..), then: Proc::Nil, .. }])
+    !goes_on
 }

@@ -51,3 +51,12 @@ fn chains_of_buffers_are_compared_in_few_states() {
     assert!(scratch.hopi(&["test", "p.hopi", "--max-states", "1000"]).expect_status(0).stdout.contains("6 passed"));
     scratch.hopi(&["verify", "--open", "p.hopi", "--max-states", "1000"]).expect_status(0);
 }
+
+#[test]
+fn a_search_for_deadlock_has_no_more_states_for_messages_that_a_recursion_makes() {
+    let scratch = Scratch::with("p.hopi", model("philosophers"));
+    // The Pell numbers count the states: 1, 2, 5, 12, 29, 70, 169.
+    assert!(
+        scratch.hopi(&["explore", "p.hopi", "--deadlock", "--", "6"]).stdout.starts_with("no deadlock; 169 states")
+    );
+}
