@@ -106,7 +106,7 @@ impl<'a> Claim<'_, 'a> {
                     capacity = needed;
                     continue;
                 }
-                Ok(None) => observers[0].has_met_abstraction.then(abstraction_crosses),
+                Ok(None) => observers[0].doubt(),
                 Err(limit) => Some(limit),
             };
             return doubt.filter(|_| !self.has_proof(SHORT_SEARCH, settings)).map_or(Ok(None), Err);

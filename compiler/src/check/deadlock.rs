@@ -1,7 +1,7 @@
 //! Whether a program can come to a state with no step and a process that is not at rest.
 
 use super::outcomes::Exploration;
-use crate::search::observer::{abstraction_crosses, find_under_any_instance};
+use crate::search::observer::find_under_any_instance;
 use crate::search::{Event, Hiding, SHORT_SEARCH, Settings, StateSpace, Successors, Wait, waits};
 use crate::semantics::{Limit, Rest};
 use crate::session::Session;
@@ -80,8 +80,7 @@ fn search<'a, C: Calculus>(
 
 /// The answer for a finished search that has found none.
 fn freedom<C: Calculus>(space: &StateSpace<C>) -> Result<Option<Deadlock>, Limit> {
-    let doubt = || space.observer().is_some_and(|observer| observer.has_met_abstraction).then(abstraction_crosses);
-    space.limit().or_else(doubt).map_or(Ok(None), Err)
+    space.limit().or_else(|| space.observer()?.doubt()).map_or(Ok(None), Err)
 }
 
 fn describe<C: Calculus>(space: &mut StateSpace<C>, state: u32) -> Deadlock {

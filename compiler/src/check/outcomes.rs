@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::search::graph::{Edge, Graph, Kind, Label, Path, TAU};
-use crate::search::observer::{Mentions, Vocabulary, abstraction_crosses};
+use crate::search::observer::{Mentions, Vocabulary};
 use crate::search::{Captions, ERROR_STATUS, Event, Hiding, Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::session::Session;
@@ -73,7 +73,7 @@ impl<'a, C: Calculus> Exploration<'a, C> {
         let (graph, observer) = (&space.graph, space.observer());
         let limit = (space.limit())
             .or_else(|| (!space.is_finished()).then(|| Limit::Unbounded("the search stopped at a deadlock".into())))
-            .or_else(|| observer.is_some_and(|observer| observer.has_met_abstraction).then(abstraction_crosses));
+            .or_else(|| observer?.doubt());
         let loops = graph.has_loop();
         let endless = (loops || limit.is_none()).then_some(loops);
 
@@ -99,7 +99,7 @@ impl<'a, C: Calculus> Exploration<'a, C> {
 
     /// Whether confluent steps were left out of the states and transitions.
     pub fn is_reduced(&self) -> bool {
-        self.space.expander.successors.reductions.hiding == Hiding::Private
+        self.space.successors().reductions.hiding == Hiding::Private
     }
 
     pub fn graph(&self) -> &Graph {
@@ -116,7 +116,7 @@ impl<'a, C: Calculus> Exploration<'a, C> {
 
     /// A run-time error that gives the outcome with this index.
     pub fn error(&self, outcome: usize) -> Option<String> {
-        self.space.expander.successors.reason(&self.space.soup(self.visits[self.ends[outcome] as usize].state))
+        self.space.error(self.visits[self.ends[outcome] as usize].state)
     }
 
     /// A shortest run with the outcome that has this index.

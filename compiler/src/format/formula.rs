@@ -1,6 +1,7 @@
 //! The style of formulas.
 
-use super::page::{Indent, STEP, When};
+use super::layout::CONTINUATION;
+use super::page::{Indent, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::Ident;
@@ -18,7 +19,7 @@ impl Writer<'_> {
             FormulaKind::Join(_, parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     if index > 0 {
-                        self.operator(When::Consistent, Indent::By(2 * STEP));
+                        self.operator(When::Consistent, Indent::By(CONTINUATION));
                     }
                     deep(|| self.formula(part));
                 }
@@ -37,7 +38,7 @@ impl Writer<'_> {
             _ => self.token(),
         }
         for operand in formula.operands() {
-            self.gap(Gap::Breakable(When::Helpful, Indent::By(2 * STEP), " "));
+            self.gap(Gap::Breakable(When::Helpful, Indent::By(CONTINUATION), " "));
             deep(|| {
                 if let FormulaKind::Join(..) = operand.kind { self.formula(operand) } else { self.operators(operand) }
             });

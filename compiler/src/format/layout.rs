@@ -12,7 +12,7 @@ use crate::syntax::lexer::Token;
 /// The indentation of a body under its head.
 const BODY: usize = STEP;
 /// The indentation of the rest of a list or an expression, and of the first operand of a `|` or `+`.
-const CONTINUATION: usize = 2 * STEP;
+pub(super) const CONTINUATION: usize = 2 * STEP;
 
 impl Writer<'_> {
     pub(super) fn file(&mut self, file: &File) {

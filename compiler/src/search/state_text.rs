@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::spellings::Spellings;
 use super::successors::Successors;
-use crate::semantics::{Atom, Body, Direction, Ending, Form, PointId, Ports, ROOT, ShapeId, Soup, Value};
+use crate::semantics::{Atom, Body, Direction, Ending, Form, Group, PointId, Ports, ROOT, ShapeId, Soup, Value};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
@@ -38,16 +38,8 @@ pub fn state_text<'a, C: Calculus>(
     let remarks = String::from_iter(remarks.map(|remark| format!("\n// {remark}")));
 
     // The copies of replications bring their own names, which need spellings too.
-    let (mut soup, own_atoms, mut copies) = (soup.clone(), soup.atoms.len(), FxHashMap::default());
-    let mut index = 0;
-    while let Some(&atom) = soup.atoms.get(index) {
-        if machine.store.shape(atom.shape).is_bang() {
-            let (first_atom, first_name) = (soup.atoms.len(), soup.name_count);
-            machine.add_copy(&mut soup, &atom);
-            copies.insert(index, Group { atoms: first_atom..soup.atoms.len(), first_name });
-        }
-        index += 1;
-    }
+    let (mut soup, own_atoms) = (soup.clone(), soup.atoms.len());
+    let copies = machine.add_one_copy_of_each(&mut soup);
     let spellings = Spellings::of(successors, &soup, '_');
     let (channels, closures, scope, arguments, unfolding) = Default::default();
     let mut writer = Writer {
@@ -65,14 +57,6 @@ pub fn state_text<'a, C: Calculus>(
     };
     let proc = writer.group(&Group { atoms: 0..own_atoms, first_name: ROOT }, ROOT);
     print_within(session, names, &proc, width) + &remarks
-}
-
-/// The state, or one copy of a replication in it.
-#[derive(Clone)]
-struct Group {
-    atoms: std::ops::Range<usize>,
-    /// The names from this on are its own.
-    first_name: u32,
 }
 
 struct Writer<'w, 'a, C: Calculus> {

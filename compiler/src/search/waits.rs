@@ -37,13 +37,7 @@ pub struct Obstacle {
 pub fn waits<C: Calculus>(successors: &Successors<C>, state: &Soup) -> Vec<Wait> {
     let (machine, mut soup) = (&successors.machine, state.clone());
     // One copy of a replication shows what it waits for.
-    let mut index = 0;
-    while let Some(&atom) = soup.atoms.get(index) {
-        if machine.store.shape(atom.shape).is_bang() {
-            machine.add_copy(&mut soup, &atom);
-        }
-        index += 1;
-    }
+    machine.add_one_copy_of_each(&mut soup);
     let mut offers = IndexMap::<(Direction, Value), Vec<OfferRef>, FxBuildHasher>::default();
     for (atom, number) in soup.atoms.iter().zip(0..).filter(|(atom, _)| !machine.store.shape(atom.shape).is_bang()) {
         for (offer, index) in machine.store.shape(atom.shape).facts.offers.iter().zip(0..) {

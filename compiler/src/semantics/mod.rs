@@ -32,7 +32,7 @@ pub use machine::Machine;
 pub use moves::{Enabled, Move};
 pub use rounds::Rest;
 pub use shape::{Counter, Ending, Form, Offer, Shape, Slot};
-pub use soup::{Atom, Maker, Names, Numbering, OfferRef, Origin, ROOT, Soup};
+pub use soup::{Atom, Group, Maker, Names, Numbering, OfferRef, Origin, ROOT, Soup};
 pub use stop::{Attempt, Limit, Stop, ill_sorted};
 pub use store::Store;
 pub use usage::Usage;

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::machine::Machine;
 use super::shape::{Form, Offer, Slot};
-use super::soup::{Atom, ROOT, Soup};
+use super::soup::{Atom, Group, ROOT, Soup};
 use super::stop::Attempt;
 use super::usage::Usage;
 use super::value::{Register, Value, Values};
@@ -96,6 +96,20 @@ impl<'a, C: Calculus> Machine<'a, C> {
             atom.fork_from(bang);
             soup.import(template, &atom, |name| names[name as usize]);
         }
+    }
+
+    /// Adds one copy of each replication, those inside the copies too. Returns the copies, by the index of their `Bang`.
+    pub fn add_one_copy_of_each(&self, soup: &mut Soup) -> FxHashMap<usize, Group> {
+        let (mut copies, mut index) = (FxHashMap::default(), 0);
+        while let Some(&atom) = soup.atoms.get(index) {
+            if self.store.shape(atom.shape).is_bang() {
+                let (first_atom, first_name) = (soup.atoms.len(), soup.name_count);
+                self.add_copy(soup, &atom);
+                copies.insert(index, Group { atoms: first_atom..soup.atoms.len(), first_name });
+            }
+            index += 1;
+        }
+        copies
     }
 
     /// What the copies of a template do with its slots, and the offers that can wake them. A `tau`

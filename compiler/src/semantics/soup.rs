@@ -32,6 +32,14 @@ pub struct Atom {
 /// The mark of an atom that a step has made, until it is given an actor.
 const FORKED: u32 = 1 << 31;
 
+/// A soup, or one copy of a replication in it.
+#[derive(Clone)]
+pub struct Group {
+    pub atoms: std::ops::Range<usize>,
+    /// The names from this on are its own.
+    pub first_name: u32,
+}
+
 /// One of the offers of one of a soup's atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct OfferRef {

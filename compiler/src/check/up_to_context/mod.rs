@@ -48,8 +48,8 @@ struct Component {
 impl Cancelling<'_, '_> {
     fn components(&mut self, soup: &Soup) -> Option<Vec<Component>> {
         let mut parts = Vec::new();
-        for atoms in components::of(&self.space.expander.successors.machine, soup) {
-            let machine = &mut self.space.expander.successors.machine;
+        for atoms in components::of(&self.space.successors().machine, soup) {
+            let machine = self.space.machine();
             let stays = !self.cancels_replications
                 && atoms.iter().any(|&index| machine.store.shape(soup.atoms[index].shape).is_replicated());
             let alone = (!stays).then(|| components::select(machine, soup, atoms.iter().copied()));
@@ -69,14 +69,11 @@ impl Cancelling<'_, '_> {
 
     fn cancel(&mut self, states: [u32; 2]) -> Option<[u32; 2]> {
         let soups = states.map(|state| self.space.soup(state));
-        if soups
-            .iter()
-            .any(|soup| !matches!(self.space.expander.successors.kind(soup), Kind::Ordinary | Kind::Spinning))
-        {
+        if soups.iter().any(|soup| !matches!(self.space.successors().kind(soup), Kind::Ordinary | Kind::Spinning)) {
             return None;
         }
         let (mut left, mut right) = (self.components(&soups[0])?, self.components(&soups[1])?);
-        self.space.expander.successors.machine.work += left.len() * right.len();
+        self.space.machine().work += left.len() * right.len();
         left.retain(|part| {
             let partner = right.iter().position(|other| self.are_alike(part.alone, other.alone));
             partner.map(|index| right.remove(index)).is_none()
@@ -86,7 +83,7 @@ impl Cancelling<'_, '_> {
 
         let [left, right] = [(&soups[0], left), (&soups[1], right)].map(|(soup, parts)| {
             let mut rest = components::select(
-                &self.space.expander.successors.machine,
+                &self.space.successors().machine,
                 soup,
                 parts.into_iter().flat_map(|part| part.atoms),
             );

@@ -100,6 +100,11 @@ impl Observer {
         (self.constants.len(), self.has_met_abstraction, self.has_overwritten, self.most_held, self.widest)
     }
 
+    /// Why what it has seen proves nothing, even of a whole graph.
+    pub fn doubt(&self) -> Option<Limit> {
+        self.has_met_abstraction.then(abstraction_crosses)
+    }
+
     pub fn alias(&self, register: Register) -> Alias {
         self.vocabulary.alias(register)
     }

@@ -25,7 +25,7 @@ const FREE_SHARE_OF_WORK: usize = 16;
 const WORK_PER_STATE: usize = 4000;
 
 pub struct StateSpace<'a, C: Calculus> {
-    pub expander: Expander<'a, C>,
+    pub(super) expander: Expander<'a, C>,
     pub graph: Graph,
     pub processes: Vec<Proc<'a, C>>,
     /// The state of each of the `processes`.
