@@ -68,6 +68,7 @@ impl Search<'_> {
     fn proc(&mut self, proc: &Proc<Source>) {
         self.place = place_of(self.session, proc).unwrap_or(self.place);
         deep(|| match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => {}
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => {
@@ -187,6 +188,7 @@ impl Search<'_> {
 
     fn comparisons(&mut self, value: &Expr<Source>) {
         deep(|| match value.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Binary(
                 BinaryOp::Equal | BinaryOp::NotEqual,
                 &Expr { kind: ExprKind::Var(left), .. },

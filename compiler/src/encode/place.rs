@@ -11,6 +11,7 @@ pub(super) fn place_of(session: &Session, mut proc: &Proc<Source>) -> Option<Spa
     let known = |span: Span| (span != Span::NOWHERE).then_some(span);
     for _ in 0..MAX_LOOKAHEAD {
         proc = match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => return None,
             Proc::Par(parts) => parts.iter().take(MAX_LOOKAHEAD).find(|part| !matches!(part, Proc::Nil))?,
             Proc::Bang(body) => body,

@@ -39,6 +39,7 @@ impl<'a> UnguardedApplications<'a> {
     /// Records those in `proc`, and tells whether `proc` is one.
     fn search(&mut self, proc: &Proc<'a, Marked>) -> bool {
         let applies = deep(|| match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => false,
             Proc::Apply(..) => true,
             Proc::Call(def, ..) => self.defs.contains(&def),

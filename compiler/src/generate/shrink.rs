@@ -268,6 +268,7 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
             Literal::String(self.build.0.intern("s")),
         ];
         let operands = match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Abstraction((), code) => {
                 let params = self.shortened(&[Some(Lists::ApplicationsOfLength(code.params.len()))], code.params);
                 let code = self.build.0.alloc(Code { params, body: deep(|| self.proc(&code.body)) });

@@ -30,7 +30,13 @@ impl<'a> Analysis<'a> {
     pub fn new(session: &'a Session, root: FileId, loader: &dyn Loader) -> Analysis<'a> {
         if session.file(root).dialect == Dialect::Encoding {
             let Reading { diagnostics, mentions, .. } = clauses::read(session, root);
-            let program = Program { channels: Vec::new(), defs: Vec::new(), main: None, asserts: Vec::new() };
+            let program = Program {
+                channels: Vec::new(),
+                defs: Vec::new(),
+                main: None,
+                asserts: Vec::new(),
+                types: Default::default(),
+            };
             return Analysis { session, root, program, edges: Vec::new(), sorts: None, mentions, diagnostics };
         }
         let Resolved { program, edges, errors: mut diagnostics } = resolve_all(session, root, loader);
@@ -141,6 +147,7 @@ fn at_import(session: &Session, root: FileId, edges: &[ImportEdge], diagnostic: 
 
 fn signature(builtin: Builtin) -> &'static str {
     match builtin {
+        Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
         Builtin::Show => "show('a): string where 'a is showable",
         Builtin::Int => "int(string): int",
         Builtin::Len => "len(string): int",

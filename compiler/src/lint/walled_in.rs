@@ -109,6 +109,7 @@ impl WallAnalysis {
 
     fn proc(&mut self, proc: &Proc<Source>) {
         deep(|| match *proc {
+            Proc::Case(_) => todo!(),
             Proc::Nil => {}
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => branches.iter().for_each(|branch| self.branch(branch)),

@@ -120,7 +120,16 @@ mod tests {
         let main = Some(Proc::Serve((), f, code, session.alloc(build.par((1..=count).map(apply)))));
         print(
             session,
-            &optimise(session, &Program { channels: Vec::new(), defs: Vec::new(), main, asserts: Vec::new() }),
+            &optimise(
+                session,
+                &Program {
+                    channels: Vec::new(),
+                    defs: Vec::new(),
+                    main,
+                    asserts: Vec::new(),
+                    types: Default::default(),
+                },
+            ),
         )
     }
 

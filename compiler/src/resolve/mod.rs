@@ -59,7 +59,8 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
         refused_files: FxHashSet::default(),
         errors,
     };
-    let mut program = Program { channels, defs: Vec::new(), main: None, asserts: Vec::new() };
+    let mut program =
+        Program { channels, defs: Vec::new(), main: None, asserts: Vec::new(), types: Default::default() };
     let (mut first_main, mut written) = (None, Vec::new());
 
     for module in &modules {

@@ -254,6 +254,7 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
 
     fn proc(&mut self, fingerprint: &mut Fingerprint, proc: &Proc<'a, C>, stretch: usize) {
         deep(|| match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => fingerprint.tokens.push(Token::Node("0", 0)),
             Proc::Par(parts) => {
                 fingerprint.tokens.push(Token::Node("|", parts.len()));
@@ -338,6 +339,7 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             fingerprint.tokens.push(Token::Place(expr.span));
         }
         deep(|| match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Literal(Literal::Int(value)) => fingerprint.tokens.push(Token::Int(value)),
             ExprKind::Literal(Literal::Bool(value)) => fingerprint.tokens.push(Token::Bool(value)),
             ExprKind::Literal(Literal::String(value)) => fingerprint.tokens.push(Token::String(value)),

@@ -34,6 +34,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
     pub(super) fn evaluate(&mut self, expr: &Expr<'a, C>) -> Attempt<Value> {
         let span = expr.span;
         match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Var(var) => Ok(self.frame[var.index()]),
             ExprKind::Literal(literal) => Ok(self.literal(literal)),
             ExprKind::Abstraction(_, code) => self.close(code),
@@ -137,6 +138,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
 
     fn builtin(&mut self, builtin: Builtin, args: &[Expr<'a, C>], span: Span) -> Attempt<Value> {
         match builtin {
+            Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
             Builtin::Show => match self.evaluate(&args[0])? {
                 Value::Int(value) => Ok(self.store.string(&value.to_string())),
                 Value::Bool(value) => Ok(self.store.string(&value.to_string())),

@@ -22,6 +22,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
     pub(super) fn unfold(&mut self, soup: &mut Soup, proc: &Proc<'a, C>, place: u32) -> Attempt {
         self.work += 1;
         match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => Ok(()),
             Proc::Sum(branches) => self.park(soup, branches, false, place),
             Proc::Bang(body) => self.replication(soup, body, place),

@@ -106,6 +106,7 @@ impl Usages {
 
     fn note<C: Calculus>(&mut self, defs: &[Def<C>], proc: &Proc<C>) {
         match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Sum(branches) => {
                 for branch in branches {
                     if let Action::Output(channel, _) | Action::Input(channel, _) = branch.action {

@@ -56,7 +56,13 @@ mod tests {
         let (name, span) = (session.intern("D"), Span::NOWHERE);
         let def = |callees| Def::new(name, span, &[], calling(callees));
         let defs = vec![def(&[1, 2]), def(&[2, 3]), def(&[1]), def(&[3])];
-        let program = Program { channels: Vec::new(), defs, main: Some(calling(&[0])), asserts: Vec::new() };
+        let program = Program {
+            channels: Vec::new(),
+            defs,
+            main: Some(calling(&[0])),
+            asserts: Vec::new(),
+            types: Default::default(),
+        };
         let groups = Vec::from_iter(callees_first(&program).into_iter().map(|group| (group.defs, group.callers)));
         assert_eq!(groups, [(vec![DefId(3)], 1), (vec![DefId(1), DefId(2)], 2), (vec![DefId(0)], 1)]);
     }

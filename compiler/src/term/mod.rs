@@ -6,13 +6,16 @@
 //! Invariant: a [`Var`] may be bound in several places, but never inside its own scope.
 
 mod build;
+mod data;
 mod names;
 mod print;
 pub mod recursion;
 pub mod rewrite;
+pub mod types;
 pub mod walk;
 
 pub use build::Builder;
+pub use data::{Arm, CONS, Case, Constructor, DataOp, Field, NIL, Pattern, PatternKind};
 pub use names::Names;
 pub use print::{print, print_proc, print_within};
 
@@ -20,6 +23,8 @@ pub use crate::session::Var;
 pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, UnaryOp, WallKind};
 pub use crate::syntax::formula;
 pub use crate::syntax::relation::{Comparison, Relation};
+
+use std::sync::Arc;
 
 use crate::session::Symbol;
 use crate::source::Span;
@@ -95,6 +100,8 @@ pub struct Program<'a, C: Calculus> {
     pub defs: Vec<Def<'a, C>>,
     pub main: Option<Proc<'a, C>>,
     pub asserts: Vec<Assert<'a, C>>,
+    /// A translation has none.
+    pub types: Arc<types::Types<'a>>,
 }
 
 /// An index into [`Program::defs`].
@@ -119,16 +126,18 @@ pub struct Def<'a, C: Calculus> {
     pub comment: Option<Symbol>,
     /// Whether it is recursive as written, if sugar has since changed its calls.
     pub was_recursive: Option<bool>,
+    /// Whether it is a `const`, which only a program as written has. The body is `let name = value in 0`.
+    pub is_const: bool,
 }
 
 impl<'a, C: Calculus> Def<'a, C> {
     pub fn new(name: Symbol, span: Span, params: &'a [Var], body: Proc<'a, C>) -> Self {
-        Def { name, span, params, body, imported: false, comment: None, was_recursive: None }
+        Def { name, span, params, body, imported: false, comment: None, was_recursive: None, is_const: false }
     }
 
     pub fn with_body<To: Calculus>(&self, body: Proc<'a, To>) -> Def<'a, To> {
-        let Def { name, span, params, imported, comment, was_recursive, .. } = *self;
-        Def { name, span, params, body, imported, comment, was_recursive }
+        let Def { name, span, params, imported, comment, was_recursive, is_const, .. } = *self;
+        Def { name, span, params, body, imported, comment, was_recursive, is_const }
     }
 }
 
@@ -204,6 +213,8 @@ pub enum Proc<'a, C: Calculus> {
     /// `[e] P` is `if e then P else 0`.
     If(&'a Expr<'a, C>, &'a Proc<'a, C>, &'a Proc<'a, C>),
     Let(Var, &'a Expr<'a, C>, &'a Proc<'a, C>),
+    /// Only in a program as written.
+    Case(&'a Case<'a, C>),
     Call(DefId, &'a [Expr<'a, C>], Span),
     Wall(&'a Wall<'a>, &'a Proc<'a, C>),
     Apply(C::Applies, Name, &'a [Expr<'a, C>]),
@@ -256,6 +267,11 @@ pub enum ExprKind<'a, C: Calculus> {
     Unary(UnaryOp, &'a Expr<'a, C>),
     Binary(BinaryOp, &'a Expr<'a, C>, &'a Expr<'a, C>),
     Builtin(Builtin, &'a [Expr<'a, C>]),
+    Data(DataOp<'a>, &'a [Expr<'a, C>]),
+    /// `if a then b else c` evaluates only one of `b` and `c`.
+    If(&'a [Expr<'a, C>; 3]),
+    /// The value of a `const`. Only in a program as written.
+    Const(DefId),
     /// A definition used as a value is `fn(xs) { D(xs) }`.
     Abstraction(C::Abstracts, &'a Code<'a, C>),
 }
@@ -280,8 +296,13 @@ impl<C: Calculus> Expr<'_, C> {
             ExprKind::Unary(op, operand) => op == UnaryOp::Negate || operand.may_fault(),
             ExprKind::Binary(Add | Subtract | Multiply | Divide | Remainder, ..) => true,
             ExprKind::Binary(_, left, right) => left.may_fault() || right.may_fault(),
-            ExprKind::Builtin(Builtin::Int | Builtin::Arg, _) => true,
-            ExprKind::Builtin(_, args) => args.iter().any(Expr::may_fault),
+            ExprKind::Builtin(Builtin::Int | Builtin::Arg | Builtin::Ord | Builtin::Chr | Builtin::Unmatched, _) => {
+                true
+            }
+            // A part is there only once a test has passed.
+            ExprKind::Const(_) | ExprKind::Data(DataOp::Part(_), _) => true,
+            ExprKind::Builtin(_, args) | ExprKind::Data(_, args) => args.iter().any(Expr::may_fault),
+            ExprKind::If(parts) => parts.iter().any(Expr::may_fault),
         })
     }
 }
@@ -293,10 +314,19 @@ pub enum Builtin {
     Len,
     Argc,
     Arg,
+    Slice,
+    Find,
+    Ord,
+    Chr,
+    /// The run-time error of a `case` with no arm for its operand. Only a `.pi` file can need it, or spell it.
+    Unmatched,
 }
 
 impl Builtin {
-    pub const ALL: [Builtin; 5] = [Builtin::Show, Builtin::Int, Builtin::Len, Builtin::Argc, Builtin::Arg];
+    pub const ALL: [Builtin; 10] = {
+        use Builtin::*;
+        [Show, Int, Len, Argc, Arg, Slice, Find, Ord, Chr, Unmatched]
+    };
 
     pub fn spelling(self) -> &'static str {
         match self {
@@ -305,6 +335,11 @@ impl Builtin {
             Builtin::Len => "len",
             Builtin::Argc => "argc",
             Builtin::Arg => "arg",
+            Builtin::Slice => "slice",
+            Builtin::Find => "find",
+            Builtin::Ord => "ord",
+            Builtin::Chr => "chr",
+            Builtin::Unmatched => "$unmatched",
         }
     }
 
@@ -312,6 +347,8 @@ impl Builtin {
         match self {
             Builtin::Argc => 0,
             Builtin::Show | Builtin::Int | Builtin::Len | Builtin::Arg => 1,
+            Builtin::Ord | Builtin::Chr | Builtin::Unmatched => 1,
+            Builtin::Slice | Builtin::Find => 3,
         }
     }
 }

@@ -133,7 +133,16 @@ mod tests {
         let sending = |payload| {
             let main: Proc<Pi> =
                 build.restrict([outer], build.input(outer, [inner], build.output(inner, [payload], Proc::Nil)));
-            print(session, &Program { channels: Vec::new(), defs: Vec::new(), main: Some(main), asserts: Vec::new() })
+            print(
+                session,
+                &Program {
+                    channels: Vec::new(),
+                    defs: Vec::new(),
+                    main: Some(main),
+                    asserts: Vec::new(),
+                    types: Default::default(),
+                },
+            )
         };
         assert_eq!(sending(inner), "main = new x. x?(x).x!(x)\n");
         assert_eq!(sending(outer), "main = new x. x?(x_2).x_2!(x)\n");

@@ -270,6 +270,7 @@ impl<'d> Printer<'_, 'd> {
     fn expr<C: Calculus>(&mut self, expr: &Expr<C>, context: Precedence) -> Doc<'d> {
         let enclose = |doc: Doc<'d>, precedence| if precedence < context { doc.parens() } else { doc };
         deep(|| match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Literal(literal) => self.text(literal.spelling(self.session)),
             ExprKind::Var(var) => self.docs.text(self.names.use_var(var)),
             // Without parentheses this would read back as one negative literal.

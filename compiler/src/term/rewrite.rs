@@ -3,7 +3,9 @@
 use std::convert::Infallible;
 use std::marker::PhantomData;
 
-use super::{Action, Branch, Builder, Calculus, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Source, Wall};
+use super::{
+    Action, Arm, Branch, Builder, Calculus, Case, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Source, Wall,
+};
 use crate::session::{Session, deep};
 
 pub trait Rewrite<'a>: Sized {
@@ -45,6 +47,15 @@ pub trait Rewrite<'a>: Sized {
             Proc::New(names, body) => Proc::New(names, session.alloc(self.proc(body))),
             Proc::If(condition, yes, no) => build.branch(self.expr(condition), self.proc(yes), self.proc(no)),
             Proc::Let(var, value, body) => build.bind(var, self.expr(value), self.proc(body)),
+            Proc::Case(case) => {
+                let subject = self.expr(&case.subject);
+                let arms = session.slice(case.arms.iter().map(|arm| Arm {
+                    pattern: arm.pattern,
+                    guard: arm.guard.map(|guard| session.alloc(self.expr(guard))),
+                    body: self.proc(&arm.body),
+                }));
+                Proc::Case(session.alloc(Case { subject, arms, is_binder: case.is_binder, span: case.span }))
+            }
             Proc::Call(def, args, span) => Proc::Call(self.callee(def), self.exprs(args), span),
             Proc::Wall(wall, body) => {
                 let ports = session.slice(wall.ports.iter().map(|&(channel, polarity)| (self.name(channel), polarity)));
@@ -86,6 +97,9 @@ pub trait Rewrite<'a>: Sized {
                 ExprKind::Binary(op, session.alloc(self.expr(left)), session.alloc(self.expr(right)))
             }
             ExprKind::Builtin(builtin, args) => ExprKind::Builtin(builtin, self.exprs(args)),
+            ExprKind::Data(op, operands) => ExprKind::Data(op, self.exprs(operands)),
+            ExprKind::If(parts) => ExprKind::If(session.alloc(parts.each_ref().map(|part| self.expr(part)))),
+            ExprKind::Const(def) => ExprKind::Const(self.callee(def)),
             ExprKind::Abstraction(..) => unreachable!("`Rewrite::expr` handles this node"),
         });
         Expr { kind, span: expr.span }
@@ -104,6 +118,7 @@ pub trait Rewrite<'a>: Sized {
                 let Ok(mapped) = assert.try_map(|side| Ok::<_, Infallible>(self.proc(side)));
                 mapped
             })),
+            types: Default::default(),
         }
     }
 }

@@ -19,6 +19,11 @@ impl<C: Calculus> Node<'_, '_, C> {
         match self {
             Node::Proc(Proc::New(vars, _)) => vars.to_vec(),
             Node::Proc(Proc::Let(var, ..)) => vec![*var],
+            Node::Proc(Proc::Case(case)) => {
+                let mut vars = Vec::new();
+                case.arms.iter().for_each(|arm| arm.pattern.for_each_var(&mut |var| vars.push(var)));
+                vars
+            }
             Node::Proc(Proc::Sum(branches)) => {
                 let inputs = branches.iter().flat_map(|branch| match branch.action {
                     Action::Input(_, params) => params,
@@ -37,6 +42,7 @@ impl<C: Calculus> Node<'_, '_, C> {
         match self {
             Node::Use(name) => Some((Entity::Var(name.var), name.span)),
             Node::Proc(&Proc::Call(def, _, span)) => Some((Entity::Def(def), span)),
+            Node::Expr(&Expr { kind: ExprKind::Const(def), span }) => Some((Entity::Def(def), span)),
             Node::Expr(&Expr { kind: ExprKind::Builtin(builtin, _), span }) => Some((Entity::Builtin(builtin), span)),
             _ => None,
         }
@@ -73,6 +79,13 @@ pub fn walk<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMut(Node<'_,
             walk_expr(value, visit);
             walk(body, visit);
         }
+        Proc::Case(case) => {
+            walk_expr(&case.subject, visit);
+            for arm in case.arms {
+                arm.guard.into_iter().for_each(|guard| walk_expr(guard, visit));
+                walk(&arm.body, visit);
+            }
+        }
         Proc::Call(_, args, _) => args.iter().for_each(|arg| walk_expr(arg, visit)),
         Proc::Wall(wall, body) => {
             walk(body, visit);
@@ -92,24 +105,25 @@ pub fn walk<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMut(Node<'_,
 pub fn walk_expr<'a, C: Calculus>(expr: &Expr<'a, C>, visit: &mut impl FnMut(Node<'_, 'a, C>)) {
     visit(Node::Expr(expr));
     deep(|| match expr.kind {
-        ExprKind::Literal(_) => {}
+        ExprKind::Literal(_) | ExprKind::Const(_) => {}
         ExprKind::Var(var) => visit(Node::Use(Name { var, span: expr.span })),
         ExprKind::Unary(_, operand) => walk_expr(operand, visit),
         ExprKind::Binary(_, left, right) => {
             walk_expr(left, visit);
             walk_expr(right, visit);
         }
-        ExprKind::Builtin(_, args) => args.iter().for_each(|arg| walk_expr(arg, visit)),
+        ExprKind::If(parts) => parts.iter().for_each(|part| walk_expr(part, visit)),
+        ExprKind::Builtin(_, args) | ExprKind::Data(_, args) => args.iter().for_each(|arg| walk_expr(arg, visit)),
         ExprKind::Abstraction(_, code) => walk(&code.body, visit),
     });
 }
 
-/// The definitions that `proc` calls, with repeats.
+/// The definitions that `proc` calls and the constants that it uses, with repeats.
 pub fn callees<C: Calculus>(proc: &Proc<C>) -> Vec<DefId> {
     let mut found = Vec::new();
     walk(proc, &mut |node| {
-        if let Node::Proc(Proc::Call(def, ..)) = node {
-            found.push(*def);
+        if let Some((Entity::Def(def), _)) = node.used_here() {
+            found.push(def);
         }
     });
     found
@@ -121,6 +135,7 @@ pub fn walk_unguarded<'a, C: Calculus>(proc: &Proc<'a, C>, visit: &mut impl FnMu
     deep(|| match *proc {
         Proc::Nil | Proc::Sum(_) | Proc::Call(..) | Proc::Apply(..) => {}
         Proc::Par(parts) => parts.iter().for_each(|part| walk_unguarded(part, visit)),
+        Proc::Case(case) => case.arms.iter().for_each(|arm| walk_unguarded(&arm.body, visit)),
         Proc::If(_, yes, no) => [yes, no].into_iter().for_each(|arm| walk_unguarded(arm, visit)),
         Proc::Bang(body) | Proc::New(_, body) | Proc::Let(_, _, body) | Proc::Wall(_, body) | Proc::Serve(.., body) => {
             walk_unguarded(body, visit);

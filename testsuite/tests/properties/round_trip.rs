@@ -65,6 +65,7 @@ impl Writer<'_> {
 
     fn proc<C: Calculus>(&mut self, proc: &Proc<C>) -> String {
         let inside = match *proc {
+            Proc::Case(_) => todo!(),
             Proc::Nil => String::new(),
             Proc::Par(parts) => parts.iter().map(|part| format!("|{}", self.proc(part))).collect(),
             Proc::Sum(branches) => String::from_iter(branches.iter().map(|branch| {
@@ -97,6 +98,7 @@ impl Writer<'_> {
 
     fn expr<C: Calculus>(&mut self, expr: &Expr<C>) -> String {
         let inside = match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Literal(literal) => format!("{literal:?}"),
             ExprKind::Var(var) => self.var(var),
             ExprKind::Unary(op, operand) => format!("{op:?}{}", self.expr(operand)),

@@ -220,6 +220,7 @@ impl Body<'_, '_> {
 
     fn builtin(&mut self, builtin: Builtin, args: &[Value], span: Span, path: &mut Path) -> Operand {
         let (call, args) = match builtin {
+            Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
             Builtin::Show => {
                 let operand = self.evaluate(&args[0], path);
                 (Call::Show, vec![self.materialise(operand), self.location(span)])

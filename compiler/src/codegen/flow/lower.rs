@@ -215,6 +215,7 @@ impl<'a> Lowering<'a> {
 
     pub fn proc<C: FirstOrder>(&mut self, proc: &Proc<'a, C>, place: Place) -> Step<'a> {
         match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => Step::Done,
             Proc::Par(_) | Proc::If(..) | Proc::Let(..) | Proc::Serve(..) => {
                 self.structure(proc, &|this, part| this.proc(part, place))
@@ -346,6 +347,7 @@ impl<'a> Lowering<'a> {
     fn value<C: FirstOrder>(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
         let session = self.session;
         let kind = deep(|| match expr.kind {
+            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Literal(Literal::Int(number)) => ValueKind::Word((number << 1) as u64),
             ExprKind::Literal(Literal::Bool(holds)) => ValueKind::Word(if holds { tag::TRUE } else { tag::FALSE }),
             ExprKind::Literal(Literal::String(text)) => ValueKind::String(text),

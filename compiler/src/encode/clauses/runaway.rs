@@ -36,6 +36,7 @@ struct Search<'s> {
 impl Search<'_> {
     fn proc<'a>(&mut self, proc: &Proc<'a, Source>, mut copy: Option<&mut Opening<'a>>) {
         deep(|| match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Bang(body) if copy.is_none() => {
                 let mut copy = Opening::default();
                 self.proc(body, Some(&mut copy));

@@ -61,7 +61,8 @@ fn clause_that_changes_messages(blame: &Blame, length: usize) -> Option<Span> {
     let session = blame.session;
     let (channel, values) = (session.fresh("x"), Vec::from_iter((0..length).map(|_| session.fresh("v"))));
     let main = Some(Builder(session).output(channel, values.iter().copied(), Proc::Nil));
-    let probe = Program { channels: Vec::new(), defs: Vec::new(), main, asserts: Vec::new() };
+    let probe =
+        Program { channels: Vec::new(), defs: Vec::new(), main, asserts: Vec::new(), types: Default::default() };
     let expansion = expand(blame, &probe, 0).ok()?;
 
     let is_value = |(arg, value): (&Expr<Source>, &Var)| matches!(arg.kind, ExprKind::Var(var) if var == *value);

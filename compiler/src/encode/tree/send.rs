@@ -105,6 +105,7 @@ impl<'a> Expander<'a, '_> {
     fn send(&mut self, v: Var, proc: &Proc<'a, Marked>) -> Proc<'a, Pi> {
         let build = self.build;
         deep(|| match *proc {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => self.node(v, Shape::Nil, Proc::Nil),
             Proc::Par(parts) => self.send_par(v, parts),
             Proc::Sum(branches) => self.send_sum(v, branches),

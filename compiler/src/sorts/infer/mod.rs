@@ -125,6 +125,7 @@ impl<'a> Inference<'a, '_> {
 
     fn proc(&mut self, proc: &Proc<Source>) {
         deep(|| match *proc {
+            Proc::Case(_) => todo!(),
             Proc::Nil => {}
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => {
@@ -223,6 +224,13 @@ impl<'a> Inference<'a, '_> {
     fn expr(&mut self, expr: &Expr<Source>) -> Sort {
         let span = expr.span;
         let head = match expr.kind {
+            ExprKind::Data(..)
+            | ExprKind::If(_)
+            | ExprKind::Const(_)
+            | ExprKind::Builtin(Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched, _) =>
+            {
+                todo!()
+            }
             ExprKind::Var(var) => return self.var(var),
             ExprKind::Abstraction((), code) => {
                 let params = self.vars(code.params);

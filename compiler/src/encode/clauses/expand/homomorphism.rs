@@ -15,6 +15,7 @@ impl<'a> Expander<'a, '_> {
     pub(super) fn homomorphism(&mut self, term: Term<'a>, site: Site, sink: &mut Sink<'a>) -> Expanded {
         let (session, build) = (self.session, self.build);
         let kept = match term {
+            Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => Proc::Nil,
             Proc::Par(parts) => {
                 let end = self.kept_operands(parts.len() - 1, |done| Proc::Par(&parts[done..]));

@@ -68,7 +68,13 @@ pub(super) fn expand<'a>(
         blame,
         source,
         out: Expansion {
-            program: Program { channels: source.channels.clone(), defs: Vec::new(), main: None, asserts: Vec::new() },
+            program: Program {
+                channels: source.channels.clone(),
+                defs: Vec::new(),
+                main: None,
+                asserts: Vec::new(),
+                types: Default::default(),
+            },
             origins: Origins::default(),
             clause_uses: vec![0; table.clauses.len()],
             is_identity: true,
@@ -331,6 +337,7 @@ impl<'a> Expander<'a, '_> {
 /// What a message calls a process.
 fn noun(session: &Session, term: &Term) -> &'static str {
     match term {
+        Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
         Proc::Nil => "`0`",
         Proc::Par(_) => "this parallel composition",
         Proc::Sum([branch]) => match branch.action {

@@ -1,0 +1,76 @@
+//! The types that a program writes down, with their names resolved.
+
+use rustc_hash::FxHashMap;
+
+use super::{Polarity, Var, Wall};
+use crate::session::Symbol;
+use crate::source::Span;
+
+/// Every annotation, `type` item and `assert type` of a program.
+#[derive(Clone, Default)]
+pub struct Types<'a> {
+    pub items: Vec<TypeItem<'a>>,
+    /// A global channel has one for each declaration that is annotated; any other variable has one.
+    pub annotations: FxHashMap<Var, Vec<&'a Type<'a>>>,
+    pub asserts: Vec<TypeAssert<'a>>,
+}
+
+/// An index into [`Types::items`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeId(pub u32);
+
+/// `type name(params) = body`. Unfolding it reaches a constructor, and leads to finitely many types.
+#[derive(Clone, Copy)]
+pub struct TypeItem<'a> {
+    pub name: Symbol,
+    /// The place of the name.
+    pub span: Span,
+    pub params: &'a [Var],
+    pub body: &'a Type<'a>,
+    pub imported: bool,
+}
+
+/// `assert type below <: above`
+#[derive(Clone, Copy)]
+pub struct TypeAssert<'a> {
+    pub negated: bool,
+    pub below: &'a Type<'a>,
+    pub above: &'a Type<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Type<'a> {
+    pub kind: TypeKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum TypeKind<'a> {
+    Int,
+    Bool,
+    String,
+    /// `'a`. One that no `rec` or `type` binds is the same variable throughout its item. So is a name in error.
+    Variable(Var),
+    /// It has as many arguments as the item has parameters.
+    Named(TypeId, &'a [Type<'a>]),
+    /// The variable stands under a constructor.
+    Rec(Var, &'a Type<'a>),
+    /// `chan`, `in` or `out`
+    Channel(Polarity, &'a [Type<'a>]),
+    /// The wall is the interface: a filter whose ports may be parameters of this type, or of one around it.
+    Proc(&'a [Parameter<'a>], Option<&'a Wall<'a>>),
+    Tuple(&'a [Type<'a>]),
+    List(&'a Type<'a>),
+    /// The labels are distinct.
+    Form(&'a [(Symbol, Type<'a>)]),
+    /// The tags are distinct.
+    Variant(&'a [(Symbol, &'a [Type<'a>])]),
+}
+
+/// A parameter of a `proc` type.
+#[derive(Clone, Copy)]
+pub struct Parameter<'a> {
+    pub name: Option<Var>,
+    pub type_: Type<'a>,
+}
