@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::events::Event;
+use super::graph::show;
 use super::spellings::Spellings;
 use super::successors::{Choice, Successors};
 use crate::semantics::{Soup, Value};
@@ -49,14 +50,13 @@ fn bindings<C: Calculus>(
         let machine = &successors.machine;
         let captures = machine.summand(soup, offer).map_or(&[][..], |(sum, _)| &machine.points[sum].captures);
         for (capture, value) in captures.iter().zip(values) {
-            let spelling = match value {
+            let value = show(machine, value, |leaf| match leaf {
                 Value::Closure(shape, _) => machine.start_of_code(shape).map(|span| {
                     let (line, column) = machine.session.file(span.file).position(span.start);
                     format!("{{… {line}:{column}}}")
                 }),
-                _ => None,
-            };
-            let value = spelling.unwrap_or_else(|| names.show(successors, value));
+                _ => names.of_channel(successors, leaf),
+            });
             bindings.push(format!("{} = {value}", machine.session.name(capture.var)));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::graph::{Word, show};
 use super::successors::{Choice, Successors};
-use crate::semantics::{Direction, Machine, Move, OfferRef, Soup};
+use crate::semantics::{Direction, Machine, Move, OfferRef, Soup, Value};
 use crate::session::Session;
 use crate::source::Span;
 use crate::term::{Action, Calculus, ExprKind};
@@ -87,7 +87,17 @@ fn action<C: Calculus>(machine: &Machine<C>, soup: &Soup, sender: OfferRef, rece
         Some(Action::Input(channel, params)) => (Some(channel.var), params.iter().copied().map(Some).collect()),
         _ => (None, Vec::new()),
     };
-    let word = |value, var: Option<_>| show(machine, value, var.map_or("", |var| machine.session.name(var)));
+    let captured = machine.summand(soup, sender).map(|(sum, _)| &machine.points[sum].captures);
+    let held = machine.store.shape(soup.atoms[sender.atom as usize].shape).values;
+    // A channel inside a datum is spelled as a variable of the sender's that holds it.
+    let holder = |leaf: Value| {
+        let position = held.iter().position(|&own| own == leaf && leaf.is_channel())?;
+        Some(captured?[position].var)
+    };
+    let word = |value, var: Option<_>| {
+        let spelling = |leaf| if leaf == value { var.or_else(|| holder(leaf)) } else { holder(leaf) };
+        show(machine, value, |leaf| spelling(leaf).map(|var| machine.session.name(var).to_owned()))
+    };
     let values = offer.payload.iter().enumerate().map(|(at, &value)| word(value, spellings.get(at).copied().flatten()));
     format!("{}!({})", word(channel, name), Vec::from_iter(values).join(", "))
 }

@@ -45,10 +45,15 @@ impl Spellings {
     }
 
     pub fn show<C: Calculus>(&self, successors: &Successors<C>, value: Value) -> String {
+        show(&successors.machine, value, |leaf| self.of_channel(successors, leaf))
+    }
+
+    /// `None` for any value but a private channel or a name of the observer's.
+    pub fn of_channel<C: Calculus>(&self, successors: &Successors<C>, value: Value) -> Option<String> {
         match (value, &successors.observer) {
-            (Value::Private(name, _), _) => self.0.get(&name).map_or(ANONYMOUS, String::as_str).to_owned(),
-            (Value::Known(register), Some(observer)) => observer.alias(register).to_string(),
-            _ => show(&successors.machine, value, ""),
+            (Value::Private(name, _), _) => Some(self.0.get(&name).map_or(ANONYMOUS, String::as_str).to_owned()),
+            (Value::Known(register), Some(observer)) => Some(observer.alias(register).to_string()),
+            _ => None,
         }
     }
 }

@@ -5,17 +5,19 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::spellings::Spellings;
 use super::successors::Successors;
-use crate::semantics::{Atom, Body, Direction, Ending, Form, Group, PointId, Ports, ROOT, ShapeId, Soup, Value};
+use crate::semantics::{Atom, Body, Build, Direction, Ending, Form, Group, PointId, Ports, ROOT, ShapeId, Soup, Value};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::{
-    Builder, Calculus, Code, DefId, Expr, ExprKind, Literal, Name, Names, Polarity, Proc, Source, Var, Wall,
-    print_within,
+    Builder, CONS, Calculus, Code, Constructor, DataOp, DefId, Expr, ExprKind, Field, Literal, NIL, Name, Names,
+    Polarity, Proc, Source, Var, Wall, print_within,
 };
 
 /// Continuations can double at each level.
 const MAX_UNFOLDED: usize = 200;
+/// So can data. After this many, each is written once and named.
+const MAX_UNNAMED_DATA: usize = 1000;
 
 /// The text of a state, on lines of about `width` characters. Beside the program's definitions it can be run, unless it
 /// holds a name that an observer has learnt.
@@ -54,6 +56,7 @@ pub fn state_text<'a, C: Calculus>(
         arguments,
         unfolding,
         unfolded: 0,
+        data: 0,
     };
     let proc = writer.group(&Group { atoms: 0..own_atoms, first_name: ROOT }, ROOT);
     print_within(session, names, &proc, width) + &remarks
@@ -75,6 +78,7 @@ struct Writer<'w, 'a, C: Calculus> {
     arguments: FxHashMap<Var, Expr<'a, Source>>,
     unfolding: Vec<DefId>,
     unfolded: usize,
+    data: usize,
 }
 
 impl<'a, C: Calculus> Writer<'_, 'a, C> {
@@ -185,6 +189,7 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
             Value::Int(value) => Literal::Int(value),
             Value::Bool(value) => Literal::Bool(value),
             Value::String(text) => Literal::String(self.session.intern(self.successors.machine.store.text(text))),
+            Value::Data(..) if self.data < MAX_UNNAMED_DATA => return self.datum(value),
             _ => return self.variable(value, spelling).into(),
         })
     }
@@ -198,9 +203,39 @@ impl<'a, C: Calculus> Writer<'_, 'a, C> {
             }
             _ if let Some(&(var, _)) = self.closures.get(&value) => return var,
             Value::Closure(shape, list) => self.closure(shape, list),
+            Value::Data(..) => self.datum(value),
             datum => self.value(datum, spelling),
         };
         self.closures.entry(value).or_insert((self.session.fresh(spelling), named)).0
+    }
+
+    fn datum(&mut self, datum: Value) -> Expr<'a, Source> {
+        self.data += 1;
+        let [nil, cons] = [NIL, CONS].map(|tag| Build::Made(Constructor::Variant(self.session.intern(tag))));
+        let store = &mut self.successors.machine.store;
+        let (mut parts, mut rest) = (Vec::new(), datum);
+        while store.build(rest) == Some((cons, 2)) {
+            parts.push(store.part(rest, 0));
+            rest = store.part(rest, 1);
+        }
+        let op = match store.build(rest) {
+            Some((build, 0)) if build == nil => DataOp::List { has_rest: false },
+            Some((build, _)) if rest == datum => {
+                parts.extend(store.parts(datum));
+                match build {
+                    Build::Made(constructor) => DataOp::Make(constructor),
+                    Build::Form(id) => {
+                        DataOp::Form(self.session.slice(store.labels(id).iter().copied().map(Field::Label)))
+                    }
+                }
+            }
+            _ => {
+                parts.push(rest);
+                DataOp::List { has_rest: true }
+            }
+        };
+        let operands = self.session.slice(parts.into_iter().map(|part| deep(|| self.value(part, "x"))));
+        Expr { kind: ExprKind::Data(op, operands), span: Span::NOWHERE }
     }
 
     fn closure(&mut self, shape: ShapeId, list: u32) -> Expr<'a, Source> {

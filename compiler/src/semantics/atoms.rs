@@ -65,7 +65,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
         self.mark(soup, Form::Counter(counter, count));
     }
 
-    /// This uses up `values`.
+    /// A closure, or a datum if the form is that of one. This uses up `values`.
     pub fn closure(&mut self, form: Form, values: &mut [Value]) -> Attempt<Value> {
         let names = self.store.take_out_names(values);
         let shape = self.shape(form, values, names.len())?;
@@ -120,6 +120,8 @@ impl<'a, C: Calculus> Machine<'a, C> {
                 Form::Sum { point, .. } | Form::Code(point) => self.points[point].captures[position].later,
                 Form::Wall(..) => Usage::PARTICULAR,
                 Form::Message if position > 0 => Usage::ANY,
+                // Whoever takes the datum apart can do anything with a channel in it.
+                Form::Data(_) => Usage::ANY,
                 Form::Probe => Usage::OUTPUT,
                 _ => Usage::NONE,
             };
@@ -168,7 +170,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
         match value {
             Value::Private(slot, privacy) => note(slot, privacy, later),
             Value::Known(register) => registers.push(register),
-            Value::Closure(shape, list) => {
+            Value::Closure(shape, list) | Value::Data(shape, list) => {
                 let facts = self.store.shape(shape).facts;
                 for (&slot, inner) in self.store.list(list).iter().zip(&facts.slots) {
                     note(slot, inner.privacy, inner.later);

@@ -9,12 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::rounds::{self, Rest};
 use super::usage::{self, Usage, Usages};
 use crate::session::{Catalogue, Symbol, deep};
-use crate::source::Span;
+use crate::source::{Dialect, Span};
 use crate::term::recursion::Recursion;
 use crate::term::walk::callees;
 use crate::term::{
-    Action, BinaryOp, Branch, Builtin, Calculus, Code, DefId, Expr, ExprKind, Literal, Polarity, Proc, Program,
-    UnaryOp, Var, WallKind,
+    Action, BinaryOp, Branch, Builtin, Calculus, Code, Constructor, DataOp, DefId, Expr, ExprKind, Field, Literal,
+    Polarity, Proc, Program, UnaryOp, Var, WallKind,
 };
 
 /// Free variables, summed over all points. Their number can be quadratic in the text.
@@ -103,6 +103,8 @@ enum Token {
     Unary(UnaryOp),
     Binary(BinaryOp),
     Builtin(Builtin),
+    Constructor(Constructor),
+    Field(Field),
     /// Keeps apart the places that an error can name.
     Place(Span),
 }
@@ -331,15 +333,8 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
 
     /// `usage` is what becomes of the expression's value.
     fn expr(&mut self, fingerprint: &mut Fingerprint, expr: &Expr<'a, C>, usage: Usage) {
-        use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
-        if let ExprKind::Unary(UnaryOp::Negate, _)
-        | ExprKind::Binary(Add | Subtract | Multiply | Divide | Remainder, ..)
-        | ExprKind::Builtin(Builtin::Int | Builtin::Arg, _) = expr.kind
-        {
-            fingerprint.tokens.push(Token::Place(expr.span));
-        }
+        fingerprint.tokens.extend(self.may_be_blamed(expr).then_some(Token::Place(expr.span)));
         deep(|| match expr.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Literal(Literal::Int(value)) => fingerprint.tokens.push(Token::Int(value)),
             ExprKind::Literal(Literal::Bool(value)) => fingerprint.tokens.push(Token::Bool(value)),
             ExprKind::Literal(Literal::String(value)) => fingerprint.tokens.push(Token::String(value)),
@@ -358,7 +353,33 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
                 args.iter().for_each(|arg| self.expr(fingerprint, arg, Usage::NONE));
             }
             ExprKind::Abstraction(_, code) => self.point(fingerprint, Body::Code(code), false),
+            ExprKind::Data(op, operands) => {
+                spell_operation(op, operands.len(), &mut fingerprint.tokens);
+                operands.iter().for_each(|operand| self.expr(fingerprint, operand, usage::of_operand(op)));
+            }
+            ExprKind::If([condition, arms @ ..]) => {
+                fingerprint.tokens.push(Token::Node("if", 1));
+                self.expr(fingerprint, condition, Usage::NONE);
+                arms.iter().for_each(|arm| self.expr(fingerprint, arm, usage));
+            }
+            ExprKind::Const(_) => unreachable!("`desugar` writes out each constant"),
         });
+    }
+
+    /// Whether a run-time error can name the place of this very expression.
+    fn may_be_blamed(&self, expr: &Expr<'a, C>) -> bool {
+        use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
+        match expr.kind {
+            ExprKind::Unary(UnaryOp::Negate, _)
+            | ExprKind::Binary(Add | Subtract | Multiply | Divide | Remainder, ..)
+            | ExprKind::Builtin(Builtin::Int | Builtin::Arg | Builtin::Ord | Builtin::Chr | Builtin::Unmatched, _) => {
+                true
+            }
+            ExprKind::Data(DataOp::Project(_) | DataOp::Part(_), _) => {
+                expr.span != Span::NOWHERE && self.session.file(expr.span.file).dialect == Dialect::FirstOrder
+            }
+            _ => false,
+        }
     }
 
     fn bind(&mut self, fingerprint: &mut Fingerprint, vars: &[Var]) {
@@ -379,6 +400,20 @@ impl<'a, C: Calculus> ControlPoints<'a, C> {
             capture.now |= now;
             capture.later |= later;
         }
+    }
+}
+
+fn spell_operation(op: DataOp, operands: usize, tokens: &mut Vec<Token>) {
+    match op {
+        DataOp::Make(constructor) => tokens.extend([Token::Node("make", operands), Token::Constructor(constructor)]),
+        DataOp::List { has_rest } => tokens.push(Token::Node(if has_rest { "[..]" } else { "[]" }, operands)),
+        DataOp::Form(fields) => {
+            tokens.push(Token::Node("form", operands));
+            tokens.extend(fields.iter().copied().map(Token::Field));
+        }
+        DataOp::Project(label) => tokens.extend([Token::Node("project", 0), Token::Field(Field::Label(label))]),
+        DataOp::Is(constructor, arity) => tokens.extend([Token::Node("is", arity), Token::Constructor(constructor)]),
+        DataOp::Part(position) => tokens.push(Token::Node("part", position)),
     }
 }
 

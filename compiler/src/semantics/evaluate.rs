@@ -1,5 +1,7 @@
 //! Expressions.
 
+use std::cmp::Ordering;
+
 use super::control_points::Body;
 use super::machine::Machine;
 use super::shape::Form;
@@ -7,10 +9,10 @@ use super::stop::{Attempt, Limit, Stop, fault, ill_sorted};
 use super::value::{Value, Values};
 use crate::session::deep;
 use crate::source::Span;
-use crate::term::{BinaryOp, Builtin, Calculus, Code, Expr, ExprKind, Literal, MAX_INT, MIN_INT, Name, UnaryOp};
+use crate::term::{BinaryOp, Calculus, Code, Expr, ExprKind, Literal, MAX_INT, MIN_INT, Name, UnaryOp};
 
-const MAX_STRING_BYTES: usize = 64 << 20;
-const BYTES_PER_UNIT_OF_WORK: usize = 64;
+pub(super) const MAX_STRING_BYTES: usize = 64 << 20;
+pub(super) const BYTES_PER_UNIT_OF_WORK: usize = 64;
 
 pub(super) fn wrong_kind<T>(span: Span, expected: &str, found: Value) -> Attempt<T> {
     if found.is_arbitrary() {
@@ -19,7 +21,7 @@ pub(super) fn wrong_kind<T>(span: Span, expected: &str, found: Value) -> Attempt
     ill_sorted(span, format!("expected {expected}, found {}", found.kind()))
 }
 
-fn arbitrary() -> Box<Stop> {
+pub(super) fn arbitrary() -> Box<Stop> {
     Box::new(Stop::Arbitrary("a process computes with a datum from a global channel, which may be any value"))
 }
 
@@ -34,7 +36,6 @@ impl<'a, C: Calculus> Machine<'a, C> {
     pub(super) fn evaluate(&mut self, expr: &Expr<'a, C>) -> Attempt<Value> {
         let span = expr.span;
         match expr.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Var(var) => Ok(self.frame[var.index()]),
             ExprKind::Literal(literal) => Ok(self.literal(literal)),
             ExprKind::Abstraction(_, code) => self.close(code),
@@ -42,6 +43,12 @@ impl<'a, C: Calculus> Machine<'a, C> {
             ExprKind::Unary(UnaryOp::Negate, operand) => in_range(deep(|| self.integer(operand))?.checked_neg(), span),
             ExprKind::Binary(op, left, right) => deep(|| self.binary(op, left, right, span)),
             ExprKind::Builtin(builtin, args) => deep(|| self.builtin(builtin, args, span)),
+            ExprKind::Data(op, operands) => deep(|| self.data(op, operands, span)),
+            ExprKind::If([condition, yes, no]) => deep(|| {
+                let chosen = if self.boolean(condition)? { yes } else { no };
+                self.evaluate(chosen)
+            }),
+            ExprKind::Const(_) => unreachable!("`desugar` writes out each constant"),
         }
     }
 
@@ -78,14 +85,14 @@ impl<'a, C: Calculus> Machine<'a, C> {
         }
     }
 
-    fn integer(&mut self, expr: &Expr<'a, C>) -> Attempt<i64> {
+    pub(super) fn integer(&mut self, expr: &Expr<'a, C>) -> Attempt<i64> {
         match self.evaluate(expr)? {
             Value::Int(value) => Ok(value),
             other => wrong_kind(expr.span, "an integer", other),
         }
     }
 
-    fn string(&mut self, expr: &Expr<'a, C>) -> Attempt<u32> {
+    pub(super) fn string(&mut self, expr: &Expr<'a, C>) -> Attempt<u32> {
         match self.evaluate(expr)? {
             Value::String(text) => Ok(text),
             other => wrong_kind(expr.span, "a string", other),
@@ -95,10 +102,10 @@ impl<'a, C: Calculus> Machine<'a, C> {
     fn binary(&mut self, op: BinaryOp, left: &Expr<'a, C>, right: &Expr<'a, C>, span: Span) -> Attempt<Value> {
         let mut integers = || Attempt::Ok((self.integer(left)?, self.integer(right)?));
         match op {
-            BinaryOp::Less => integers().map(|(a, b)| Value::Bool(a < b)),
-            BinaryOp::LessOrEqual => integers().map(|(a, b)| Value::Bool(a <= b)),
-            BinaryOp::Greater => integers().map(|(a, b)| Value::Bool(a > b)),
-            BinaryOp::GreaterOrEqual => integers().map(|(a, b)| Value::Bool(a >= b)),
+            BinaryOp::Less => Ok(Value::Bool(self.order(left, right)?.is_lt())),
+            BinaryOp::LessOrEqual => Ok(Value::Bool(self.order(left, right)?.is_le())),
+            BinaryOp::Greater => Ok(Value::Bool(self.order(left, right)?.is_gt())),
+            BinaryOp::GreaterOrEqual => Ok(Value::Bool(self.order(left, right)?.is_ge())),
             BinaryOp::Add => in_range(integers().map(|(a, b)| a.checked_add(b))?, span),
             BinaryOp::Subtract => in_range(integers().map(|(a, b)| a.checked_sub(b))?, span),
             BinaryOp::Multiply => in_range(integers().map(|(a, b)| a.checked_mul(b))?, span),
@@ -114,55 +121,38 @@ impl<'a, C: Calculus> Machine<'a, C> {
             }
             BinaryOp::Concat => {
                 let parts = [self.string(left)?, self.string(right)?].map(|part| self.store.text(part));
-                if parts[0].len() + parts[1].len() > MAX_STRING_BYTES || self.store.bytes > self.max_bytes {
+                if parts[0].len() + parts[1].len() > MAX_STRING_BYTES {
                     return Err(Limit::Memory.into());
                 }
-                let joined = parts.concat();
-                self.work += joined.len() / BYTES_PER_UNIT_OF_WORK;
-                Ok(self.store.string(&joined))
+                self.new_string(&parts.concat())
             }
         }
     }
 
-    fn equal(&self, a: Value, b: Value, span: Span) -> Attempt<bool> {
-        if a.kind() == b.kind() {
+    pub(super) fn new_string(&mut self, text: &str) -> Attempt<Value> {
+        if text.len() > MAX_STRING_BYTES || self.store.bytes > self.max_bytes {
+            return Err(Limit::Memory.into());
+        }
+        self.work += text.len() / BYTES_PER_UNIT_OF_WORK;
+        Ok(self.store.string(text))
+    }
+
+    /// Of two integers, or of two strings. UTF-8 orders those by code point.
+    fn order(&mut self, left: &Expr<'a, C>, right: &Expr<'a, C>) -> Attempt<Ordering> {
+        match self.evaluate(left)? {
+            Value::Int(one) => Ok(one.cmp(&self.integer(right)?)),
+            Value::String(one) => self.string(right).map(|other| self.store.text(one).cmp(self.store.text(other))),
+            other => wrong_kind(left.span, "an integer", other),
+        }
+    }
+
+    fn equal(&mut self, a: Value, b: Value, span: Span) -> Attempt<bool> {
+        if a.is_arbitrary() || b.is_arbitrary() || matches!((a, b), (Value::Data(..), Value::Data(..))) {
+            self.are_equal_data(a, b)
+        } else if a.kind() == b.kind() {
             Ok(a == b)
-        } else if !a.is_arbitrary() && !b.is_arbitrary() {
-            ill_sorted(span, format!("cannot compare {} with {}", a.kind(), b.kind()))
-        } else if self.samples.contains(&a) || self.samples.contains(&b) {
-            Ok(false)
         } else {
-            Err(arbitrary())
-        }
-    }
-
-    fn builtin(&mut self, builtin: Builtin, args: &[Expr<'a, C>], span: Span) -> Attempt<Value> {
-        match builtin {
-            Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
-            Builtin::Show => match self.evaluate(&args[0])? {
-                Value::Int(value) => Ok(self.store.string(&value.to_string())),
-                Value::Bool(value) => Ok(self.store.string(&value.to_string())),
-                text @ Value::String(_) => Ok(text),
-                other => wrong_kind(args[0].span, "an integer, a boolean or a string", other),
-            },
-            Builtin::Int => {
-                let id = self.string(&args[0])?;
-                let text = self.store.text(id);
-                match text.parse() {
-                    Ok(value @ MIN_INT..=MAX_INT) if !text.starts_with('+') => Ok(Value::Int(value)),
-                    _ => fault(span, format!("{text:?} is not an integer")),
-                }
-            }
-            Builtin::Len => {
-                let id = self.string(&args[0])?;
-                Ok(Value::Int(self.store.text(id).chars().count() as i64))
-            }
-            Builtin::Argc => Ok(Value::Int(self.args.len() as i64)),
-            Builtin::Arg => {
-                let index = self.integer(&args[0])?;
-                let arg = usize::try_from(index).ok().and_then(|index| self.args.get(index));
-                arg.map_or_else(|| fault(span, format!("there is no argument {index}")), |&arg| Ok(arg))
-            }
+            ill_sorted(span, format!("cannot compare {} with {}", a.kind(), b.kind()))
         }
     }
 }

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::characters::Landmarks;
 use super::control_points::{ControlPoints, PointId};
 use super::rounds::Rest;
 use super::stop::{Attempt, Limit};
 use super::store::Store;
 use super::value::{Privacy, Value, Values};
-use crate::session::Catalogue;
+use crate::session::{Catalogue, Symbol};
 use crate::source::Span;
-use crate::term::{Calculus, Def, DefId, Proc, Program, Var};
+use crate::term::{CONS, Calculus, Def, DefId, NIL, Proc, Program, Var};
 
 /// Atoms in one state, beyond those that the text spells out.
 const SPARE_ATOMS: usize = 12_000;
@@ -51,6 +52,11 @@ pub struct Machine<'a, C: Calculus> {
     pub(super) args: Vec<Value>,
     /// An arbitrary datum differs from all of these.
     pub samples: FxHashSet<Value>,
+    /// In a form from an observer, it stands for all the labels that no process names.
+    pub made_up_label: Option<Symbol>,
+    /// Of the empty list, and of any other.
+    pub(super) list_tags: [Symbol; 2],
+    pub(super) landmarks: Landmarks,
     /// Whether to make [`Privacy::Served`] channels.
     pub presumes_servers: bool,
     /// Whether soups record what made each channel and wall.
@@ -93,6 +99,9 @@ impl<'a, C: Calculus> Machine<'a, C> {
             calls_left: 0,
             suspect: None,
             samples: FxHashSet::default(),
+            made_up_label: None,
+            list_tags: [NIL, CONS].map(|tag| session.intern(tag)),
+            landmarks: Landmarks::default(),
             presumes_servers: false,
             tracks_origins: false,
             work: 0,
@@ -109,6 +118,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             calls: Vec::new(),
             args: self.args.clone(),
             samples: self.samples.clone(),
+            landmarks: Landmarks::default(),
             work: 0,
             ..*self
         }

@@ -5,12 +5,16 @@
 //! moves. The other files store states, and remember what the rules gave.
 
 mod atoms;
+mod builtins;
 mod calls;
+mod characters;
 mod control_points;
+mod data;
 mod evaluate;
 mod interned;
 mod machine;
 mod moves;
+mod outline;
 mod replication;
 mod rest;
 mod rounds;
@@ -30,8 +34,9 @@ pub use control_points::{Body, PointId};
 pub use interned::{ENTRY_BYTES, Interned};
 pub use machine::Machine;
 pub use moves::{Enabled, Move};
+pub use outline::{Entry, Head, end_of_value, write_outline};
 pub use rounds::Rest;
-pub use shape::{Counter, Ending, Form, Offer, Shape, Slot};
+pub use shape::{Build, Counter, Ending, Form, Offer, Shape, Slot};
 pub use soup::{Atom, Group, Maker, Names, Numbering, OfferRef, Origin, ROOT, Soup};
 pub use stop::{Attempt, Limit, Stop, ill_sorted};
 pub use store::Store;

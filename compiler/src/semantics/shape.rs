@@ -1,4 +1,4 @@
-//! A *shape* is an atom or a closure with its private names taken out, which leaves numbered *slots*.
+//! A *shape* is an atom, a closure or a datum with its private names taken out, which leaves numbered *slots*.
 //!
 //! The names that fill one shape are distinct, so whatever follows from comparing them, such as the
 //! guards of a sum, is worked out once for the shape.
@@ -6,7 +6,7 @@
 use super::control_points::PointId;
 use super::usage::Usage;
 use super::value::{Direction, Privacy, Register, Value};
-use crate::term::WallKind;
+use crate::term::{Constructor, WallKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
@@ -19,6 +19,8 @@ pub enum Form {
     Code(PointId),
     /// The inside of an observer's closure, which signals on its value when it is applied.
     Probe,
+    /// The inside of a datum. Its values are the parts.
+    Data(Build),
     /// `!P`, where each copy makes names or walls: an index into the store's templates.
     Bang(u32),
     /// Its values are the wall's own name, and then the ports: first this many that concern outputs,
@@ -33,6 +35,14 @@ pub enum Form {
     Counter(Counter, u32),
     /// The only atom of a state in which the program is over.
     Ending(Ending),
+}
+
+/// With the number of its parts, it tells a datum from those of other layouts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Build {
+    Made(Constructor),
+    /// An index into the store's lists of labels.
+    Form(u32),
 }
 
 /// What is counted outside the program.

@@ -1,11 +1,12 @@
-//! Holds each shape, string, list of names and template once, so that a state can name it by a number.
+//! Holds each shape, string, list and template once, so that a state can name it by a number.
 
 use indexmap::Equivalent;
 
 use super::interned::{ENTRY_BYTES, Interned};
-use super::shape::{Facts, Form, Shape};
+use super::shape::{Build, Facts, Form, Shape};
 use super::soup::{Names, Soup};
 use super::value::{ShapeId, Value, Values};
+use crate::session::Symbol;
 
 #[derive(Hash)]
 struct Lookup<'v>(Form, &'v [Value]);
@@ -21,6 +22,8 @@ pub struct Store {
     shapes: Interned<(Form, Box<[Value]>), Facts>,
     strings: Interned<Box<str>>,
     lists: Interned<Box<[u32]>>,
+    /// Those of each form, in the order of their spellings.
+    labels: Interned<Box<[Symbol]>>,
     /// One copy of a replicated process. Its root is the place of the `Bang`, the next names are the
     /// slots of the `Bang`, and the rest are fresh.
     templates: Interned<Box<[u32]>, Soup>,
@@ -38,6 +41,7 @@ impl Store {
             shapes,
             strings: self.strings.fork(),
             lists: self.lists.fork(),
+            labels: self.labels.fork(),
             templates,
             bytes: self.bytes,
             slots: Vec::new(),
@@ -57,6 +61,7 @@ impl Store {
     pub fn add_shape(&mut self, form: Form, values: &[Value], facts: Facts) -> ShapeId {
         let offers = facts.offers.iter().map(|offer| ENTRY_BYTES + size_of_val(&*offer.payload)).sum::<usize>();
         self.bytes += 3 * ENTRY_BYTES + size_of_val(values) + size_of_val(&*facts.slots) + offers;
+        self.bytes += size_of_val(&*facts.registers);
         ShapeId(self.shapes.add((form, values.into()), facts))
     }
 
@@ -76,8 +81,44 @@ impl Store {
         self.lists.get(id).0
     }
 
+    /// The closure or the datum with this inside.
     pub fn closure(&mut self, shape: ShapeId, names: &[u32]) -> Value {
-        Value::Closure(shape, self.lists.number(names, &mut self.bytes))
+        let list = self.lists.number(names, &mut self.bytes);
+        if let Form::Data(_) = self.shape(shape).form { Value::Data(shape, list) } else { Value::Closure(shape, list) }
+    }
+
+    /// The shape of a closure or a datum, and the names in its slots.
+    pub fn inside(&self, value: Value) -> Option<(ShapeId, &[u32])> {
+        let (Value::Closure(shape, list) | Value::Data(shape, list)) = value else { return None };
+        Some((shape, self.list(list)))
+    }
+
+    /// That of a datum, with the number of its parts.
+    pub fn build(&self, value: Value) -> Option<(Build, usize)> {
+        let Value::Data(shape, _) = value else { return None };
+        let Shape { form: Form::Data(build), values, .. } = self.shape(shape) else { return None };
+        Some((build, values.len()))
+    }
+
+    /// The parts of a datum, or what a closure has captured.
+    pub fn parts(&mut self, value: Value) -> Values {
+        let Some((shape, names)) = self.inside(value) else { return Values::new() };
+        self.values(shape, &Names::from_slice(names))
+    }
+
+    pub fn part(&mut self, datum: Value, position: usize) -> Value {
+        let (shape, names) = self.inside(datum).expect("the value is a datum");
+        let (part, names) = (self.shape(shape).values[position], Names::from_slice(names));
+        self.rename(part, |slot| names[slot as usize])
+    }
+
+    pub fn labels(&self, id: u32) -> &[Symbol] {
+        self.labels.get(id).0
+    }
+
+    /// The labels must be in the order of their spellings.
+    pub fn form_with(&mut self, labels: &[Symbol]) -> Build {
+        Build::Form(self.labels.number(labels, &mut self.bytes))
     }
 
     pub fn template(&self, id: u32) -> &Soup {
@@ -131,13 +172,14 @@ impl Store {
     fn rename(&mut self, value: Value, mut rename: impl FnMut(u32) -> u32) -> Value {
         match value {
             Value::Private(name, privacy) => Value::Private(rename(name), privacy),
-            Value::Closure(shape, list) => self.rename_closure(shape, list, &mut rename),
+            Value::Closure(shape, list) => Value::Closure(shape, self.rename_list(list, &mut rename)),
+            Value::Data(shape, list) => Value::Data(shape, self.rename_list(list, &mut rename)),
             _ => value,
         }
     }
 
-    fn rename_closure(&mut self, shape: ShapeId, list: u32, rename: &mut dyn FnMut(u32) -> u32) -> Value {
+    fn rename_list(&mut self, list: u32, rename: &mut dyn FnMut(u32) -> u32) -> u32 {
         let names = Names::from_iter(self.list(list).iter().copied().map(rename));
-        self.closure(shape, &names)
+        if names.is_empty() { list } else { self.lists.number(&names, &mut self.bytes) }
     }
 }

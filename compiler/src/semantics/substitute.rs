@@ -1,5 +1,7 @@
 //! Replaces one channel by another throughout a soup, as when a private one is sent to an observer.
 
+use rustc_hash::FxHashMap;
+
 use super::machine::Machine;
 use super::shape::Form;
 use super::soup::{Atom, Soup};
@@ -11,6 +13,7 @@ use crate::term::Calculus;
 impl<C: Calculus> Machine<'_, C> {
     /// Puts `to`, which the soup does not hold, for the private or known channel `from`.
     pub fn substitute(&mut self, soup: &mut Soup, from: Value, to: Value) -> Attempt {
+        let mut done = FxHashMap::default();
         for index in 0..soup.atoms.len() {
             let atom = soup.atoms[index];
             if !self.holds(atom.shape, soup.names(&atom), from) {
@@ -19,7 +22,8 @@ impl<C: Calculus> Machine<'_, C> {
             let changed = match self.store.shape(atom.shape).form {
                 Form::Bang(_) => self.substitute_in_bang(soup, &atom, from, to)?,
                 form => {
-                    let mut values = self.substitute_in(atom.shape, soup.names(&atom), from, to)?;
+                    let mut values = self.store.values(atom.shape, soup.names(&atom));
+                    self.substitute_in(&mut values, from, to, &mut done)?;
                     self.atom(soup, form, &mut values, atom.place)?
                 }
             };
@@ -36,26 +40,42 @@ impl<C: Calculus> Machine<'_, C> {
         }
     }
 
-    fn substitute_in(&mut self, shape: ShapeId, names: &[u32], from: Value, to: Value) -> Attempt<Values> {
+    /// `done` has what the closures and data that hold `from` have become. They can be nested to any depth.
+    fn substitute_in(
+        &mut self,
+        values: &mut [Value],
+        from: Value,
+        to: Value,
+        done: &mut FxHashMap<Value, Value>,
+    ) -> Attempt {
+        let replace = |values: &mut [Value], done: &FxHashMap<Value, Value>| {
+            for value in values {
+                *value = if *value == from { to } else { done.get(value).copied().unwrap_or(*value) };
+            }
+        };
         self.work += 1;
-        let mut values = self.store.values(shape, names);
-        let mut done = Vec::<(Value, Value)>::new();
-        for value in &mut values {
-            let before = *value;
-            *value = match (before, done.iter().find(|(old, _)| *old == before)) {
-                (_, Some(&(_, new))) => new,
-                (Value::Closure(inner, list), _) if self.holds(inner, self.store.list(list), from) => {
-                    let names = self.store.list(list).to_vec();
-                    let mut captured = deep(|| self.substitute_in(inner, &names, from, to))?;
-                    let new = self.closure(self.store.shape(inner).form, &mut captured)?;
-                    done.push((before, new));
-                    new
-                }
-                _ if before == from => to,
-                _ => before,
-            };
+        let mut pending = Values::from_slice(values);
+        while let Some(value) = pending.pop() {
+            let Some(shape) = self.awaits(value, from, done) else { continue };
+            let mut parts = self.store.parts(value);
+            if parts.iter().any(|&part| self.awaits(part, from, done).is_some()) {
+                pending.push(value);
+                pending.extend(parts);
+                continue;
+            }
+            self.work += 1;
+            self.check_size(0)?;
+            replace(&mut parts, done);
+            done.insert(value, self.closure(self.store.shape(shape).form, &mut parts)?);
         }
-        Ok(values)
+        replace(values, done);
+        Ok(())
+    }
+
+    /// The shape of a closure or a datum that holds `from`, and is not done.
+    fn awaits(&self, value: Value, from: Value, done: &FxHashMap<Value, Value>) -> Option<ShapeId> {
+        let (shape, names) = self.store.inside(value)?;
+        (self.holds(shape, names, from) && !done.contains_key(&value)).then_some(shape)
     }
 
     fn substitute_in_bang(&mut self, soup: &mut Soup, bang: &Atom, from: Value, to: Value) -> Attempt<Atom> {

@@ -5,8 +5,9 @@ use std::ops::{BitOr, BitOrAssign};
 use rustc_hash::FxHashMap;
 
 use super::value::Direction;
+use crate::session::deep;
 use crate::term::walk::{Node, walk};
-use crate::term::{Action, Branch, Calculus, Def, Expr, ExprKind, Proc, Var};
+use crate::term::{Action, Branch, Calculus, DataOp, Def, Expr, ExprKind, Proc, Var};
 
 /// An upper bound on what a process does with a channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,6 +67,23 @@ pub fn of_prefix<C: Calculus>(branches: &[Branch<C>], branch: &Branch<C>) -> Usa
     }
 }
 
+/// A channel that is put in a datum is given away.
+pub fn of_operand(op: DataOp) -> Usage {
+    match op {
+        DataOp::Make(_) | DataOp::List { .. } | DataOp::Form(_) => Usage::ANY,
+        DataOp::Project(_) | DataOp::Is(..) | DataOp::Part(_) => Usage::NONE,
+    }
+}
+
+/// Visits the variables whose value an expression may have.
+fn for_each_source<C: Calculus>(expr: &Expr<C>, visit: &mut impl FnMut(Var)) {
+    match expr.kind {
+        ExprKind::Var(var) => visit(var),
+        ExprKind::If([_, arms @ ..]) => arms.iter().for_each(|arm| deep(|| for_each_source(arm, visit))),
+        _ => {}
+    }
+}
+
 /// What a whole program may do with the channel in each variable.
 #[derive(Default)]
 pub struct Usages {
@@ -82,6 +100,9 @@ impl Usages {
                 Node::Proc(proc) => usages.note(defs, proc),
                 Node::Expr(Expr { kind: ExprKind::Binary(_, left, right), .. }) => {
                     usages.add_all(&[**left, **right], Usage::PARTICULAR);
+                }
+                Node::Expr(Expr { kind: ExprKind::Data(op, operands), .. }) => {
+                    usages.add_all(operands, of_operand(*op))
                 }
                 _ => {}
             });
@@ -132,16 +153,10 @@ impl Usages {
     }
 
     fn add_all<C: Calculus>(&mut self, args: &[Expr<C>], usage: Usage) {
-        for arg in args {
-            if let ExprKind::Var(var) = arg.kind {
-                self.add(var, usage);
-            }
-        }
+        args.iter().for_each(|arg| for_each_source(arg, &mut |var| self.add(var, usage)));
     }
 
     fn flow<C: Calculus>(&mut self, value: &Expr<C>, target: Var) {
-        if let ExprKind::Var(source) = value.kind {
-            self.sources.entry(target).or_default().push(source);
-        }
+        for_each_source(value, &mut |source| self.sources.entry(target).or_default().push(source));
     }
 }

@@ -23,6 +23,8 @@ pub enum Value {
     Known(Register),
     /// A shape, and the list of the private names that fill its slots.
     Closure(ShapeId, u32),
+    /// A variant, a tuple or a form, with a shape and names likewise.
+    Data(ShapeId, u32),
 }
 
 impl Value {
@@ -67,6 +69,7 @@ impl Value {
             Value::String(_) => "a string",
             Value::Global(..) | Value::Private(..) | Value::Known(_) => "a channel",
             Value::Closure(..) => "an abstraction",
+            Value::Data(..) => "data",
         }
     }
 }

@@ -22,6 +22,7 @@ pub use print::{print, print_proc, print_within};
 pub use crate::session::Var;
 pub use crate::syntax::ast::{BinaryOp, Literal, MAX_INT, MIN_INT, Polarity, UnaryOp, WallKind};
 pub use crate::syntax::formula;
+pub use crate::syntax::lexer::quote;
 pub use crate::syntax::relation::{Comparison, Relation};
 
 use std::sync::Arc;

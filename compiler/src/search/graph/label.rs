@@ -7,6 +7,9 @@ use crate::syntax::lexer::quote;
 use crate::term::Calculus;
 use crate::term::formula::RUNS;
 
+/// Of a datum in a trace or a picture.
+const MAX_SHOWN_PARTS: usize = 200;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
     Tau,
@@ -114,15 +117,19 @@ impl fmt::Display for Alias {
     }
 }
 
-/// A value as it is written. `spelling` is for those that have no name of their own.
-pub fn show<C: Calculus>(machine: &Machine<C>, value: Value, spelling: &str) -> String {
-    match value {
+/// A value as it is written, or the start of a large one. `spell` is for those that have no name of their own.
+pub fn show<C: Calculus>(machine: &Machine<C>, value: Value, spell: impl Fn(Value) -> Option<String>) -> String {
+    let leaf = |value| match value {
         Value::Int(value) => value.to_string(),
         Value::Bool(value) => value.to_string(),
         Value::String(text) => quoted(machine.store.text(text)),
         Value::Global(var, _) => machine.session.name(var).to_owned(),
-        Value::Closure(..) if spelling.is_empty() => Word::Code.to_string(),
-        Value::Private(..) | Value::Known(_) | Value::Closure(..) => spelling.to_owned(),
+        Value::Closure(..) => spell(value).unwrap_or_else(|| Word::Code.to_string()),
+        Value::Private(..) | Value::Known(_) | Value::Data(..) => spell(value).unwrap_or_else(|| "_".to_owned()),
+    };
+    match value {
+        Value::Data(..) => machine.spell(&machine.outline(value, MAX_SHOWN_PARTS), |part, text| *text += &leaf(part)),
+        _ => leaf(value),
     }
 }
 

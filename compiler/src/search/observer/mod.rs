@@ -282,7 +282,7 @@ impl Observer {
         let word = |item: Item| match item {
             Item::Value(Value::Known(register)) => Word::Known(self.alias(register)),
             Item::Value(Value::Closure(..)) => Word::Code,
-            Item::Value(value) => Word::Constant(show(machine, value, "").into()),
+            Item::Value(value) => Word::Constant(show(machine, value, |_| None).into()),
             Item::Fresh(register) => Word::Fresh(self.alias(register)),
             Item::Probe(register) => Word::Probe(self.alias(register)),
         };
