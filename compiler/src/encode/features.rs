@@ -1,8 +1,6 @@
 //! Finds the features that a program has, each at its place.
 
-use rustc_hash::FxHashMap;
-
-use super::channels::holds_channel;
+use super::channels::Channels;
 use super::fragment::{Feature, Fragment};
 use super::place::{place_of, place_of_bang};
 use crate::resolve::is_shared_guard;
@@ -21,9 +19,9 @@ pub(super) fn outside(
     fragment: Fragment,
     source: Option<&Program<Source>>,
 ) -> Vec<(Feature, Span)> {
-    let mut channels = FxHashMap::default();
+    let mut channels = Channels::default();
     if !fragment.has(Feature::Match) {
-        channels.extend([program].into_iter().chain(source).flat_map(holds_channel));
+        [program].into_iter().chain(source).for_each(|program| channels.learn(program));
     }
     let recursion = Recursion::of(program);
     let mut search =
@@ -45,7 +43,7 @@ pub(super) fn is_report<C: Calculus>(action: &Action<C>) -> bool {
 struct Search<'s> {
     session: &'s Session,
     fragment: Fragment,
-    channels: FxHashMap<Var, bool>,
+    channels: Channels,
     recursion: Recursion,
     /// The definition being searched.
     def: Option<DefId>,
@@ -138,7 +136,8 @@ impl Search<'_> {
                 self.values(args);
             }
             Action::Input(_, params) => self.note_if(params.len() > 1, Feature::Polyadic, branch.span),
-            Action::Output(..) | Action::Tau => {}
+            Action::Output(_, args) => args.iter().for_each(|arg| self.abstractions(arg)),
+            Action::Tau => {}
         }
         self.proc(&branch.then);
     }
@@ -176,33 +175,36 @@ impl Search<'_> {
     }
 
     fn datum(&mut self, value: &Expr<Source>) {
-        match value.kind {
-            ExprKind::Var(_) => {}
-            ExprKind::Abstraction((), code) => {
-                self.note(Feature::Abstractions, value.span);
-                self.proc(&code.body);
-            }
-            _ => self.note(Feature::Data, value.span),
+        self.note_if(!matches!(value.kind, ExprKind::Var(_) | ExprKind::Abstraction(..)), Feature::Data, value.span);
+        self.abstractions(value);
+    }
+
+    fn abstractions(&mut self, value: &Expr<Source>) {
+        if let ExprKind::Abstraction((), code) = value.kind {
+            self.note(Feature::Abstractions, value.span);
+            self.proc(&code.body);
         }
+        deep(|| operands(value).for_each(|operand| self.abstractions(operand)));
     }
 
     fn comparisons(&mut self, value: &Expr<Source>) {
-        deep(|| match value.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
-            ExprKind::Binary(
-                BinaryOp::Equal | BinaryOp::NotEqual,
-                &Expr { kind: ExprKind::Var(left), .. },
-                &Expr { kind: ExprKind::Var(right), .. },
-            ) => {
-                let is_match = [left, right].iter().any(|var| self.channels.get(var) == Some(&true));
-                self.note_if(is_match, Feature::Match, value.span);
-            }
-            ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|side| self.comparisons(side)),
-            ExprKind::Unary(_, operand) => self.comparisons(operand),
-            ExprKind::Builtin(_, args) => args.iter().for_each(|arg| self.comparisons(arg)),
-            ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::Abstraction(..) => {}
-        });
+        if let ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) = value.kind {
+            self.note_if(self.channels.are_compared(left, right), Feature::Match, value.span);
+        }
+        deep(|| operands(value).for_each(|operand| self.comparisons(operand)));
     }
+}
+
+/// The expressions directly inside one. An abstraction has none.
+fn operands<'a>(value: &Expr<'a, Source>) -> impl Iterator<Item = &'a Expr<'a, Source>> + use<'a> {
+    let (first, rest): (_, &[_]) = match value.kind {
+        ExprKind::Unary(_, operand) => (Some(operand), &[]),
+        ExprKind::Binary(_, left, right) => (Some(left), std::slice::from_ref(right)),
+        ExprKind::Builtin(_, args) | ExprKind::Data(_, args) => (None, args),
+        ExprKind::If(parts) => (None, parts),
+        ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::Const(_) | ExprKind::Abstraction(..) => (None, &[]),
+    };
+    first.into_iter().chain(rest)
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ mod features;
 mod fragment;
 mod generated;
 mod mark;
+mod nested;
 mod place;
 mod replication;
 mod tree;

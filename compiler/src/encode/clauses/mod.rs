@@ -16,6 +16,7 @@ pub(super) use table::Table;
 use super::copy::Copier;
 use super::features::outside;
 use super::fragment::Feature;
+use super::nested::name_abstractions;
 use super::{Translation, Untranslatable, trim};
 use crate::session::Session;
 use crate::term::rewrite::Rewrite;
@@ -50,7 +51,7 @@ fn expand_checked<'a>(blame: &Blame<'a, '_>, program: &Program<'a, Source>) -> R
 
     // An earlier stage may have bound one variable in several places, which expansion does not allow.
     let mut copier = Copier::<Source, Source>::new(session);
-    let source = copier.program(program);
+    let source = copier.program(&name_abstractions(session, program));
     let expansion = expand(blame, &source, copier.size)?;
     let Some(&(feature, span)) = outside(session, &expansion.program, table.target.fragment(), Some(&source)).first()
     else {

@@ -8,7 +8,8 @@ use super::table::FormKind;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::encode::place::place_of_bang;
 use crate::session::deep;
-use crate::term::{Action, Branch, Expr, ExprKind, Proc, Program, Source, Var};
+use crate::term::walk::{Node, walk_expr};
+use crate::term::{Action, Branch, Expr, Proc, Program, Source, Var};
 
 pub(super) fn warning(blame: &Blame, program: &Program<Source>, origins: &Origins) -> Option<Diagnostic> {
     let mut search = Search { blame, origins, found: None };
@@ -74,9 +75,13 @@ impl Search<'_> {
         if copy.made.contains(&channel.var) {
             return (copy.inputs.contains(&channel.var) && session.binder(channel.var) == site.source).then_some(site);
         }
-        let is_made = |arg: &Expr<Source>| matches!(arg.kind, ExprKind::Var(var) if copy.made.contains(&var));
+        let has_made = |arg: &Expr<Source>| {
+            let mut found = false;
+            walk_expr(arg, &mut |node| found |= matches!(node, Node::Use(name) if copy.made.contains(&name.var)));
+            found
+        };
         match &clause.pattern.kind {
-            _ if !args.iter().any(is_made) => None,
+            _ if !args.iter().any(has_made) => None,
             FormKind::Apply(..) => Some(site),
             FormKind::Bang(body) if body.is_metavariable() => {
                 Some(Site { source: place_of_bang(session, site.source), ..site })

@@ -1,13 +1,16 @@
 //! The clause `C[X] = C[(Y) X<Y>]`: a variable that holds an abstraction is wrapped each time it is
 //! passed on. If its trigger were forwarded, a receiver could compare two of them.
+//!
+//! A trigger inside data travels as it is: no expression could wrap all those of a list.
 
 use rustc_hash::FxHashMap;
 
+use super::shapes::sorts_without_data;
 use crate::encode::generated::Generated;
 use crate::encode::is_higher_order;
 use crate::session::{Session, deep};
-use crate::sorts::{self, Layer, SortId, Sorts};
-use crate::term::rewrite::Rewrite;
+use crate::sorts::{Layer, SortId, Sorts};
+use crate::term::rewrite::{Rewrite, through_abstraction};
 use crate::term::{Action, Builder, Code, DefId, Expr, ExprKind, Name, Proc, Program, Source, Var};
 
 pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Source>) -> Program<'a, Source> {
@@ -17,7 +20,7 @@ pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Source>) ->
     }
     let mut expander = Expander {
         build: Builder(session),
-        sorts: sorts::infer(session, program).0,
+        sorts: sorts_without_data(session, program),
         generated: Generated::after(session, program),
         appliers: FxHashMap::default(),
     };
@@ -56,22 +59,28 @@ impl<'a> Rewrite<'a> for Expander<'a> {
     }
 
     fn expr(&mut self, expr: &Expr<'a, Source>) -> Expr<'a, Source> {
-        let ExprKind::Abstraction((), code) = expr.kind else { return *expr };
-        let code = Code { params: code.params, body: deep(|| self.proc(&code.body)) };
-        Expr { kind: ExprKind::Abstraction((), self.build.0.alloc(code)), ..*expr }
+        through_abstraction(self, expr, Self::proc)
     }
 }
 
 impl<'a> Expander<'a> {
     /// The values of an output or an application. A call or a `let` only substitutes, and wraps nothing.
     fn passed(&mut self, args: &[Expr<'a, Source>]) -> &'a [Expr<'a, Source>] {
-        self.build.exprs(args.iter().map(|arg| match arg.kind {
+        self.build.exprs(args.iter().map(|arg| self.passed_value(arg)))
+    }
+
+    fn passed_value(&mut self, arg: &Expr<'a, Source>) -> Expr<'a, Source> {
+        match arg.kind {
             ExprKind::Var(var) => match self.sorts.of_var(var) {
                 Some(sort) => self.wrapped(Name { var, span: arg.span }, sort),
                 None => *arg,
             },
+            ExprKind::If([condition, yes, no]) => {
+                let parts = deep(|| [self.expr(condition), self.passed_value(yes), self.passed_value(no)]);
+                Expr { kind: ExprKind::If(self.build.0.alloc(parts)), ..*arg }
+            }
             _ => self.expr(arg),
-        }))
+        }
     }
 
     /// `fn(ys) { X(ys) }` if `name` holds an abstraction, and otherwise `name`.

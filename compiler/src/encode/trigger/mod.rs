@@ -5,6 +5,7 @@
 
 mod compile;
 mod eta;
+mod shapes;
 
 use super::{Translated, Translation, mark};
 use crate::diagnostic::Diagnostic;
