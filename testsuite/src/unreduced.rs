@@ -37,7 +37,7 @@ impl Unreduced {
                     }
                     Move::Open(offer, Direction::Output, channel) => {
                         let payload = machine.payload(soup, offer);
-                        let word = |value: Value| show(&machine, value, "");
+                        let word = |value: Value| show(&machine, value, |_| None);
                         let label =
                             format!("{}!({})", word(channel), Vec::from_iter(payload.into_iter().map(word)).join(", "));
                         (label, machine.resume(soup, offer, &[], &mut next))
