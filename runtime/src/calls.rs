@@ -2,7 +2,8 @@
 
 use std::ffi::{CStr, c_char};
 
-use crate::abi::{Call, Header, Image, Kind, field, tag};
+use crate::abi::{self, Call, Header, Image, Kind, field, tag};
+use crate::data;
 use crate::object::Value;
 use crate::settings::Diagnostics;
 use crate::worker::Worker;
@@ -13,14 +14,24 @@ pub fn address_of(call: Call) -> *const u8 {
         Call::Fault => hopi_fault as _,
         Call::Concat => hopi_concat as _,
         Call::Equal => hopi_equal as _,
+        Call::Compare => hopi_compare as _,
         Call::Show => hopi_show as _,
         Call::Int => hopi_int as _,
-        Call::Len => hopi_len as _,
+        Call::Slice => hopi_slice as _,
+        Call::Find => hopi_find as _,
+        Call::Ord => hopi_ord as _,
+        Call::Chr => hopi_chr as _,
         Call::Argc => hopi_argc as _,
         Call::Arg => hopi_arg as _,
         Call::Wall => hopi_wall as _,
         Call::Frame => hopi_frame as _,
         Call::Ancestor => hopi_ancestor as _,
+        Call::Make => hopi_make as _,
+        Call::List => hopi_list as _,
+        Call::Spread => hopi_spread as _,
+        Call::Project => hopi_project as _,
+        Call::MissingPart => hopi_missing_part as _,
+        Call::Unmatched => hopi_unmatched as _,
     }
 }
 
@@ -42,41 +53,38 @@ extern "C" fn hopi_fault(worker: &mut Worker, code: u64) -> ! {
 unsafe extern "C" fn hopi_concat(worker: &mut Worker, strings: *const Value, count: usize) -> Value {
     // SAFETY: compiled code passes an array of that many strings.
     let strings = unsafe { std::slice::from_raw_parts(strings, count) };
-    worker.concatenate(strings.iter().map(|string| string.object().bytes()))
+    worker.concatenate(strings)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_equal(worker: &mut Worker, left: Value, right: Value, location: u64) -> u64 {
-    if left.tag() != right.tag() {
-        worker.fault(format_args!("cannot compare {} with {}", kind_name(left), kind_name(right)), location as u32);
+    let kinds = [left, right].map(data::kind_name);
+    if kinds[0] != kinds[1] {
+        worker.fault(format_args!("cannot compare {} with {}", kinds[0], kinds[1]), location as u32);
     }
-    u64::from(left == right || (left.tag() == tag::STRING && left.object().bytes() == right.object().bytes()))
+    data::equal(left, right).into()
 }
 
-fn kind_name(value: Value) -> &'static str {
-    match value.tag() {
-        tag::CHANNEL => "a channel",
-        tag::STRING => "a string",
-        tag::BOOL => "a boolean",
-        _ => "an integer",
-    }
+#[unsafe(no_mangle)]
+extern "C" fn hopi_compare(_: &mut Worker, left: Value, right: Value) -> i64 {
+    // UTF-8 has the order of the code points.
+    left.object().bytes().cmp(right.object().bytes()) as i64
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_show(worker: &mut Worker, value: Value, location: u64) -> Value {
     match value.tag() {
         tag::STRING => value,
-        tag::BOOL => worker.string(if value.0 == tag::TRUE { b"true" } else { b"false" }),
-        tag::CHANNEL => worker.fault(format_args!("cannot show a channel"), location as u32),
-        _ => worker.string(itoa::Buffer::new().format(value.number()).as_bytes()),
+        tag::INT => worker.string(itoa::Buffer::new().format(value.number())),
+        _ => worker.show(value, location as u32),
     }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_int(worker: &mut Worker, string: Value, location: u64) -> Value {
     const MAX_QUOTED: usize = 40;
-    let text = String::from_utf8_lossy(string.object().bytes());
-    let digits = text.strip_prefix('-').unwrap_or(&text);
+    let text = string.object().text();
+    let digits = text.strip_prefix('-').unwrap_or(text);
     let is_decimal = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     match text.parse::<i64>() {
         Ok(number) if is_decimal && Value::int(number).number() == number => Value::int(number),
@@ -90,11 +98,32 @@ extern "C" fn hopi_int(worker: &mut Worker, string: Value, location: u64) -> Val
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn hopi_len(_: &mut Worker, string: Value) -> Value {
-    // In UTF-8, each byte of a character but the first starts with the bits 10.
-    let is_continuation = |byte: &&u8| *byte >> 6 == 0b10;
-    let bytes = string.object().bytes();
-    Value::int((bytes.len() - bytes.iter().filter(is_continuation).count()) as i64)
+extern "C" fn hopi_slice(worker: &mut Worker, string: Value, from: Value, to: Value) -> Value {
+    worker.slice(string.object(), from.number(), to.number())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_find(_: &mut Worker, string: Value, part: Value, from: Value) -> Value {
+    Value::int(string.object().find(part.object(), from.number()).map_or(-1, |place| place as i64))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_ord(worker: &mut Worker, string: Value, location: u64) -> Value {
+    match (string.object().characters(), string.object().text().chars().next()) {
+        (1, Some(character)) => Value::int(u32::from(character).into()),
+        (count, _) => {
+            worker.fault(format_args!("`ord` takes one character, but this string has {count}"), location as u32)
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_chr(worker: &mut Worker, code: Value, location: u64) -> Value {
+    let code = code.number();
+    match u32::try_from(code).ok().and_then(char::from_u32) {
+        Some(character) => worker.string(character.encode_utf8(&mut [0; 4])),
+        None => worker.fault(format_args!("`chr` takes the code of a character, but this is {code}"), location as u32),
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -106,7 +135,7 @@ extern "C" fn hopi_argc(worker: &mut Worker) -> Value {
 extern "C" fn hopi_arg(worker: &mut Worker, index: Value, location: u64) -> Value {
     let (args, index) = (&worker.machine.args, index.number());
     match usize::try_from(index).ok().and_then(|index| args.get(index)) {
-        Some(arg) => worker.string(arg.as_bytes()),
+        Some(arg) => worker.string(arg),
         None => worker
             .fault(format_args!("there is no argument {index}: the program was given {}", args.len()), location as u32),
     }
@@ -136,4 +165,50 @@ extern "C" fn hopi_frame(worker: &mut Worker, size: u64, parent: Value) -> Value
 #[unsafe(no_mangle)]
 extern "C" fn hopi_ancestor(_: &mut Worker, frame: Value, levels: u64) -> Value {
     (0..levels).fold(frame, |frame, _| frame.object().get(field::VALUES))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hopi_make(worker: &mut Worker, header: u64, values: *const Value) -> Value {
+    // SAFETY: compiled code passes the bits of a header, and an array with as many values as that says.
+    let (header, values) = unsafe {
+        (std::mem::transmute::<u64, Header>(header), std::slice::from_raw_parts(values, Header::size(header)))
+    };
+    worker.datum(header, values.iter().copied()).value()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hopi_list(worker: &mut Worker, values: *const Value, count: usize) -> Value {
+    // SAFETY: compiled code passes an array of that many items, and the rest.
+    let values = unsafe { std::slice::from_raw_parts(values, count + 1) };
+    values[..count].iter().rfold(values[count], |rest, &item| worker.object(abi::data::CONS, [item, rest]).value())
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hopi_spread(worker: &mut Worker, description: u64, operands: *const Value) -> Value {
+    let fields = worker.program.bytes(description as u32).as_chunks().0.as_chunks().0;
+    // SAFETY: compiled code passes an array with one operand for each field of the description.
+    let operands = unsafe { std::slice::from_raw_parts(operands, fields.len()) };
+    worker.spread(fields.iter().map(|field: &[_; 2]| field.map(u32::from_le_bytes)).zip(operands.iter().copied()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_project(worker: &mut Worker, value: Value, label: u64, location: u64, of_value: u64) -> Value {
+    worker.require_form(value, of_value as u32).get(label as u32).unwrap_or_else(|| {
+        let name = worker.program.label_name(label as u32);
+        worker.fault(format_args!("this form has no label `{name}`"), location as u32)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_missing_part(worker: &mut Worker, value: Value, index: u64, location: u64, of_value: u64) -> ! {
+    if value.tag() != tag::BARE && value.of_kind(Kind::Made).is_none() {
+        worker.fault(format_args!("expected a variant or a tuple"), of_value as u32);
+    }
+    worker.fault(format_args!("this value has no part {index}"), location as u32)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_unmatched(worker: &mut Worker, value: Value, location: u64) -> ! {
+    const MAX_SHOWN: usize = 60;
+    worker.fault(format_args!("no arm matches {}", worker.describe(value, MAX_SHOWN)), location as u32)
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::abi::{self, Action, Branch, NONE, tag};
+use crate::abi::{self, Action, Branch, NONE};
 use crate::heap::Collector;
 use crate::object::{Object, Value};
 use crate::offer::{subject, wall_of};
@@ -19,6 +19,8 @@ use crate::{stdio, world};
 const MAX_LISTED: usize = 50;
 /// How many possible partners of a wait are tried, for the one with the fewest walls between.
 const MAX_PARTNERS: usize = 8;
+/// `--trace` shows this many characters of a datum.
+const MAX_TRACED: usize = 200;
 
 #[derive(Default)]
 pub struct Observations {
@@ -78,7 +80,8 @@ impl Worker {
                     Some(sender) if branch.action == Action::Input => (sender, Some(branch)),
                     _ => ((process, branch), other.map(|(_, input)| input)),
                 };
-                let message = (0..output.arity).map(|index| self.describe(process.slot(output.message_slot + index)));
+                let message =
+                    (0..output.arity).map(|index| self.describe(process.slot(output.message_slot + index), MAX_TRACED));
                 let (name, message) = (self.program.text(channel.index()), Vec::from_iter(message).join(", "));
                 format!("trace: {name}({message}) from {} to {}", self.place(Some(output)), self.place(input))
             }
@@ -95,16 +98,6 @@ impl Worker {
     fn place(&self, branch: Option<&Branch>) -> String {
         let location = branch.map(|branch| branch.location).filter(|&location| location != NONE);
         location.map_or_else(|| "the outside world".to_owned(), |location| self.program.text(location).into_owned())
-    }
-
-    fn describe(&self, value: Value) -> String {
-        match value.tag() {
-            tag::CHANNEL => self.program.text(value.object().index()).into_owned(),
-            tag::STRING => format!("{:?}", String::from_utf8_lossy(value.object().bytes())),
-            tag::BOOL => (value.0 == tag::TRUE).to_string(),
-            tag::OBJECT => "{…}".to_owned(),
-            _ => value.number().to_string(),
-        }
     }
 
     pub fn report_stats(&self) {

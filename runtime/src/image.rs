@@ -51,6 +51,16 @@ impl Program {
         self.text.as_ptr()
     }
 
+    /// Whether the object is one of the program's constants.
+    #[inline]
+    pub fn holds(&self, object: Object) -> bool {
+        (object.address() as usize).wrapping_sub(self.text_start() as usize) < self.image.text_bytes as usize
+    }
+
+    pub fn label_name(&self, label: u32) -> Cow<'static, str> {
+        self.text(u32::from_le_bytes(self.bytes(self.image.labels).as_chunks().0[label as usize]))
+    }
+
     pub fn bytes(&self, text: u32) -> &'static [u8] {
         // SAFETY: the compiler gives out only offsets of literals, and nothing writes through the handle.
         unsafe { Object::at((self.text_start() as usize + text as usize) as *mut u64) }.bytes()

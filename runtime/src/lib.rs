@@ -7,6 +7,7 @@ pub mod abi;
 mod calls;
 mod cgroup;
 mod commit;
+mod data;
 mod diagnose;
 mod fairness;
 mod heap;
@@ -21,6 +22,7 @@ mod settings;
 mod sharing;
 mod start;
 mod stdio;
+mod strings;
 #[cfg(test)]
 mod testing;
 mod walls;

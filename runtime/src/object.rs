@@ -8,7 +8,7 @@
 
 use std::ptr::NonNull;
 
-use crate::abi::{Header, Kind, WORD, field, tag};
+use crate::abi::{Header, Kind, field, string, tag};
 use crate::commit::{Claim, Lock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,13 @@ impl Value {
     }
 
     pub fn is_object(self) -> bool {
-        !matches!(self.tag(), tag::INT | tag::BOOL)
+        tag::is_object(self.0)
+    }
+
+    /// Its object, if that is of a kind which has [`tag::OBJECT`].
+    #[inline]
+    pub fn of_kind(self, kind: Kind) -> Option<Object> {
+        (self.0 & tag::MASK == tag::OBJECT).then(|| self.object()).filter(|object| object.kind() == kind)
     }
 
     /// The object of a value that is either an object or zero.
@@ -169,28 +175,28 @@ impl Object {
         self.kind() == Kind::Offer && self.get(field::CLAIM).object().claim().peek().is_none()
     }
 
-    pub const fn string_words(bytes: usize) -> usize {
-        field::STRING_BYTES + 1 + bytes.div_ceil(WORD)
+    /// The values of a closure or a datum. The reference must not outlive the time slice.
+    #[inline]
+    pub fn values<'slice>(self) -> &'slice [Value] {
+        // SAFETY: such an object holds as many values as its header says, and never changes.
+        unsafe { std::slice::from_raw_parts(self.address().add(field::VALUES).cast(), Header::size(self.get(0).0)) }
     }
 
-    fn string_start(self) -> *mut u8 {
-        self.address().wrapping_add(field::STRING_BYTES + 1).cast()
+    /// Where the bytes of a string lie, unless it is a substring.
+    pub fn string_start(self) -> *mut u8 {
+        self.address().wrapping_add(string::START).cast()
     }
 
-    /// The contents of a string or a literal. The reference must not outlive the time slice.
+    /// The contents of any string. The reference must not outlive the time slice.
+    #[inline]
     pub fn bytes<'slice>(self) -> &'slice [u8] {
-        // SAFETY: a string holds as many bytes as its length field says, and never changes.
-        unsafe { std::slice::from_raw_parts(self.string_start(), self.get(field::STRING_BYTES).0 as usize) }
-    }
-
-    /// Fills a new string, which has room for all the `parts`.
-    pub fn write_string<'p>(self, parts: impl Iterator<Item = &'p [u8]>) {
-        let mut length = 0;
-        for part in parts {
-            // SAFETY: the string has room for the parts, and is new, so it overlaps none of them.
-            unsafe { self.string_start().add(length).copy_from_nonoverlapping(part.as_ptr(), part.len()) };
-            length += part.len();
-        }
-        self.set(field::STRING_BYTES, Value(length as u64));
+        let start = match self.kind() {
+            Kind::Substring => {
+                self.get(string::WHOLE).object().string_start().wrapping_add(self.get(string::BYTES_BEFORE).0 as usize)
+            }
+            _ => self.string_start(),
+        };
+        // SAFETY: a string has as many bytes there as its length field says, and never changes.
+        unsafe { std::slice::from_raw_parts(start, self.get(string::BYTES).0 as usize) }
     }
 }

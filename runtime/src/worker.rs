@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::fmt::Arguments;
 
-use crate::abi::{COUNTDOWNS, Fault, Header, Kind, NONE, Registers, WORD, field, fuel, site, tag};
+use crate::abi::{COUNTDOWNS, Fault, Header, Kind, NONE, Registers, WORD, field, fuel, site};
 use crate::commit::Lock;
+use crate::data::Layouts;
 use crate::fairness::CountdownState;
 use crate::heap::{self, Region};
 use crate::image::Program;
@@ -43,6 +44,7 @@ pub struct Worker {
     pub usage: FuelUsage,
     /// Kept between offers only for its capacity.
     pub locks: Vec<&'static Lock>,
+    pub layouts: Layouts,
     /// The lowest place for a process on the stack.
     stack_base: *mut *mut u64,
     /// Where the region that compiled code allocates from ends.
@@ -86,6 +88,7 @@ impl Worker {
             clock: 0,
             usage: FuelUsage::default(),
             locks: Vec::new(),
+            layouts: Layouts::default(),
             stack_base,
             heap_end: std::ptr::null_mut(),
             own_region: Region::EMPTY,
@@ -107,6 +110,7 @@ impl Worker {
         self.collections_seen = self.machine.heap.collections();
         (self.registers.heap, self.heap_end) = (std::ptr::null_mut(), std::ptr::null_mut());
         self.own_region = region;
+        self.layouts.clear();
     }
 
     /// Starts a time slice with fuel for `bytes`, and room for all that it can allocate.
@@ -213,23 +217,6 @@ impl Worker {
         let process = self.allocate(Header::process(site, slots.len()), field::SLOTS + slots.len());
         (field::SLOTS..).zip(slots).for_each(|(word, &value)| process.set(word, value));
         process
-    }
-
-    pub fn string(&mut self, text: &[u8]) -> Value {
-        self.concatenate([text].into_iter())
-    }
-
-    pub fn concatenate<'p>(&mut self, parts: impl Iterator<Item = &'p [u8]> + Clone) -> Value {
-        let words = Object::string_words(parts.clone().map(<[u8]>::len).sum());
-        let size =
-            u32::try_from(words).unwrap_or_else(|_| stdio::fail("out of memory: a string is longer than 32 GiB"));
-        let string = if words * WORD <= heap::MAX_SMALL_STRING_BYTES {
-            self.allocate(Header::of(Kind::String, size), words)
-        } else {
-            self.machine.heap.large_string(size)
-        };
-        string.write_string(parts);
-        string.tagged(tag::STRING)
     }
 
     /// Runs `action` under the lock of `object`, if other workers may be running.

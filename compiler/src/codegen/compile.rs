@@ -136,6 +136,8 @@ impl Backends {
             data.write_function_addr(offset, function);
         }
         let id = module.declare_data("hopi.image", Linkage::Local, false, false).expect(VALID);
+        let itself = module.declare_data_in_data(id, &mut data);
+        image.pointers.into_iter().for_each(|(offset, target)| data.write_data_addr(offset, itself, target as i64));
         module.define_data(id, &data).expect(VALID);
         id
     }

@@ -2,13 +2,13 @@
 
 use std::mem::offset_of;
 
-use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, channel};
+use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, channel, data, field, string, tag};
 use rustc_hash::FxHashMap;
 
 use super::symbol::Symbol;
-use crate::session::Session;
+use crate::session::{self, Session};
 use crate::source::{Dialect, Span};
-use crate::term::Var;
+use crate::term::{CONS, NIL, Var};
 
 pub struct Tables<'a> {
     session: &'a Session,
@@ -16,12 +16,16 @@ pub struct Tables<'a> {
     branches: Vec<Branch>,
     text: Vec<u8>,
     offsets: FxHashMap<Vec<u8>, u32>,
+    /// As in an [`Image`], but counted from the start of the text.
+    pointers: Vec<(u32, u64)>,
 }
 
 /// The bytes of an image, and where in them the addresses of functions go.
 pub struct Image {
     pub bytes: Vec<u8>,
     pub addresses: Vec<(u32, Symbol)>,
+    /// Where the address of a byte of the image itself goes, and which byte.
+    pub pointers: Vec<(u32, u64)>,
 }
 
 impl<'a> Tables<'a> {
@@ -33,7 +37,9 @@ impl<'a> Tables<'a> {
             branches: Vec::new(),
             text: Vec::new(),
             offsets: FxHashMap::default(),
+            pointers: Vec::new(),
         };
+        assert_eq!([CONS, NIL].map(|name| tables.string(name)), [data::CONS_NAME, data::NIL_NAME]);
         tables.add_site(0, Symbol::Leave);
         for arity in [1, 0] {
             let resume = abi::site::DONE + arity;
@@ -70,18 +76,42 @@ impl<'a> Tables<'a> {
         self.sites[site as usize].0.first_branch
     }
 
-    /// The offset of a literal with these bytes.
+    /// The offset of a literal with these bytes, which only the runtime reads.
     pub fn text(&mut self, bytes: &[u8]) -> u32 {
-        if let Some(&offset) = self.offsets.get(bytes) {
-            return offset;
+        self.literal(bytes, bytes.len())
+    }
+
+    /// The offset of a literal that may be a value.
+    pub fn string(&mut self, text: &str) -> u32 {
+        self.literal(text.as_bytes(), text.chars().count())
+    }
+
+    fn literal(&mut self, bytes: &[u8], characters: usize) -> u32 {
+        let head = [string::header(Kind::Literal, characters).bits(), bytes.len() as u64];
+        let mut object = [head.map(u64::to_le_bytes).as_flattened(), bytes].concat();
+        object.resize(string::first_mark(bytes.len()) * WORD, 0);
+        if characters != bytes.len() {
+            object.extend(string::marks(bytes).flat_map(u64::to_le_bytes));
         }
-        let offset = self.text.len() as u32;
-        self.text.extend(Header::of(Kind::Literal, 0).bits().to_le_bytes());
-        self.text.extend((bytes.len() as u64).to_le_bytes());
-        self.text.extend(bytes);
-        self.text.resize(self.text.len().next_multiple_of(WORD), 0);
-        self.offsets.insert(bytes.to_vec(), offset);
-        offset
+        self.intern(object)
+    }
+
+    /// The offset of a constant datum. Of an object among its values, it takes the offset and the tag.
+    pub fn datum(&mut self, header: Header, values: &[u64]) -> u32 {
+        let end = self.text.len() as u32;
+        let start = self.intern([header.bits()].iter().chain(values).flat_map(|word| word.to_le_bytes()).collect());
+        if start == end {
+            let places = (start..).step_by(WORD).skip(field::VALUES);
+            self.pointers.extend(places.zip(values.iter().copied()).filter(|&(_, value)| tag::is_object(value)));
+        }
+        start
+    }
+
+    fn intern(&mut self, object: Vec<u8>) -> u32 {
+        *self.offsets.entry(object).or_insert_with_key(|object| {
+            self.text.extend(object);
+            (self.text.len() - object.len()) as u32
+        })
     }
 
     pub fn location(&mut self, span: Span) -> u32 {
@@ -102,18 +132,30 @@ impl<'a> Tables<'a> {
         Header { detail, ..Header::of(Kind::Channel, self.text(session.name(name).as_bytes())) }
     }
 
-    pub fn finish(mut self, main: u32, globals: &[Var], has_walls: bool, step_bytes: usize, frame_bytes: u32) -> Image {
+    pub fn finish(
+        mut self,
+        main: u32,
+        globals: &[Var],
+        labels: &[session::Symbol],
+        has_walls: bool,
+        step_bytes: usize,
+        frame_bytes: u32,
+    ) -> Image {
         let globals = Vec::from_iter(globals.iter().map(|&name| self.channel(Some(name))));
-        let mut image = Image { bytes: Vec::new(), addresses: Vec::new() };
+        let names =
+            Vec::from_iter(labels.iter().flat_map(|&label| self.string(self.session.text(label)).to_le_bytes()));
+        let labels = self.text(&names);
+        let mut image = Image { bytes: Vec::new(), addresses: Vec::new(), pointers: Vec::new() };
 
         // Each record is written field by field, in the order of its declaration.
-        const { assert!(size_of::<abi::Image>() == 40 && offset_of!(abi::Image, frame_bytes) == 32) };
+        const { assert!(size_of::<abi::Image>() == 48 && offset_of!(abi::Image, frame_bytes) == 32) };
         const { assert!(size_of::<Site>() == 32 && offset_of!(Site, replicated) == 24) };
         const { assert!(size_of::<Branch>() == 24 && offset_of!(Branch, location) == 20) };
         let counts = [self.sites.len(), self.branches.len(), globals.len(), has_walls.into(), step_bytes];
         image.address(Symbol::Enter);
         image.fields([main].into_iter().chain(counts.map(|count| count as u32)));
         image.bytes.extend(u64::from(frame_bytes).to_le_bytes());
+        image.fields([self.text.len() as u32, labels]);
         for (site, code) in self.sites {
             image.address(code);
             image.fields([
@@ -136,6 +178,8 @@ impl<'a> Tables<'a> {
             ]);
         }
         image.bytes.extend(globals.iter().flat_map(|header| header.bits().to_le_bytes()));
+        let text = image.bytes.len() as u32;
+        image.pointers.extend(self.pointers.iter().map(|&(place, target)| (text + place, u64::from(text) + target)));
         image.bytes.extend(self.text);
         image
     }

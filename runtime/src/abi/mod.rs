@@ -2,7 +2,12 @@
 
 use std::mem::offset_of;
 
+mod call;
+pub mod data;
 pub mod fuel;
+pub mod string;
+
+pub use call::{Call, Fault};
 
 pub const WORD: usize = 8;
 
@@ -14,15 +19,32 @@ pub mod tag {
     pub const INT: u64 = 0;
     pub const CHANNEL: u64 = 1;
     pub const STRING: u64 = 3;
-    /// Any other object: a closure, a frame, a wall.
+    /// Any other object: a datum, a closure, a frame, a wall.
     pub const OBJECT: u64 = 5;
     pub const BOOL: u64 = 7;
     pub const FALSE: u64 = BOOL;
     pub const TRUE: u64 = BOOL + (MASK + 1);
+    /// A variant without parts. It has the low bits of a boolean, and is no object either.
+    pub const BARE: u64 = BOOL + 2 * (MASK + 1);
+
+    /// The bits that tell whether a word has this tag.
+    #[inline]
+    pub const fn mask(tag: u64) -> u64 {
+        match tag {
+            INT => INT_MASK,
+            BOOL | BARE => BARE,
+            _ => MASK,
+        }
+    }
 
     #[inline]
     pub const fn of(word: u64) -> u64 {
-        if word & INT_MASK == INT { INT } else { word & MASK }
+        if word & INT_MASK == INT { INT } else { word & mask(word & MASK) }
+    }
+
+    #[inline]
+    pub const fn is_object(word: u64) -> bool {
+        word & INT_MASK != INT && word & MASK != BOOL
     }
 }
 
@@ -37,16 +59,16 @@ pub enum Kind {
     /// `detail` holds [`channel`] bits, `extent` holds its lock, and `index` is its name as a
     /// text: [`NONE`] if it serves the compiler's own bookkeeping.
     Channel,
-    /// `index` is its length in words. Then come its length in bytes, and the bytes.
+    /// See [`string`].
     String,
     /// The same, alone in a chunk, where the collector leaves it. `detail` is 1 once a collection has reached it.
     LargeString,
     /// A string in the program's image.
     Literal,
-    /// `index` values.
+    /// A long part of another string, whose bytes it shares.
+    Substring,
+    /// `index` values that serve the runtime: a claim, a frame, a wall.
     Tuple,
-    /// An abstraction at -O1: the [`Site`] `index`, and `extent` captured values.
-    Closure,
     /// One branch of a waiting process, in a queue. `index` is its [`Branch`], and `extent` is
     /// [`SUMMAND`] if the process has other branches.
     Offer,
@@ -55,6 +77,13 @@ pub enum Kind {
     /// The queues of one channel behind one wall. `detail` says what it stops, `extent` is its
     /// length in words, and `index` is where it was written.
     Gate,
+    /// An abstraction at -O1: the [`Site`] `index`, and its captured values. The last three kinds have a
+    /// [`Header::size`], and never change.
+    Closure,
+    /// A variant with parts, or a tuple. `index` is the name of its tag, as a text.
+    Made,
+    /// See [`data::form`].
+    Form,
 }
 
 /// See [`Kind::Offer`].
@@ -76,6 +105,18 @@ impl Header {
 
     pub const fn of(kind: Kind, index: u32) -> Header {
         Header { kind, detail: 0, extent: 0, index }
+    }
+
+    /// For an object of `size` values, which `detail` and `extent` count together.
+    #[inline]
+    pub const fn sized(kind: Kind, size: usize, index: u32) -> Header {
+        Header { kind, detail: size as u8, extent: (size >> u8::BITS) as u16, index }
+    }
+
+    /// The size in the bits of such a header.
+    #[inline]
+    pub const fn size(bits: u64) -> usize {
+        (bits as u32 >> u8::BITS) as usize
     }
 
     /// A larger capacity than `extent` can hold is understated, so such a record is merely not reused.
@@ -109,9 +150,8 @@ pub mod field {
     pub const CLAIM: usize = 2;
     /// Of an offer: the nearest gate at its process. It may be 0 if that stops both directions.
     pub const ORIGIN: usize = 3;
-    /// Of a tuple or a closure: the first value.
+    /// Of a tuple, a closure or a datum: the first value.
     pub const VALUES: usize = 1;
-    pub const STRING_BYTES: usize = 1;
 
     /// Of a channel or a gate: the last of a circular queue, untagged, or 0.
     pub const RECEIVERS: usize = 1;
@@ -251,6 +291,7 @@ pub struct Branch {
 
 /// The start of a compiled program. The sites follow it, then the branches, the globals' channel
 /// headers, and the text. "A text" is the offset in that last part of a [`Kind::Literal`].
+/// Constant data lie there too.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Image {
@@ -266,6 +307,9 @@ pub struct Image {
     pub step_bytes: u32,
     /// The largest frame that a function has on the machine's stack.
     pub frame_bytes: u64,
+    pub text_bytes: u32,
+    /// A text of 32-bit numbers: the name of each label, as a text.
+    pub labels: u32,
 }
 
 /// The [`Header::detail`] bits of a channel.
@@ -286,108 +330,6 @@ pub mod port {
     pub const OUTPUT: u8 = 1;
     pub const INPUT: u8 = 2;
     pub const BOTH: u8 = OUTPUT | INPUT;
-}
-
-/// The run-time errors that compiled code finds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    Overflow,
-    DivisionByZero,
-    NotAnInteger,
-    NotABoolean,
-    NotAString,
-    NotAChannel,
-}
-
-impl Fault {
-    const MESSAGES: [&str; 6] = [
-        "integer overflow",
-        "division by zero",
-        "expected an integer",
-        "expected a boolean",
-        "expected a string",
-        "expected a channel",
-    ];
-
-    /// For a value that should have had the tag `expected`.
-    pub fn expecting(expected: u64) -> Fault {
-        match expected {
-            tag::INT => Fault::NotAnInteger,
-            tag::BOOL => Fault::NotABoolean,
-            tag::STRING => Fault::NotAString,
-            _ => Fault::NotAChannel,
-        }
-    }
-
-    /// The fault and its place, a text, in one word, so that code needs one constant for both.
-    pub fn at(self, location: u32) -> u64 {
-        u64::from(location) << u8::BITS | self as u64
-    }
-
-    /// The message and the place in a word from [`Fault::at`].
-    pub(crate) fn decode(code: u64) -> (&'static str, u32) {
-        (Fault::MESSAGES[usize::from(code as u8)], (code >> u8::BITS) as u32)
-    }
-}
-
-/// The functions that compiled code calls. Each takes the registers and then words, and returns a word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Call {
-    /// `(code)`, from [`Fault::at`]. It does not return.
-    Fault,
-    /// `(address of the strings, count)`
-    Concat,
-    /// `(left, right, location)`, for values of any kind. Returns 0 or 1.
-    Equal,
-    /// `(value, location)`
-    Show,
-    /// `(string, location)`
-    Int,
-    /// `(string)`
-    Len,
-    /// `()`
-    Argc,
-    /// `(index, location)`
-    Arg,
-    /// `(outer wall, description, address of the channels, location)`
-    Wall,
-    /// `(size, parent)`: a tuple that starts with `parent`, and is otherwise zero.
-    Frame,
-    /// `(frame, levels)`: follows the parent that many times.
-    Ancestor,
-}
-
-impl Call {
-    pub const ALL: [Call; 11] = [
-        Call::Fault,
-        Call::Concat,
-        Call::Equal,
-        Call::Show,
-        Call::Int,
-        Call::Len,
-        Call::Argc,
-        Call::Arg,
-        Call::Wall,
-        Call::Frame,
-        Call::Ancestor,
-    ];
-
-    /// Its symbol, and how many words follow the registers.
-    pub fn signature(self) -> (&'static str, usize) {
-        match self {
-            Call::Fault => ("hopi_fault", 1),
-            Call::Concat => ("hopi_concat", 2),
-            Call::Equal => ("hopi_equal", 3),
-            Call::Show => ("hopi_show", 2),
-            Call::Int => ("hopi_int", 2),
-            Call::Len => ("hopi_len", 1),
-            Call::Argc => ("hopi_argc", 0),
-            Call::Arg => ("hopi_arg", 2),
-            Call::Wall => ("hopi_wall", 4),
-            Call::Frame => ("hopi_frame", 2),
-            Call::Ancestor => ("hopi_ancestor", 2),
-        }
-    }
 }
 
 /// The symbol of `extern "C" fn(argc, argv, image)`, which an executable's `main` calls.

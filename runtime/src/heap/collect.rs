@@ -3,7 +3,7 @@
 //! its channels do.
 
 use super::{Chunk, Heap, Region};
-use crate::abi::{Header, Kind, WORD, channel_words, field, tag};
+use crate::abi::{Header, Kind, WORD, channel_words, field, string, tag};
 use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::queue::{Direction, Queue};
@@ -39,6 +39,7 @@ impl<'a> Collector<'a> {
                 object.replace_mark(true);
                 object
             }
+            Kind::Made | Kind::Form if self.program.holds(object) => object,
             _ => self.copy(object),
         }
     }
@@ -71,9 +72,10 @@ impl<'a> Collector<'a> {
         match object.kind() {
             Kind::Process => field::SLOTS + self.program.site_of(object).slots as usize,
             Kind::Channel => channel_words(self.program.has_walls()),
-            Kind::String => object.index() as usize,
+            Kind::String => string::words(object.bytes().len(), object.characters()),
+            Kind::Substring => string::CHARACTERS_BEFORE + 1,
             Kind::Tuple => field::VALUES + object.index() as usize,
-            Kind::Closure => field::VALUES + object.extent() as usize,
+            Kind::Closure | Kind::Made | Kind::Form => field::VALUES + object.values().len(),
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => object.extent().into(),
@@ -109,7 +111,11 @@ impl<'a> Collector<'a> {
     fn scan(&mut self, object: Object) -> usize {
         let words = self.words(object);
         let first_value = match object.kind() {
-            Kind::Tuple | Kind::Closure => field::VALUES,
+            Kind::Tuple | Kind::Closure | Kind::Made | Kind::Form => field::VALUES,
+            Kind::Substring => {
+                object.set(string::WHOLE, self.keep_value(object.get(string::WHOLE)));
+                words
+            }
             Kind::Process | Kind::Offer | Kind::World => field::NEXT + 1,
             Kind::Channel | Kind::Gate => {
                 self.keep_waiters(Queue::of(object, Direction::Input));

@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use crate::abi::{Header, Kind, WORD};
+use crate::abi::{Header, WORD};
 use crate::object::Object;
 use crate::stdio;
 use crate::sync::NOT_POISONED;
@@ -99,7 +99,7 @@ impl Region {
 #[derive(Default)]
 struct Chunks {
     used: Vec<Chunk>,
-    /// Each holds one [`Kind::LargeString`].
+    /// Each holds one large string.
     large_strings: Vec<Chunk>,
     spare: Vec<Chunk>,
     used_bytes: usize,
@@ -163,11 +163,11 @@ impl Heap {
 
     /// Room for a string of so many words, with its header.
     #[cold]
-    pub fn large_string(&self, words: u32) -> Object {
+    pub fn large_string(&self, header: Header, words: usize) -> Object {
         let mut chunks = self.chunks.lock().expect(NOT_POISONED);
-        let chunk = self.new_chunk(&mut chunks, words as usize * WORD);
+        let chunk = self.new_chunk(&mut chunks, words * WORD);
         let string = chunk.first_object();
-        string.set_header(Header::of(Kind::LargeString, words));
+        string.set_header(header);
         chunks.large_strings.push(chunk);
         string
     }
@@ -184,7 +184,7 @@ impl Heap {
         spare.or_else(|| Chunk::new(bytes)).unwrap_or_else(|| out_of_memory())
     }
 
-    fn exceeded(&self) -> ! {
+    pub fn exceeded(&self) -> ! {
         stdio::fail(&format!(
             "out of memory: the heap has reached its limit of {} MiB; HOPI_MAX_HEAP sets it",
             self.limit >> 20

@@ -101,7 +101,7 @@ impl Worker {
         while let Some(&[line, end]) = reader.requests.front() {
             let answer = match reader.next(longest_line) {
                 Some(Answer::Line(bytes)) => {
-                    let text = self.string(String::from_utf8_lossy(bytes).as_bytes());
+                    let text = self.string(&String::from_utf8_lossy(bytes));
                     self.process(site::LINE, &[text, line])
                 }
                 Some(Answer::End) => self.process(site::END_OF_INPUT, &[end]),

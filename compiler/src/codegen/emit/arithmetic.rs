@@ -1,17 +1,15 @@
-//! Integer arithmetic and conditions. Integers are stored doubled, so the machine's overflow is the language's.
+//! Integer arithmetic. Integers are stored doubled, so the machine's overflow is the language's.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::tag::INT;
-use hopi_runtime::abi::{Call, Fault, tag};
+use hopi_runtime::abi::{Fault, tag};
 
 use super::body::{Body, Path};
-use super::fuel::Fuel;
 use super::operand::Operand;
 use crate::codegen::flow::{Local, Value, ValueKind};
-use crate::session::deep;
 use crate::source::Span;
-use crate::term::{BinaryOp, UnaryOp};
+use crate::term::BinaryOp;
 
 /// The integer that `operand` is, if that is known.
 fn constant(operand: Operand) -> Option<i64> {
@@ -32,7 +30,7 @@ fn power_of_two(value: &Value) -> Option<u32> {
 }
 
 /// The `x` and `k` of the two sides of `x % 2^k == 0`.
-fn divisibility_test<'v>(left: &Value<'v>, right: &Value) -> Option<(&'v Value<'v>, u32)> {
+pub fn divisibility_test<'v>(left: &Value<'v>, right: &Value) -> Option<(&'v Value<'v>, u32)> {
     match (left.kind, right.kind) {
         (ValueKind::Binary(BinaryOp::Remainder, dividend, divisor), ValueKind::Word(0)) => {
             Some((dividend, power_of_two(divisor)?))
@@ -114,101 +112,5 @@ impl Body<'_, '_> {
         let operand = self.local(local, path);
         let value = self.materialise(operand);
         Some(Operand::Value(self.ir.ins().sshr_imm_u(value, i64::from(bits)), Some(INT)))
-    }
-
-    pub(super) fn boolean(&mut self, value: &Value, path: &mut Path) -> Operand {
-        let truth = self.truth(value, path);
-        let [yes, no] = [tag::TRUE, tag::FALSE].map(|word| self.ir.word(word));
-        Operand::Value(self.ir.ins().select(truth, yes, no), Some(tag::BOOL))
-    }
-
-    /// Nonzero if the condition holds.
-    pub(super) fn truth(&mut self, condition: &Value, path: &mut Path) -> ir::Value {
-        deep(|| match condition.kind {
-            ValueKind::IsSet(token) => {
-                let token = self.local(token, path);
-                self.materialise(token)
-            }
-            ValueKind::Unary(UnaryOp::Not, operand) => {
-                let truth = self.truth(operand, path);
-                self.ir.compare(truth, IntCC::Equal, 0)
-            }
-            ValueKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
-                self.short_circuit(op, left, right, path)
-            }
-            ValueKind::Binary(BinaryOp::Equal, left, right) => {
-                self.equality(IntCC::Equal, left, right, condition.span, path)
-            }
-            ValueKind::Binary(BinaryOp::NotEqual, left, right) => {
-                self.equality(IntCC::NotEqual, left, right, condition.span, path)
-            }
-            ValueKind::Binary(BinaryOp::Less, left, right) => self.order(IntCC::SignedLessThan, left, right, path),
-            ValueKind::Binary(BinaryOp::LessOrEqual, left, right) => {
-                self.order(IntCC::SignedLessThanOrEqual, left, right, path)
-            }
-            ValueKind::Binary(BinaryOp::Greater, left, right) => {
-                self.order(IntCC::SignedGreaterThan, left, right, path)
-            }
-            ValueKind::Binary(BinaryOp::GreaterOrEqual, left, right) => {
-                self.order(IntCC::SignedGreaterThanOrEqual, left, right, path)
-            }
-            _ => {
-                let value = self.word_of(condition, tag::BOOL, path);
-                self.ir.compare(value, IntCC::Equal, tag::TRUE)
-            }
-        })
-    }
-
-    fn short_circuit(&mut self, op: BinaryOp, left: &Value, right: &Value, path: &mut Path) -> ir::Value {
-        let (decided, undecided, merged) = (self.ir.block(0), self.ir.block(0), self.ir.block(2));
-        let truth = self.truth(left, path);
-        let (on_true, on_false) = if op == BinaryOp::And { (undecided, decided) } else { (decided, undecided) };
-        let fuel = self.fuel(path);
-        self.ir.branch(truth, on_true, on_false);
-        self.ir.enter(decided);
-        let answer = self.ir.word(if op == BinaryOp::And { tag::FALSE } else { tag::TRUE });
-        self.ir.jump(merged, &[answer, fuel]);
-        self.ir.enter(undecided);
-        let args = [self.word_of(right, tag::BOOL, path), self.fuel(path)];
-        self.ir.jump(merged, &args);
-        let &[answer, fuel] = self.ir.enter(merged) else { unreachable!("it has two parameters") };
-        path.fuel = Fuel::of(fuel);
-        self.ir.compare(answer, IntCC::Equal, tag::TRUE)
-    }
-
-    fn order(&mut self, relation: IntCC, left: &Value, right: &Value, path: &mut Path) -> ir::Value {
-        let [left, right] = [left, right].map(|operand| self.word_of(operand, INT, path));
-        self.ir.ins().icmp(relation, left, right)
-    }
-
-    /// `relation` is `Equal` or `NotEqual`.
-    fn equality(&mut self, relation: IntCC, left: &Value, right: &Value, span: Span, path: &mut Path) -> ir::Value {
-        if let Some((dividend, bits)) = divisibility_test(left, right) {
-            // Whatever its sign, a multiple of a power of two ends in zeros: one more, as it is stored doubled.
-            let dividend = self.word_of(dividend, INT, path);
-            let low_bits = self.ir.ins().band_imm_u(dividend, (2 << bits) - 1);
-            return self.ir.compare(low_bits, relation, 0);
-        }
-
-        let (one, other) = (self.evaluate(left, path), self.evaluate(right, path));
-        let (x, y) = (self.materialise(one), self.materialise(other));
-        if let Some(tag) = one.tag().or(other.tag()).filter(|&tag| tag != tag::STRING) {
-            self.require(one, tag, left.span);
-            self.require(other, tag, right.span);
-            return self.ir.ins().icmp(relation, x, y);
-        }
-
-        // Only strings, and values of two different kinds, need the runtime.
-        let merged = self.ir.block(2);
-        if !self.plan.flow.checks_kinds {
-            let found = self.ir.ins().band_imm_u(x, tag::MASK as i64);
-            let is_simple = self.ir.compare(found, IntCC::NotEqual, tag::STRING);
-            self.ir.leave_if(is_simple, merged, &[x, y]);
-        }
-        let location = self.location(span);
-        let args = [self.ir.call(Call::Equal, &[x, y, location]), self.ir.word(1)];
-        self.ir.jump(merged, &args);
-        let &[x, y] = self.ir.enter(merged) else { unreachable!("it has two parameters") };
-        self.ir.ins().icmp(relation, x, y)
     }
 }

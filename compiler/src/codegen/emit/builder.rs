@@ -55,8 +55,7 @@ impl<'f> IrBuilder<'f> {
     pub fn finish(mut self) {
         if let Some(block) = self.fault {
             let code = self.enter(block)[0];
-            self.call(Call::Fault, &[code]);
-            self.ins().trap(ir::TrapCode::unwrap_user(1));
+            self.call_for_good(Call::Fault, &[code]);
         }
         self.builder.seal_all_blocks();
         self.builder.finalize(self.target);
@@ -192,6 +191,12 @@ impl<'f> IrBuilder<'f> {
         let (function, args) = (self.import(Symbol::Runtime(call)), [&[self.registers], args].concat());
         let instruction = self.ins().call(function, &args);
         self.builder.inst_results(instruction)[0]
+    }
+
+    /// A call that does not return.
+    pub fn call_for_good(&mut self, call: Call, args: &[Value]) {
+        self.call(call, args);
+        self.ins().trap(ir::TrapCode::unwrap_user(1));
     }
 
     pub fn block(&mut self, params: usize) -> Block {

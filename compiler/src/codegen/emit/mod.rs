@@ -7,8 +7,14 @@
 mod arithmetic;
 mod body;
 mod builder;
+mod builtin;
 mod choice;
+mod compare;
+mod condition;
+mod constants;
+mod data;
 mod fuel;
+mod labels;
 mod operand;
 mod plan;
 mod queues;
@@ -59,10 +65,10 @@ impl<'a> Emitter<'a> {
 
     /// To be called when every function has been taken.
     pub fn image(self, frame_bytes: u32) -> Image {
-        let Plan { flow, tables, step_bytes, .. } = self.plan;
+        let Plan { flow, tables, step_bytes, labels, .. } = self.plan;
         // A function that tests the fuel may go on to one that does not, but that ends in a test.
         let between_tests = 2 * step_bytes + PUSHES_AFTER_THE_LAST_TEST * WORD;
-        tables.finish(self.main, &flow.globals, flow.has_walls, between_tests, frame_bytes)
+        tables.finish(self.main, &flow.globals, &labels.names, flow.has_walls, between_tests, frame_bytes)
     }
 }
 

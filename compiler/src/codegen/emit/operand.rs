@@ -14,8 +14,8 @@ pub enum Operand {
     /// At an offset from an address, in memory that does not change while the function runs.
     Stored(ir::Value, i32),
     Global(u32),
-    /// The literal at this offset in the text.
-    Text(u32),
+    /// The literal or the datum at this offset in the text, and its tag.
+    Text(u32, u64),
 }
 
 impl Operand {
@@ -27,7 +27,7 @@ impl Operand {
             Operand::Value(_, tag) => tag,
             Operand::Constant(word) => Some(tag::of(word)),
             Operand::Global(_) => Some(tag::CHANNEL),
-            Operand::Text(_) => Some(tag::STRING),
+            Operand::Text(_, tag) => Some(tag),
             Operand::Slot(_) | Operand::Stored(..) => None,
         }
     }

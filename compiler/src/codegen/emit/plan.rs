@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use hopi_runtime::abi::{self, Action, NONE, Site};
 use rustc_hash::FxHashSet;
 
+use super::labels::Labels;
+use super::operand::Operand;
 use crate::codegen::flow::{BlockId, Branch, Flow, Local, OfferId, Role, Step};
 use crate::codegen::image::Tables;
 use crate::codegen::symbol::Symbol;
@@ -15,6 +17,9 @@ pub struct Plan<'a> {
     pub session: &'a Session,
     pub flow: &'a Flow<'a>,
     pub tables: Tables<'a>,
+    pub labels: Labels,
+    /// Where each of the flow's constants is.
+    pub constants: Vec<Operand>,
     entries: Vec<Option<(u32, Symbol)>>,
     offer_sites: Vec<Option<u32>>,
     /// Each with its block, unless it is one that every program has.
@@ -36,17 +41,24 @@ pub struct Layout<'a> {
 impl<'a> Plan<'a> {
     pub fn new(session: &'a Session, flow: &'a Flow<'a>) -> Self {
         let sums = flow.offers.iter().filter(|offer| offer.branches.len() > 1);
-        Plan {
+        let mut plan = Plan {
             session,
             flow,
             tables: Tables::new(session),
+            labels: Labels::new(session, flow),
+            constants: Vec::new(),
             entries: vec![None; flow.blocks.len()],
             offer_sites: vec![None; flow.offers.len()],
             unwritten: [Symbol::Leave, Symbol::Done, Symbol::Enter].map(|symbol| (symbol, None)).into(),
             block_functions: 0,
             step_bytes: 0,
             sum_branches: sums.flat_map(|offer| &offer.branches).map(|branch| (branch.action, branch.arity)).collect(),
+        };
+        for &constant in &flow.constants {
+            let operand = plan.lay_out(constant);
+            plan.constants.push(operand);
         }
+        plan
     }
 
     pub fn layout(&self, block: BlockId) -> Layout<'a> {

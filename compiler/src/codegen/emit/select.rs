@@ -43,20 +43,22 @@ fn is_same(one: &Value, other: &Value) -> bool {
 
 impl Body<'_, '_> {
     /// If the arms are such calls, makes that one call. It then continues in a cold block, for when
-    /// either arm faults: the caller's ordinary branch finds out whether that was the arm taken.
+    /// either arm faults: the caller's ordinary branch, on the truth that is returned, finds out whether that
+    /// was the arm taken.
     pub(super) fn try_branchless_call(
         &mut self,
-        truth: ir::Value,
+        condition: &Value,
         [yes, no]: [&Step; 2],
         multiples: [Option<(Local, u32)>; 2],
-        path: &Path,
-    ) {
-        let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return };
+        path: &mut Path,
+    ) -> Option<ir::Value> {
+        let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return None };
         let mut allowance = MAX_OPERATORS;
         let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].is_call_loop;
         if !applies || !these.iter().chain(those).all(|arg| is_cheap(arg, &mut allowance)) {
-            return;
+            return None;
         }
+        let truth = self.truth(condition, path);
         let (mut path, faulted) = (path.clone(), self.ir.cold_block(0));
         self.on_fault = Some(faulted);
         let args = Vec::from_iter(these.iter().zip(those).map(|(this, that)| {
@@ -75,5 +77,6 @@ impl Body<'_, '_> {
         self.on_fault = None;
         self.goto(block, args, path);
         self.ir.enter(faulted);
+        Some(truth)
     }
 }

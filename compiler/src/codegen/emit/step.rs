@@ -82,13 +82,14 @@ impl<'a, 'f> Body<'a, 'f> {
                 self.step(rest, path);
             }
             Step::If(condition, yes, no) => {
-                let truth = self.truth(condition, &mut path);
                 let multiples = [true, false].map(|holds| multiple_shown_by(condition, holds));
-                self.try_branchless_call(truth, [yes, no], multiples, &path);
-                let arms = [self.ir.block(0), self.ir.block(0)];
-                self.ir.branch(truth, arms[0], arms[1]);
+                let arms = [self.ir.block(1), self.ir.block(1)];
+                match self.try_branchless_call(condition, [yes, no], multiples, &mut path) {
+                    Some(truth) => self.branch_on_truth(truth, arms, &path),
+                    None => self.branch_on(condition, arms, &mut path),
+                }
                 for ((block, arm), multiple) in arms.into_iter().zip([yes, no]).zip(multiples) {
-                    self.ir.enter(block);
+                    self.enter_arm(block, &mut path);
                     self.step(arm, Path { multiple, ..path.clone() });
                 }
             }

@@ -10,31 +10,17 @@ use hopi_runtime::abi::{self, Call, Fault, Header, Kind, Registers, WORD, field,
 
 use super::body::{Body, Path};
 use super::builder::offset;
-use super::fuel::Fuel;
 use super::operand::Operand;
 use crate::codegen::flow::{BlockId, Local, Value, ValueKind};
 use crate::session::deep;
 use crate::source::Span;
-use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, WallKind};
+use crate::term::{BinaryOp, DataOp, Polarity, UnaryOp, WallKind};
 
 /// The register allocator is quadratic in the values alive at once, so a longer list is kept in memory.
 pub const MAX_IN_REGISTERS: usize = 64;
 
-/// About what the runtime allocates for each port of a wall, and for a short string.
+/// About what the runtime allocates for each port of a wall.
 const PORT_BYTES: usize = 128;
-const STRING_BYTES: usize = 48;
-
-/// The operands of a chain of `++`. Joining them at once copies each only once.
-fn joined_parts<'v>(chain: &'v Value<'v>) -> Vec<&'v Value<'v>> {
-    let (mut parts, mut pending) = (Vec::new(), vec![chain]);
-    while let Some(value) = pending.pop() {
-        match value.kind {
-            ValueKind::Binary(BinaryOp::Concat, left, right) => pending.extend([right, left]),
-            _ => parts.push(value),
-        }
-    }
-    parts
-}
 
 impl Body<'_, '_> {
     pub(super) fn materialise(&mut self, operand: Operand) -> ir::Value {
@@ -47,9 +33,9 @@ impl Body<'_, '_> {
                 let globals = self.ir.register(offset_of!(Registers, globals));
                 self.ir.load(globals, offset(index as usize, 0))
             }
-            Operand::Text(start) => {
+            Operand::Text(start, tag) => {
                 let text = self.ir.register(offset_of!(Registers, text));
-                self.ir.ins().iadd_imm_s(text, i64::from(start) + tag::STRING as i64)
+                self.ir.ins().iadd_imm_s(text, i64::from(start) + tag as i64)
             }
         }
     }
@@ -97,11 +83,14 @@ impl Body<'_, '_> {
         if !self.plan.flow.checks_kinds || operand.tag() == Some(expected) {
             return;
         }
-        let mask = if expected == INT { tag::INT_MASK } else { tag::MASK };
         let value = self.materialise(operand);
-        let found = self.ir.ins().band_imm_u(value, mask as i64);
-        let is_wrong = self.ir.compare(found, IntCC::NotEqual, expected);
+        let is_wrong = self.lacks_tag(value, expected);
         self.fault_if(is_wrong, Fault::expecting(expected), span);
+    }
+
+    pub(super) fn lacks_tag(&mut self, value: ir::Value, tag: u64) -> ir::Value {
+        let found = self.ir.ins().band_imm_u(value, tag::mask(tag) as i64);
+        self.ir.compare(found, IntCC::NotEqual, tag)
     }
 
     pub(super) fn fault_if(&mut self, condition: ir::Value, fault: Fault, span: Span) {
@@ -126,19 +115,13 @@ impl Body<'_, '_> {
     }
 
     /// The address of an array, on the machine's stack, of these values. Each must have the `expected` tag.
-    fn array<'v>(
+    pub(super) fn array<'v>(
         &mut self,
         values: impl ExactSizeIterator<Item = &'v Value<'v>>,
         expected: Option<u64>,
         path: &mut Path,
     ) -> ir::Value {
-        let bytes = (values.len().max(1) * WORD) as u32;
-        let slot = self.ir.builder.create_sized_stack_slot(StackSlotData::new(
-            StackSlotKind::ExplicitSlot,
-            bytes,
-            WORD.ilog2() as u8,
-        ));
-        let array = self.ir.ins().stack_addr(I64, slot, 0);
+        let array = self.stack_array(values.len());
         for (index, value) in values.enumerate() {
             let operand = self.evaluate(value, path);
             expected.inspect(|&expected| self.require(operand, expected, value.span));
@@ -146,6 +129,27 @@ impl Body<'_, '_> {
             self.ir.store(array, offset(index, 0), word);
         }
         array
+    }
+
+    /// The same, of values that have been computed.
+    pub(super) fn array_of(&mut self, operands: &[Operand]) -> ir::Value {
+        let array = self.stack_array(operands.len());
+        for (index, &operand) in operands.iter().enumerate() {
+            let word = self.materialise(operand);
+            self.ir.store(array, offset(index, 0), word);
+        }
+        array
+    }
+
+    fn stack_array(&mut self, length: usize) -> ir::Value {
+        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, (length.max(1) * WORD) as u32, WORD.ilog2() as u8);
+        let slot = self.ir.builder.create_sized_stack_slot(data);
+        self.ir.ins().stack_addr(I64, slot, 0)
+    }
+
+    pub(super) fn word(&mut self, value: &Value, path: &mut Path) -> ir::Value {
+        let operand = self.evaluate(value, path);
+        self.materialise(operand)
     }
 
     fn evaluate_as(&mut self, value: &Value, expected: u64, path: &mut Path) -> Operand {
@@ -162,8 +166,7 @@ impl Body<'_, '_> {
     pub(super) fn evaluate(&mut self, value: &Value, path: &mut Path) -> Operand {
         use BinaryOp::{Add, Concat, Divide, Multiply, Remainder, Subtract};
         deep(|| match value.kind {
-            ValueKind::Word(word) => Operand::Constant(word),
-            ValueKind::String(text) => Operand::Text(self.plan.tables.text(self.plan.session.text(text).as_bytes())),
+            ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Constant(_) => self.plan.constant(value.kind),
             ValueKind::Local(local) => self.local(local, path),
             ValueKind::Global(index) => Operand::Global(index),
             ValueKind::Unary(UnaryOp::Negate, operand) => {
@@ -175,13 +178,12 @@ impl Body<'_, '_> {
                 let (left, right) = (self.evaluate_as(left, INT, path), self.evaluate_as(right, INT, path));
                 self.arithmetic(op, left, right, value.span)
             }
-            ValueKind::Binary(Concat, ..) => {
-                let parts = joined_parts(value);
-                let args =
-                    [self.array(parts.iter().copied(), Some(tag::STRING), path), self.ir.word(parts.len() as u64)];
-                self.string_from(Call::Concat, &args, path)
+            ValueKind::Binary(Concat, ..) => self.concatenate(value, path),
+            ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::IsSet(_) | ValueKind::Data(DataOp::Is(..), _) => {
+                self.boolean(value, path)
             }
-            ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::IsSet(_) => self.boolean(value, path),
+            ValueKind::Data(op, operands) => self.data(op, operands, value.span, path),
+            ValueKind::If([condition, yes, no]) => self.choose(condition, [yes, no], path),
             ValueKind::Builtin(builtin, args) => self.builtin(builtin, args, value.span, path),
             ValueKind::Channel(name) => {
                 let header = self.plan.tables.channel(name);
@@ -190,8 +192,7 @@ impl Body<'_, '_> {
             }
             ValueKind::Closure(block) => {
                 let captured = Vec::from_iter(self.plan.flow[block].captures.iter().map(|local| path.locals[local]));
-                let header =
-                    Header { extent: captured.len() as u16, ..Header::of(Kind::Closure, self.plan.entry(block).0) };
+                let header = Header::sized(Kind::Closure, captured.len(), self.plan.entry(block).0);
                 self.object(header, &captured, tag::OBJECT, path)
             }
             ValueKind::Wall(outer, kind, ports) => self.wall(outer, kind, ports, value.span, path),
@@ -205,35 +206,6 @@ impl Body<'_, '_> {
             self.ir.store(object, offset(word, 0), value);
         }
         Operand::Value(self.ir.ins().iadd_imm_s(object, tag as i64), Some(tag))
-    }
-
-    /// A long string burns fuel in proportion, so that the collector's turn comes in time.
-    fn string_from(&mut self, call: Call, args: &[ir::Value], path: &mut Path) -> Operand {
-        let string = self.ir.call(call, args);
-        let length = self.ir.load(string, offset(field::STRING_BYTES, tag::STRING));
-        let cost = self.ir.ins().ishl_imm_u(length, i64::from(fuel::SHIFT));
-        path.fuel.burn(fuel::bytes(STRING_BYTES));
-        let before = self.fuel(path);
-        path.fuel = Fuel::of(self.ir.ins().isub(before, cost));
-        Operand::Value(string, Some(tag::STRING))
-    }
-
-    fn builtin(&mut self, builtin: Builtin, args: &[Value], span: Span, path: &mut Path) -> Operand {
-        let (call, args) = match builtin {
-            Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
-            Builtin::Show => {
-                let operand = self.evaluate(&args[0], path);
-                (Call::Show, vec![self.materialise(operand), self.location(span)])
-            }
-            Builtin::Arg => (Call::Arg, vec![self.word_of(&args[0], INT, path), self.location(span)]),
-            Builtin::Int => (Call::Int, vec![self.word_of(&args[0], tag::STRING, path), self.location(span)]),
-            Builtin::Len => (Call::Len, vec![self.word_of(&args[0], tag::STRING, path)]),
-            Builtin::Argc => (Call::Argc, Vec::new()),
-        };
-        match call {
-            Call::Show | Call::Arg => self.string_from(call, &args, path),
-            _ => Operand::Value(self.ir.call(call, &args), Some(INT)),
-        }
     }
 
     fn wall(

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::session::{Session, Symbol, deep};
 use crate::term::walk::Node;
-use crate::term::{self, Action, Code, DefId, Expr, ExprKind, FirstOrder, Literal, Name, Polarity, Proc, Program, Var};
+use crate::term::{self, Action, Code, DefId, Expr, FirstOrder, Name, Polarity, Proc, Program, Var};
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
@@ -152,8 +152,13 @@ impl<'a> Lowering<'a> {
         local
     }
 
-    fn charge_for_list(&mut self, length: usize) {
-        self.flow[self.current].size += length.saturating_sub(SHORT_LIST);
+    /// Adds to the size of the current block.
+    pub fn charge(&mut self, size: usize) {
+        self.flow[self.current].size += size;
+    }
+
+    pub fn charge_for_list(&mut self, length: usize) {
+        self.charge(length.saturating_sub(SHORT_LIST));
     }
 
     fn bind_params(&mut self, vars: &[Var]) {
@@ -171,7 +176,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn bind_var(&mut self, var: Var, value: Value<'a>, rest: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
-        if let ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Local(_) | ValueKind::Global(_) = value.kind {
+        if value.kind.is_atom() {
             self.names.insert(var, value.kind);
             return rest(self);
         }
@@ -319,7 +324,7 @@ impl<'a> Lowering<'a> {
                 Action::Tau => (abi::Action::Tau, ValueKind::Word(tag::TRUE).into(), &[], &[]),
             };
             let guard = branch.guard.map(|guard| self.value(guard));
-            let message = self.session.slice(args.iter().map(|arg| self.value(arg)));
+            let message = self.values(args);
             let then = self.open(Role::Continuation(offer));
             self.fill(then, |this| {
                 this.bind_params(params);
@@ -340,30 +345,7 @@ impl<'a> Lowering<'a> {
         OfferId(self.flow.offers.len() as u32 - 1)
     }
 
-    fn name(&self, name: Name) -> Value<'a> {
+    pub fn name(&self, name: Name) -> Value<'a> {
         Value { kind: self.names[&name.var], span: name.span }
-    }
-
-    fn value<C: FirstOrder>(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
-        let session = self.session;
-        let kind = deep(|| match expr.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
-            ExprKind::Literal(Literal::Int(number)) => ValueKind::Word((number << 1) as u64),
-            ExprKind::Literal(Literal::Bool(holds)) => ValueKind::Word(if holds { tag::TRUE } else { tag::FALSE }),
-            ExprKind::Literal(Literal::String(text)) => ValueKind::String(text),
-            ExprKind::Var(var) => self.names[&var],
-            ExprKind::Unary(op, operand) => ValueKind::Unary(op, session.alloc(self.value(operand))),
-            ExprKind::Binary(op, left, right) => {
-                ValueKind::Binary(op, session.alloc(self.value(left)), session.alloc(self.value(right)))
-            }
-            ExprKind::Builtin(builtin, args) => {
-                ValueKind::Builtin(builtin, session.slice(args.iter().map(|arg| self.value(arg))))
-            }
-            ExprKind::Abstraction(never, _) => match never {},
-        });
-        if let ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::Builtin(..) = kind {
-            self.flow[self.current].size += 1;
-        }
-        Value { kind, span: expr.span }
     }
 }

@@ -72,11 +72,13 @@ impl Flow<'_> {
 impl Value<'_> {
     fn mentions(&self, visit: &mut impl FnMut(Mention)) {
         deep(|| match self.kind {
-            ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Global(_) | ValueKind::Channel(_) => {}
+            ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Constant(_) => {}
+            ValueKind::Global(_) | ValueKind::Channel(_) => {}
             ValueKind::Local(local) | ValueKind::IsSet(local) => visit(Mention::Uses(local)),
             ValueKind::Unary(_, operand) => operand.mentions(visit),
             ValueKind::Binary(_, left, right) => [left, right].into_iter().for_each(|operand| operand.mentions(visit)),
-            ValueKind::Builtin(_, args) => args.iter().for_each(|arg| arg.mentions(visit)),
+            ValueKind::If(parts) => parts.iter().for_each(|part| part.mentions(visit)),
+            ValueKind::Builtin(_, args) | ValueKind::Data(_, args) => args.iter().for_each(|arg| arg.mentions(visit)),
             ValueKind::Wall(outer, _, ports) => {
                 outer.into_iter().for_each(|outer| visit(Mention::Uses(outer)));
                 ports.iter().for_each(|(channel, _)| channel.mentions(visit));

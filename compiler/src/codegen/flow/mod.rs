@@ -8,6 +8,7 @@ mod heat;
 mod lower;
 mod mentions;
 mod replicate;
+mod value;
 
 use hopi_runtime::abi::Action;
 use rustc_hash::FxHashMap;
@@ -15,7 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::codegen::Target;
 use crate::session::{Session, Symbol};
 use crate::source::Span;
-use crate::term::{BinaryOp, Builtin, Polarity, UnaryOp, Var, WallKind};
+use crate::term::{BinaryOp, Builtin, DataOp, Field, Polarity, UnaryOp, Var, WallKind};
 
 /// `instrumented` code counts its processes, and takes even a lone `tau` through the runtime.
 pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
@@ -55,6 +56,8 @@ index! {
     BlockId => blocks: Block<'a>;
     OfferId => offers: Offer<'a>;
     ScopeId => scopes: Scope;
+    /// A constant is numbered after those that it is made of.
+    ConstantId => constants: Constant<'a>;
     /// A variable, bound in one place.
     Local => locals: LocalInfo;
 }
@@ -66,6 +69,10 @@ pub struct Flow<'a> {
     pub offers: Vec<Offer<'a>>,
     pub scopes: Vec<Scope>,
     pub locals: Vec<LocalInfo>,
+    pub constants: Vec<Constant<'a>>,
+    /// The fields of each form that is written, and the label of each projection.
+    pub forms: Vec<&'a [Field]>,
+    pub projected: Vec<Symbol>,
     /// The global channels, the world's first.
     pub globals: Vec<Var>,
     /// The blocks of [`Role::Closure`], by their number of parameters.
@@ -182,6 +189,13 @@ pub struct Branch<'a> {
     pub span: Span,
 }
 
+/// A datum that is known before the program runs.
+#[derive(Clone, Copy)]
+pub struct Constant<'a> {
+    pub op: DataOp<'a>,
+    pub operands: &'a [Value<'a>],
+}
+
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
     pub kind: ValueKind<'a>,
@@ -193,11 +207,14 @@ pub enum ValueKind<'a> {
     /// An integer or a boolean, as it is stored.
     Word(u64),
     String(Symbol),
+    Constant(ConstantId),
     Local(Local),
     Global(u32),
     Unary(UnaryOp, &'a Value<'a>),
     Binary(BinaryOp, &'a Value<'a>, &'a Value<'a>),
     Builtin(Builtin, &'a [Value<'a>]),
+    Data(DataOp<'a>, &'a [Value<'a>]),
+    If(&'a [Value<'a>; 3]),
     /// A new channel. One without a name serves a replication.
     Channel(Option<Var>),
     /// A new wall, inside the given one.

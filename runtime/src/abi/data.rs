@@ -1,0 +1,56 @@
+//! The layout of data. A tag is known by the text of its name, and a label by its place in byte order.
+
+use super::{Header, Kind, NONE, WORD, field, string, tag};
+
+/// Every image's text starts with these two names.
+pub const CONS_NAME: u32 = 0;
+pub const NIL_NAME: u32 = (string::words("Cons".len(), "Cons".len()) * WORD) as u32;
+/// What a tuple has for the name of its tag.
+pub const TUPLE: u32 = NONE;
+
+pub const CONS: Header = Header::sized(Kind::Made, 2, CONS_NAME);
+pub const NIL: u64 = bare(NIL_NAME);
+
+const NAME_SHIFT: u32 = 5;
+
+/// The value of a variant without parts.
+pub const fn bare(name: u32) -> u64 {
+    (name as u64) << NAME_SHIFT | tag::BARE
+}
+
+pub const fn name_of_bare(word: u64) -> u32 {
+    (word >> NAME_SHIFT) as u32
+}
+
+/// A form is its *layout*, and then its values in the order of their labels. Forms of different widths may come to
+/// one projection, which therefore looks its label up in the layout.
+///
+/// A layout is a string of 32-bit numbers: a table, and then the labels in order. The table has two numbers for each
+/// entry: a label, and the word of the form that holds its value. A label has its entry at its own number, masked
+/// by the form's `index`. If another label has taken that entry, it is found among those that follow the table.
+pub mod form {
+    use super::{Header, Kind, NONE, field};
+
+    pub const LAYOUT: usize = field::VALUES;
+    pub const FIELDS: usize = LAYOUT + 1;
+    pub const ENTRY_BYTES: usize = size_of::<[u32; 2]>();
+
+    /// With so many to spare, few labels want the same one.
+    pub const fn entries(width: usize) -> usize {
+        (4 * width).next_power_of_two()
+    }
+
+    pub const fn header(width: usize) -> Header {
+        Header::sized(Kind::Form, 1 + width, entries(width) as u32 - 1)
+    }
+
+    /// `labels` are in order.
+    pub fn layout(labels: &[u32]) -> Vec<u8> {
+        let mut table = vec![[NONE, 0]; entries(labels.len())];
+        let mask = table.len() - 1;
+        for (&label, word) in labels.iter().zip(FIELDS as u32..) {
+            table[label as usize & mask] = [label, word];
+        }
+        table.iter().flatten().chain(labels).flat_map(|number| number.to_le_bytes()).collect()
+    }
+}

@@ -1,0 +1,191 @@
+//! Making strings, and indexing them by character. `abi::string` has their layout.
+
+use crate::abi::string::{self, BLOCK, count_characters, starts_a_character};
+use crate::abi::{Kind, WORD, tag};
+use crate::heap;
+use crate::object::{Object, Value};
+use crate::worker::Worker;
+
+/// A longer slice shares its bytes, so a loop that takes the rest of a text again and again stays linear.
+const MAX_COPIED_SLICE_BYTES: usize = 256;
+
+impl Object {
+    /// The reference must not outlive the time slice.
+    #[inline]
+    pub fn text<'slice>(self) -> &'slice str {
+        // SAFETY: a string value is made of `str`s, and is cut only between characters.
+        unsafe { std::str::from_utf8_unchecked(self.bytes()) }
+    }
+
+    #[inline]
+    pub fn characters(self) -> usize {
+        (self.get(0).0 >> string::CHARACTERS_SHIFT) as usize
+    }
+
+    #[inline]
+    fn is_ascii(self) -> bool {
+        self.characters() as u64 == self.get(string::BYTES).0
+    }
+
+    /// The string that holds the bytes of this one, and how many bytes and characters of it lie before those.
+    fn within_whole(self) -> (Object, usize, usize) {
+        if self.kind() != Kind::Substring {
+            return (self, 0, 0);
+        }
+        let [bytes, characters] = [string::BYTES_BEFORE, string::CHARACTERS_BEFORE].map(|word| self.get(word).0);
+        (self.get(string::WHOLE).object(), bytes as usize, characters as usize)
+    }
+
+    /// How many characters start before this block, in a string that has marks.
+    fn mark(self, block: usize) -> usize {
+        if block == 0 { 0 } else { self.get(string::first_mark(self.bytes().len()) + block - 1).0 as usize }
+    }
+
+    /// Where the character with this index starts. The index may be the length.
+    #[inline]
+    fn byte_of(self, character: usize) -> usize {
+        if self.is_ascii() { character } else { self.search_for_byte_of(character) }
+    }
+
+    fn search_for_byte_of(self, character: usize) -> usize {
+        let (whole, bytes_before, characters_before) = self.within_whole();
+        let (bytes, character) = (whole.bytes(), characters_before + character);
+        // The last block with no more characters before it than that.
+        let (mut block, mut count) = (0, bytes.len() / BLOCK + 1);
+        while count > 1 {
+            let middle = block + count / 2;
+            block = if whole.mark(middle) <= character { middle } else { block };
+            count -= count / 2;
+        }
+        block * BLOCK + skip(&bytes[block * BLOCK..], character - whole.mark(block)) - bytes_before
+    }
+
+    /// The place of the first `part` at or after `from`.
+    pub fn find(self, part: Object, from: i64) -> Option<usize> {
+        let from = usize::try_from(from).unwrap_or(0);
+        let rest = (from <= self.characters()).then(|| &self.text()[self.byte_of(from)..])?;
+        let passed = match *part.bytes() {
+            [byte] => rest.find(char::from(byte)),
+            _ => rest.find(part.text()),
+        }?;
+        Some(from + if self.is_ascii() { passed } else { count_characters(&rest.as_bytes()[..passed]) })
+    }
+
+    /// Fills a new string, which has its header, and room for the `bytes` that the parts have together.
+    #[inline]
+    fn write_string<'p>(self, bytes: usize, parts: impl Iterator<Item = &'p str>) {
+        self.set(string::BYTES, Value(bytes as u64));
+        self.set(string::first_mark(bytes) - 1, Value::ZERO);
+        parts.fold(self.string_start(), |next, part| {
+            // SAFETY: the string has room for the parts, and is new, so it overlaps none of them.
+            unsafe { next.copy_from_nonoverlapping(part.as_ptr(), part.len()) };
+            next.wrapping_add(part.len())
+        });
+        if !self.is_ascii() {
+            let words = string::first_mark(bytes)..;
+            words.zip(string::marks(self.bytes())).for_each(|(word, mark)| self.set(word, Value(mark)));
+        }
+    }
+}
+
+/// Where the character after the first `characters` starts, or the end.
+fn skip(bytes: &[u8], characters: usize) -> usize {
+    (0..bytes.len()).filter(|&index| starts_a_character(bytes[index])).nth(characters).unwrap_or(bytes.len())
+}
+
+impl Worker {
+    pub fn string(&mut self, text: &str) -> Value {
+        self.join([text].into_iter(), text.len(), text.chars().count())
+    }
+
+    pub fn concatenate(&mut self, strings: &[Value]) -> Value {
+        let parts = strings.iter().map(|string| string.object());
+        let (bytes, characters) = parts
+            .clone()
+            .fold((0, 0), |(bytes, characters), part| (bytes + part.bytes().len(), characters + part.characters()));
+        self.join(parts.map(Object::text), bytes, characters)
+    }
+
+    /// A string that holds any bytes, for the runtime's own use. Each counts as a character.
+    pub fn table(&mut self, bytes: &[u8]) -> Value {
+        let table = self.room_for_string(bytes.len(), bytes.len());
+        table.set(string::BYTES, Value(bytes.len() as u64));
+        // SAFETY: the string has room for the bytes, and is new, so it does not overlap them.
+        unsafe { table.string_start().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        table.tagged(tag::STRING)
+    }
+
+    #[inline]
+    fn join<'p>(&mut self, parts: impl Iterator<Item = &'p str>, bytes: usize, characters: usize) -> Value {
+        let string = self.room_for_string(bytes, characters);
+        string.write_string(bytes, parts);
+        string.tagged(tag::STRING)
+    }
+
+    #[inline]
+    fn room_for_string(&mut self, bytes: usize, characters: usize) -> Object {
+        let words = string::words(bytes, characters);
+        if words * WORD <= heap::MAX_SMALL_STRING_BYTES {
+            self.allocate(string::header(Kind::String, characters), words)
+        } else {
+            self.machine.heap.large_string(string::header(Kind::LargeString, characters), words)
+        }
+    }
+
+    #[inline]
+    pub fn slice(&mut self, string: Object, from: i64, to: i64) -> Value {
+        let length = string.characters() as i64;
+        let from = from.clamp(0, length);
+        let (from, characters) = (from as usize, (to.clamp(from, length) - from) as usize);
+        let start = string.byte_of(from);
+        let end = if characters < BLOCK && !string.is_ascii() {
+            start + skip(&string.bytes()[start..], characters)
+        } else {
+            string.byte_of(from + characters)
+        };
+        let part = &string.text()[start..end];
+        match part.as_bytes().first_chunk() {
+            Some(&first_word) if part.len() > MAX_COPIED_SLICE_BYTES => {
+                let (whole, bytes_before, characters_before) = string.within_whole();
+                let fields = [
+                    part.len() as u64,
+                    u64::from_le_bytes(first_word),
+                    whole.tagged(tag::STRING).0,
+                    (bytes_before + start) as u64,
+                    (characters_before + from) as u64,
+                ];
+                self.object(string::header(Kind::Substring, characters), fields.map(Value)).tagged(tag::STRING)
+            }
+            _ => self.join([part].into_iter(), part.len(), characters),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::worker;
+
+    #[test]
+    fn slices_of_slices_and_searches_count_characters() {
+        let (mut worker, mut random) = (worker(), fastrand::Rng::with_seed(1));
+        for alphabet in ["ab", "aß", "a\0ß€😀", "😀€"].map(|letters| Vec::from_iter(letters.chars())) {
+            for length in (0..70).chain([128, 1000, 9000]) {
+                let mut expected = Vec::from_iter((0..length).map(|_| alphabet[random.usize(..alphabet.len())]));
+                let mut string = worker.string(&String::from_iter(&expected));
+                for _ in 0..4 {
+                    let length = expected.len();
+                    let part = Vec::from_iter((0..random.usize(..4)).map(|_| alphabet[random.usize(..alphabet.len())]));
+                    let (from, sought) = (random.usize(..length + 2), worker.string(&String::from_iter(&part)));
+                    let found = (from..=length).find(|&place| expected[place..].starts_with(&part));
+                    assert_eq!(string.object().find(sought.object(), from as i64), found);
+
+                    let (from, to) = (random.usize(..=length / 3), random.usize(length / 2..=length));
+                    (string, expected) =
+                        (worker.slice(string.object(), from as i64, to as i64), expected[from..to].into());
+                    assert_eq!(string.object().text(), String::from_iter(&expected));
+                    assert_eq!(string.object().characters(), expected.len());
+                }
+            }
+        }
+    }
+}
