@@ -71,7 +71,8 @@ impl<'s> Mutator<'s> {
                 vec![body]
             }
             ProcKind::New(names, body) => {
-                for lost in names {
+                let names = Vec::from_iter(names.iter().map(|declared| declared.name));
+                for lost in &names {
                     let kept = names
                         .iter()
                         .filter(|name| name.span != lost.span)
@@ -84,6 +85,8 @@ impl<'s> Mutator<'s> {
             }
             ProcKind::If(_, yes, no) => vec![yes, no],
             ProcKind::Let(_, _, body) | ProcKind::Paren(body) => vec![body],
+            ProcKind::Request(_, body) => vec![body],
+            ProcKind::Case { arms, .. } => arms.iter().map(|arm| &arm.body).collect(),
             ProcKind::Nil | ProcKind::Prefixed(_, None) | ProcKind::Call(..) | ProcKind::Translation(_) => Vec::new(),
         };
         children.into_iter().for_each(|child| self.process(child));

@@ -39,6 +39,7 @@ impl Writer<'_> {
                 self.body(body);
             }
             ItemKind::Chan(names) => self.list(names, |this, _| this.token()),
+            ItemKind::Const(..) | ItemKind::Type(..) | ItemKind::AssertType { .. } => todo!(),
             ItemKind::Import(_) => self.token(),
             ItemKind::Assert { negated, left, claim } => {
                 if negated {
@@ -144,6 +145,7 @@ impl Writer<'_> {
     /// A run of prefixes and binders fills its lines like the words of a paragraph.
     fn chain(&mut self, proc: &Proc) {
         deep(|| match proc.kind {
+            ProcKind::Request(..) | ProcKind::Case { .. } => todo!(),
             ProcKind::Nil => self.token(),
             ProcKind::Par(parts) | ProcKind::Sum(parts) => self.composition(parts, Indent::HangingOperator),
             ProcKind::Prefixed(prefix, then) => {
@@ -317,6 +319,7 @@ impl Writer<'_> {
             }
             ExprKind::Binary(op, ..) => self.group(|this| this.operations(expr, op.precedence())),
             ExprKind::Paren(inner) => self.enclosed(inner),
+            _ => todo!(),
         });
     }
 

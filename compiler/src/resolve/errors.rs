@@ -24,6 +24,7 @@ impl Role {
             Meaning::Var(var) if var.is_world() => matches!(self, Role::Channel | Role::Value),
             Meaning::Var(_) => self != Role::Function,
             Meaning::Def(_) => matches!(self, Role::Process | Role::Value),
+            Meaning::Const(_) => self != Role::Function,
             Meaning::Builtin(_) => self == Role::Function,
         }
     }
@@ -36,7 +37,8 @@ impl Role {
                 format!("bind it with `let`, `new`, an input or a parameter; a string is written `\"{name}\"`")
             }
             Role::Function => {
-                let functions = Builtin::ALL.map(|builtin| format!("`{}`", builtin.spelling())).join(", ");
+                let functions = Builtin::ALL.into_iter().filter(|&builtin| builtin != Builtin::Unmatched);
+                let functions = Vec::from_iter(functions.map(|builtin| format!("`{}`", builtin.spelling()))).join(", ");
                 format!(
                     "the only functions are {functions}; a `def` is a process, and can send its result on a channel"
                 )
@@ -60,6 +62,8 @@ pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, role: Role
             Binder::New => widen(format!("new {name}.")),
             Binder::Input => widen(format!("…?({name}).")),
             Binder::Let => widen(format!("let {name} = … in")),
+            Binder::TypeParameters => "the parameters of a `proc` type are known only inside that type".to_owned(),
+            Binder::Arm => "the names of a pattern are known only in its own arm".to_owned(),
             Binder::Parameters => "a parameter is known only inside the braces of its abstraction".to_owned(),
         };
         return error.related(session.binder(var), format!("the scope of this `{name}` has ended")).hint(hint);
@@ -77,9 +81,18 @@ pub(super) fn not_a_function(session: &Session, ident: Ident, meaning: Meaning) 
             format!("your own `{name}` hides the built-in function; rename it")
         }
         Meaning::Var(var) if var.is_world() => format!("`{name}` is a channel; an output is the process `{name}!(…)`"),
-        _ => format!("a process has no value; to pass it, write `{{ {name}(…) }}`"),
+        _ => format!(
+            "a process has no value; to pass it, write `{{ {name}(…) }}`; to wait for its result, `let x <- {name}(…) in P`"
+        ),
     };
     Diagnostic::error(ident.span, format!("`{name}` is not a function here")).hint(hint)
+}
+
+/// The error for `Name.label`, where `Name` is a definition or a function.
+pub(super) fn not_a_form(session: &Session, ident: Ident) -> Diagnostic {
+    Diagnostic::error(ident.span, format!("`{}` is neither a form nor a prefix", session.text(ident.name)))
+        .label("so no `.` can follow it")
+        .hint("nothing follows a call; to run `Q` after `P`, let `P` end with `done!()`, and write `P | done?().Q`")
 }
 
 /// The error for a first-order program that would `what` at `span`. In a `.hopi` file that is no fault, so then
@@ -114,6 +127,7 @@ pub(super) fn describe_unguarded(proc: &ast::Proc) -> (&'static str, &'static st
         ProcKind::Bang(_) => ("a replication", "to replicate the whole choice, write `!(P + Q)`"),
         ProcKind::If(..) => ("an `if`", "use guards: `[c] P + [not c] Q`"),
         ProcKind::Let(..) => ("a `let`", "move the `let` outside the sum"),
+        ProcKind::Case { .. } => ("a `case`", "move the `case` outside the sum, and write a sum in each arm"),
         ProcKind::Wall(..) => ("a wall", "put the wall around the whole sum; a signed port needs braces: `{z+}`"),
         _ => ("a call whose summands are not known here", "write out its summands"),
     }

@@ -129,7 +129,7 @@ impl<'a> Binding<'_, 'a, '_> {
             return Name { var, span: ident.span };
         }
         let (text, count) = (self.resolver.session.text(ident.name), self.resolver.errors.len());
-        let is_unbound = !matches!(self.resolver.scope.lookup(ident.name), Some(Meaning::Def(_) | Meaning::Builtin(_)));
+        let is_unbound = matches!(self.resolver.scope.lookup(ident.name), None | Some(Meaning::Var(_)));
         let name = self.resolver.channel(ident);
         if let Some(error) = self.resolver.errors.get_mut(count).filter(|_| is_unbound)
             && !error.hint.as_ref().is_some_and(|hint| hint.starts_with("did you mean"))

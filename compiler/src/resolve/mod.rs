@@ -1,31 +1,40 @@
 //! Syntax trees to a [`Source`] term: follows imports, binds names, and puts sums in normal form.
 //! Entry points: [`resolve`], and once the sorts are checked, [`desugar`]. Printer: `term::print`.
 
+mod binders;
 mod body;
+mod constants;
 mod errors;
+mod expressions;
 mod formula;
 mod imports;
 mod scope;
 mod std_modules;
 mod sugar;
 mod summand_calls;
+mod sums;
+mod type_cycles;
+mod types;
 
-pub use body::{is_shared_guard, shared_guard};
 pub use errors::{unguarded_summand, wrong_count};
 pub use imports::{Import, ImportEdge, Loader, NoFiles, import_leading_to};
 pub use std_modules::STD_MODULES;
 pub use sugar::desugar;
+pub use sums::{is_shared_guard, shared_guard};
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
-use crate::source::{FileId, Span};
+use crate::source::{Dialect, FileId, Span};
 use crate::syntax::ast::{self, ItemKind};
-use crate::term::{Assert, Claim, Def, Program, Source};
+use crate::term::{Assert, Builder, Claim, Def, Proc, Program, Source};
 use body::Resolver;
 use imports::Loaded;
 use scope::{Binder, Scope};
+use types::TypeScope;
 
 pub struct Resolved<'a> {
     /// It lacks the items that did not parse, and has a placeholder for each name in error, so that
@@ -51,12 +60,16 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
     let Loaded { modules, edges, mut errors } = imports::load(session, root, loader);
     let (scope, channels, clashes) = Scope::declare(session, &modules);
     errors.extend(clashes);
+    let type_scope = TypeScope::declare(session, &modules, &mut errors);
     let mut resolver = Resolver {
         session,
         scope,
         dialect: session.file(root).dialect,
         edges: &edges,
         refused_files: FxHashSet::default(),
+        type_scope,
+        types: Default::default(),
+        aliases: FxHashSet::default(),
         errors,
     };
     let mut program =
@@ -68,11 +81,23 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
         let imported = module.id != root;
         for item in module.file.items {
             resolver.scope.start_item();
+            resolver.type_scope.start_item();
             match item.kind {
                 ItemKind::Def(name, params, body) => {
-                    written.push(body);
-                    let (params, body) = resolver.scoped(Binder::Parameters, params, |resolver| resolver.proc(body));
+                    written.push(Some(body));
+                    let (params, body) = resolver.binding(Binder::Parameters, params, |resolver| resolver.proc(body));
                     program.defs.push(Def { imported, ..Def::new(name.name, name.span, params, body) });
+                }
+                ItemKind::Const(name, value) => {
+                    written.push(None);
+                    let var = session.declare(name.name, Span::NOWHERE);
+                    let body = Builder(session).bind(var, resolver.expr(value), Proc::Nil);
+                    program.defs.push(Def { imported, is_const: true, ..Def::new(name.name, name.span, &[], body) });
+                }
+                ItemKind::Chan(names) => resolver.annotate_channels(names),
+                ItemKind::Type(name, params, body) => resolver.type_item(name, params.unwrap_or(&[]), body, imported),
+                ItemKind::AssertType { negated, below, above } if !imported => {
+                    resolver.type_assertion(negated, [below, above], item.span);
                 }
                 ItemKind::Main(body) if !imported => {
                     let keyword = Span { end: item.span.start + "main".len() as u32, ..item.span };
@@ -94,6 +119,12 @@ pub fn resolve_all<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) 
             }
         }
     }
-    let errors = [resolver.errors, summand_calls::errors(session, &program, &written)].concat();
+    let irregular = type_cycles::remove_irregular(session, &mut resolver.types.items);
+    // A first-order program has no sorts, even in the `.hopi` files that it imports.
+    if resolver.dialect == Dialect::HigherOrder {
+        program.types = Arc::new(resolver.types);
+    }
+    let cycles = constants::cycles(session, &program);
+    let errors = [resolver.errors, irregular, cycles, summand_calls::errors(session, &program, &written)].concat();
     Resolved { program, edges, errors }
 }

@@ -13,6 +13,7 @@ use crate::term::{Builtin, DefId, Var};
 pub(super) enum Meaning {
     Var(Var),
     Def(Signature),
+    Const(Signature),
     Builtin(Builtin),
 }
 
@@ -30,6 +31,9 @@ pub(super) enum Binder {
     Input,
     Let,
     Parameters,
+    Arm,
+    /// The named parameters of a `proc` type.
+    TypeParameters,
 }
 
 type Table = FxHashMap<Symbol, Meaning>;
@@ -50,7 +54,7 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    /// The top level of `modules`, its global channels, and its clashes. Definitions are numbered in order.
+    /// The top level of `modules`, its global channels, and its clashes. Definitions and constants are numbered in order.
     pub fn declare(session: &Session, modules: &[Module]) -> (Scope, Vec<Var>, Vec<Diagnostic>) {
         let world = Var::WORLD.map(|(var, name)| (name, Meaning::Var(var)));
         let functions = Builtin::ALL.map(|builtin| (builtin.spelling(), Meaning::Builtin(builtin)));
@@ -69,7 +73,7 @@ impl Scope {
             let mut add = |table: &mut Table, name: Ident, meaning| {
                 let first = match table.insert(name.name, meaning) {
                     _ if session.text(name.name) == "_" => return,
-                    Some(Meaning::Def(first)) => first.span,
+                    Some(Meaning::Def(first) | Meaning::Const(first)) => first.span,
                     Some(Meaning::Var(first)) => session.binder(first),
                     _ => return,
                 };
@@ -86,8 +90,12 @@ impl Scope {
                         );
                         def_count += 1;
                     }
+                    ItemKind::Const(name, _) => {
+                        add(table, name, Meaning::Const(Signature { id: DefId(def_count), arity: 0, span: name.span }));
+                        def_count += 1;
+                    }
                     ItemKind::Chan(names) => {
-                        for &name in names {
+                        for name in names.iter().map(|declared| declared.name) {
                             // Declaring a global channel again names the same channel.
                             if !matches!(table.get(&name.name).or(built_in.get(&name.name)), Some(Meaning::Var(_))) {
                                 channels.push(session.declare(name.name, name.span));

@@ -38,8 +38,8 @@ pub(super) fn first_calls(body: &Proc<Source>) -> Vec<(DefId, Span)> {
     found
 }
 
-/// `written` has the body of each definition.
-pub(super) fn errors(session: &Session, program: &Program<Source>, written: &[&ast::Proc]) -> Vec<Diagnostic> {
+/// `written` has the body of each definition, and nothing for a constant.
+pub(super) fn errors(session: &Session, program: &Program<Source>, written: &[Option<&ast::Proc>]) -> Vec<Diagnostic> {
     let mut search = Search { program, written, standings: vec![Standing::Unseen; written.len()] };
     let error = |(def, span): (DefId, Span)| {
         let Flaw { place, what, hint } = search.flaw(def, span)?;
@@ -69,7 +69,7 @@ enum Standing {
 
 struct Search<'s, 'a> {
     program: &'s Program<'a, Source>,
-    written: &'s [&'s ast::Proc<'s>],
+    written: &'s [Option<&'s ast::Proc<'s>>],
     standings: Vec<Standing>,
 }
 
@@ -84,7 +84,7 @@ impl Search<'_, '_> {
             Standing::Unseen => self.standings[def.index()] = Standing::Open,
         }
         let body = &self.program.defs[def.index()].body;
-        let flaw = own_flaw(self.written[def.index()], body)
+        let flaw = own_flaw(self.written[def.index()]?, body)
             .or_else(|| first_calls(body).into_iter().find_map(|(callee, call)| deep(|| self.flaw(callee, call))));
         self.standings[def.index()] = Standing::Done(flaw);
         flaw
@@ -98,7 +98,8 @@ fn own_flaw(mut written: &ast::Proc, body: &Proc<Source>) -> Option<Flaw> {
     }
     let is_summand = match written.kind {
         ProcKind::Nil | ProcKind::Sum(_) | ProcKind::Prefixed(..) => true,
-        ProcKind::Call(..) => !first_calls(body).is_empty(),
+        ProcKind::Request(request, _) if request.is_output => true,
+        ProcKind::Call(..) | ProcKind::Request(..) => !first_calls(body).is_empty(),
         _ => false,
     };
     let (what, hint) = describe_unguarded(written);

@@ -1,5 +1,6 @@
 //! The syntax tree: what was written, with names not yet resolved.
 
+pub use super::binders::{Declared, Interface, Parameter, Pattern, PatternKind, Type, TypeKind};
 use super::formula::Formula;
 pub use super::literal::{Literal, MAX_INT, MIN_INT};
 use super::relation::{Comparison, Relation};
@@ -42,14 +43,23 @@ pub struct Item<'a> {
 
 #[derive(Clone, Copy)]
 pub enum ItemKind<'a> {
-    Def(Ident, &'a [Ident], &'a Proc<'a>),
-    Chan(&'a [Ident]),
+    Def(Ident, &'a [Pattern<'a>], &'a Proc<'a>),
+    Const(Ident, &'a Expr<'a>),
+    /// A bare name has no list of parameters.
+    Type(Ident, Option<&'a [Ident]>, &'a Type<'a>),
+    Chan(&'a [Declared<'a>]),
     Main(&'a Proc<'a>),
     Import(Symbol),
     Assert {
         negated: bool,
         left: &'a Proc<'a>,
         claim: Claim<'a>,
+    },
+    /// `assert type below <: above`
+    AssertType {
+        negated: bool,
+        below: &'a Type<'a>,
+        above: &'a Type<'a>,
     },
     /// `source without a, b`. This and the items below stand only in an `.enc` file.
     Without(Side, &'a [Ident]),
@@ -112,16 +122,56 @@ pub enum ProcKind<'a> {
     Sum(&'a [Proc<'a>]),
     Prefixed(&'a Prefix<'a>, Option<&'a Proc<'a>>),
     Bang(&'a Proc<'a>),
-    New(&'a [Ident], &'a Proc<'a>),
+    New(&'a [Declared<'a>], &'a Proc<'a>),
     Guard(&'a Expr<'a>, &'a Proc<'a>),
     If(&'a Expr<'a>, &'a Proc<'a>, &'a Proc<'a>),
-    Let(Ident, &'a Expr<'a>, &'a Proc<'a>),
+    Let(&'a Pattern<'a>, &'a Expr<'a>, &'a Proc<'a>),
+    /// `let … <- … in P`. Not in an `.enc` file.
+    Request(&'a Request<'a>, &'a Proc<'a>),
+    /// Not in an `.enc` file. A comma may follow the last arm.
+    Case {
+        subject: &'a Expr<'a>,
+        arms: &'a [Arm<'a>],
+        /// The place of `case subject of`.
+        head: Span,
+    },
     /// A call or an application. A bare `X` has no argument list.
-    Call(Ident, Option<&'a [Expr<'a>]>),
+    Call(Subject<'a>, Option<&'a [Expr<'a>]>),
     Wall(&'a Proc<'a>, WallKind, &'a [Port]),
     Paren(&'a Proc<'a>),
     /// Only in an `.enc` file.
     Translation(&'a Brackets<'a, Expr<'a>>),
+}
+
+/// What a prefix or a call starts with: `X`, or `X.a.b`. In an `.enc` file it has no labels.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub head: Ident,
+    pub labels: &'a [Ident],
+}
+
+impl Subject<'_> {
+    pub fn span(self) -> Span {
+        self.head.span.to(self.labels.last().unwrap_or(&self.head).span)
+    }
+}
+
+/// `results <- callee(args)`, or `results <- callee!(args)`. The arrow is two tokens.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub results: &'a [Pattern<'a>],
+    pub callee: Subject<'a>,
+    pub is_output: bool,
+    pub args: &'a [Expr<'a>],
+    /// The place of what follows the arrow.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Arm<'a> {
+    pub pattern: Pattern<'a>,
+    pub guard: Option<&'a Expr<'a>>,
+    pub body: Proc<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -132,8 +182,8 @@ pub struct Prefix<'a> {
 
 #[derive(Clone, Copy)]
 pub enum PrefixKind<'a> {
-    Output(Ident, &'a [Expr<'a>]),
-    Input(Ident, &'a [Ident]),
+    Output(Subject<'a>, &'a [Expr<'a>]),
+    Input(Subject<'a>, &'a [Pattern<'a>]),
     Tau,
 }
 
@@ -176,6 +226,15 @@ impl Polarity {
         self != Polarity::Output
     }
 
+    /// The name of the channel type that allows these directions.
+    pub fn capability(self) -> &'static str {
+        match self {
+            Polarity::Output => "out",
+            Polarity::Input => "in",
+            Polarity::Both => "chan",
+        }
+    }
+
     pub fn spelling(self) -> &'static str {
         match self {
             Polarity::Output => "+",
@@ -197,15 +256,35 @@ pub enum ExprKind<'a> {
     Name(Ident),
     Call(Ident, &'a [Expr<'a>]),
     /// `{ P }` has no parameter list.
-    Abstraction(Option<&'a [Ident]>, &'a Proc<'a>),
+    Abstraction(Option<&'a [Pattern<'a>]>, &'a Proc<'a>),
     Unary(UnaryOp, &'a Expr<'a>),
     Binary(BinaryOp, &'a Expr<'a>, &'a Expr<'a>),
     Paren(&'a Expr<'a>),
+    /// A bare `#Tag` has no list.
+    Variant(Ident, Option<&'a [Expr<'a>]>),
+    Tuple(&'a [Expr<'a>]),
+    /// The items, and what follows `..`.
+    List(&'a [Expr<'a>], Option<&'a Expr<'a>>),
+    Form(&'a [Field<'a>]),
+    Project(&'a Expr<'a>, Ident),
+    If(&'a Expr<'a>, &'a Expr<'a>, &'a Expr<'a>),
+    /// `e is #Tag(_, _)`, or without a tag `e is (_, _)`, with the number of parts. Not in a `.hopi` file.
+    Is(&'a Expr<'a>, Option<Ident>, usize),
+    /// `e.0`. Not in a `.hopi` file.
+    Part(&'a Expr<'a>, usize),
+}
+
+/// `label = value`, or without a label `..value`.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub label: Option<Ident>,
+    pub value: Expr<'a>,
 }
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
+    Conditional,
     Or,
     And,
     Not,
@@ -213,18 +292,21 @@ pub enum Precedence {
     Additive,
     Multiplicative,
     Negation,
+    Projection,
 }
 
 impl Precedence {
     /// The level of the right operand of a left-associative operator.
     pub fn tighter(self) -> Precedence {
         match self {
+            Precedence::Conditional => Precedence::Or,
             Precedence::Or => Precedence::And,
             Precedence::And => Precedence::Not,
             Precedence::Not => Precedence::Comparison,
             Precedence::Comparison => Precedence::Additive,
             Precedence::Additive => Precedence::Multiplicative,
             Precedence::Multiplicative | Precedence::Negation => Precedence::Negation,
+            Precedence::Projection => Precedence::Projection,
         }
     }
 }

@@ -6,6 +6,7 @@ use super::ast::{Brackets, ItemKind, Outcome, Side};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
+use crate::source::Span;
 
 const HEADERS: [&str; 3] = ["source", "target", "claims"];
 
@@ -35,6 +36,15 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    /// Clauses see a program whose sugar is gone, and their results have none either.
+    pub(super) fn refuse_in_encoding(&self, span: Span, what: &str) -> Parsed<()> {
+        if !self.is_encoding() {
+            return Ok(());
+        }
+        let error = Diagnostic::error(span, format!("an encoding cannot have {what}"));
+        Err(error.hint("write it out with `let` and `if`: test a value by `x is #Tag(_)`, and take it apart by `x.0` and `x.label`").into())
+    }
+
     fn clause(&mut self) -> Parsed<ItemKind<'a>> {
         let head = self.boxed(|this| this.brackets(Self::ident))?;
         self.expect(Token::Equals, "`=`").map_err(|error| error.or_hint("a clause is written `[[ pattern ]] = P`"))?;
@@ -61,7 +71,7 @@ impl<'a> Parser<'a, '_> {
         Ok(ItemKind::Without(side, self.separated(Token::Comma, Self::ident)?))
     }
 
-    fn word(&mut self, word: &str, hint: &str) -> Parsed<()> {
+    pub(super) fn word(&mut self, word: &str, hint: &str) -> Parsed<()> {
         if !self.at_word(word) {
             return Err(self.unexpected(&format!("`{word}`")).or_hint(hint).into());
         }

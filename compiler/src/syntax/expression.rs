@@ -1,6 +1,6 @@
 //! The grammar of expressions, by precedence climbing.
 
-use super::ast::{BinaryOp, Expr, ExprKind, Literal, MAX_INT, MIN_INT, Precedence, UnaryOp};
+use super::ast::{BinaryOp, Expr, ExprKind, MAX_INT, MIN_INT, Precedence, UnaryOp};
 use super::hints::ABSTRACTION;
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
@@ -15,12 +15,24 @@ impl<'a> Parser<'a, '_> {
         self.nested(|parser| {
             let start = parser.span();
             let mut kind = parser.operand(loosest)?;
-            while let Some(op) = binary_op(parser.peek()).filter(|op| op.precedence() >= loosest) {
+            loop {
+                let op = binary_op(parser.peek()).filter(|op| op.precedence() >= loosest);
+                let is_test = loosest <= Precedence::Comparison && parser.at_test();
+                // An operand takes the dots that follow it, so only a test can leave one.
+                let selects = parser.peek() == Token::Dot && !matches!(kind, ExprKind::Is(..));
+                if op.is_none() && !is_test && !selects {
+                    break;
+                }
                 let left = parser.session.alloc(Expr { kind, span: parser.since(start) });
                 parser.descend()?;
-                parser.advance();
-                let right = parser.boxed(|parser| parser.operators(op.precedence().tighter()))?;
-                kind = ExprKind::Binary(op, left, right);
+                kind = match op {
+                    Some(op) => {
+                        parser.advance();
+                        ExprKind::Binary(op, left, parser.boxed(|parser| parser.operators(op.precedence().tighter()))?)
+                    }
+                    None if is_test => parser.test(left)?,
+                    None => parser.selection(left)?,
+                };
             }
             Ok(Expr { kind, span: parser.since(start) })
         })
@@ -28,27 +40,40 @@ impl<'a> Parser<'a, '_> {
 
     fn operand(&mut self, loosest: Precedence) -> Parsed<ExprKind<'a>> {
         let start = self.span();
+        if let Some(literal) = self.literal()? {
+            return Ok(ExprKind::Literal(literal));
+        }
         Ok(match (self.peek(), self.peek_second()) {
-            // The sign is part of the literal, or the least integer could not be written.
-            (Token::Int, _) | (Token::Minus, Token::Int) => ExprKind::Literal(Literal::Int(self.integer())),
             (Token::Minus, _) => self.prefix_operator(UnaryOp::Negate)?,
             (Token::Not, _) if loosest <= Precedence::Not => self.prefix_operator(UnaryOp::Not)?,
-            (Token::True | Token::False, _) => ExprKind::Literal(Literal::Bool(self.advance() == Token::True)),
-            (Token::String, _) => ExprKind::Literal(Literal::String(self.string()?)),
             (Token::Ident, Token::LeftParen) => ExprKind::Call(self.ident()?, self.parenthesised(Self::expression)?),
             (Token::Ident, Token::Bang | Token::Query) => {
                 let error = Diagnostic::error(start, "expected a value, found a process");
                 return Err(error.hint("to pass a process, put it in braces: `{ … }`").into());
             }
-            (Token::Ident, _) => ExprKind::Name(self.ident()?),
-            (Token::LeftParen, _) => {
-                self.advance();
-                let inner = self.boxed(Self::expression)?;
-                self.close(Token::RightParen, "`)`", start)?;
-                ExprKind::Paren(inner)
+            (Token::Ident, _) if self.at_word("case") && self.is_followed_by_arms() => {
+                let error = Diagnostic::error(start, "expected a value, found a `case`");
+                return Err(error
+                    .hint("a `case` is a process; use the value in each arm, or choose it with `if`")
+                    .into());
             }
+            (Token::Ident, _) => ExprKind::Name(self.ident()?),
+            (Token::LeftParen, _) => match self.tuple(Self::expression)? {
+                [only] => ExprKind::Paren(only),
+                parts => ExprKind::Tuple(parts),
+            },
+            (Token::Hash, _) => ExprKind::Variant(self.tag()?, self.optional_list(Self::expression)?),
+            (Token::LeftBracket, _) => {
+                let (items, rest) = self.list(Self::expression)?;
+                ExprKind::List(items, rest)
+            }
+            (Token::If, _) => {
+                self.advance();
+                self.conditional_value()?
+            }
+            (Token::LeftBrace, _) if self.at_form() => ExprKind::Form(self.braced(Self::field)?),
             (Token::Fn | Token::LeftBrace, _) => {
-                let params = self.eat(Token::Fn).then(|| self.parenthesised(Self::ident)).transpose();
+                let params = self.eat(Token::Fn).then(|| self.parenthesised(Self::binder)).transpose();
                 let params = params.map_err(|error| error.or_hint(ABSTRACTION))?;
                 let opening = self.span();
                 self.expect(Token::LeftBrace, "`{`").map_err(|error| error.or_hint(ABSTRACTION))?;

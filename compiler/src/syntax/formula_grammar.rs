@@ -17,7 +17,7 @@ impl<'a> Parser<'a, '_> {
         let formula = self.formula()?;
         match self.peek() {
             Token::End | Token::RightParen => Ok(formula),
-            next if next.starts_item() => Ok(formula),
+            _ if self.at_item() => Ok(formula),
             _ => Err(self.unexpected("`and`, `or` or the end of the formula").or_hint(FORMULAS).into()),
         }
     }

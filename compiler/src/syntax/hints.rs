@@ -28,6 +28,7 @@ pub fn hint_for_word(word: &str) -> Option<String> {
     let hint = match word {
         _ if word == "nu" || binds_with('ν') => RESTRICTION,
         _ if word == "lambda" || binds_with('λ') => ABSTRACTION,
+        "match" | "switch" => "a value is matched by `case value of { pattern => P, pattern => Q }`",
         "τ" => "the silent prefix is written `tau`",
         _ => {
             return keyword_in_another_case(word)
@@ -64,10 +65,10 @@ pub(super) fn hint_for_character(character: char) -> Option<&'static str> {
         '∅' => "the process that does nothing is `0`",
         '≜' | '≝' | '≔' => "a definition is written `def Name(x) = P`",
         ';' | '·' => "`.` joins a prefix to what follows it, and an item needs no mark at its end",
-        ':' => "sorts are inferred, and take no annotation; a definition is written `def Name(x) = P`",
+        '→' | '⇒' | '↦' => "an arm is written `pattern => P`",
+        '←' => "write `<-`",
         '⟦' | '⟧' | '〚' | '〛' => "a translation is written `[[P]]`, in an `.enc` file",
         '…' => "in an `.enc` file, the rest of a list is written `xs..`",
-        '#' => "a comment starts with `//`",
         _ => return None,
     })
 }

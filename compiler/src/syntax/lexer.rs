@@ -65,6 +65,14 @@ pub enum Token {
     Dot,
     #[token("..")]
     DotDot,
+    #[token(":")]
+    Colon,
+    #[token("#")]
+    Hash,
+    #[token("=>")]
+    FatArrow,
+    #[token("<:")]
+    LessColon,
     #[token("|")]
     Bar,
     #[token("|=")]
@@ -110,6 +118,8 @@ pub enum Token {
     #[token("\"", string)]
     String,
     Ident,
+    /// `'a`
+    TypeVariable,
     #[token("//", line_comment)]
     #[token("/*", block_comment)]
     Comment,
@@ -122,6 +132,14 @@ pub enum Token {
 impl Token {
     pub fn starts_item(self) -> bool {
         matches!(self, Token::Def | Token::Chan | Token::Main | Token::Import | Token::Assert)
+    }
+
+    pub fn starts_expression(self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Int | String | True | False | Ident | Minus | Not | Hash | If | Fn | LeftParen | LeftBracket | LeftBrace
+        )
     }
 }
 
@@ -185,6 +203,9 @@ pub fn tokens(file: FileId, text: &str) -> Vec<(Token, Span)> {
         // Identifiers are matched here, by Unicode's tables: as a pattern they make a huge automaton.
         let (token, length) = match (token, identifier_length(&text[start..])) {
             (Ok(token), word) if word <= length => (token, length),
+            _ if let Some(word @ 1..) = text[start..].strip_prefix('\'').map(identifier_length) => {
+                (Token::TypeVariable, 1 + word)
+            }
             (_, 0) => (Token::Stray, text[start..].chars().next().map_or(1, char::len_utf8)),
             (_, word) => (Token::Ident, word),
         };

@@ -1,6 +1,6 @@
 //! Recognises the usual mistakes in text that did not parse, and says what was meant.
 
-use super::hints::{ABSTRACTION, RESTRICTION, hint_for_reserved, hint_for_word};
+use super::hints::{ABSTRACTION, RESTRICTION, hint_for_character, hint_for_reserved, hint_for_word};
 use super::lexer::Token;
 use super::parser::Parser;
 use crate::diagnostic::Diagnostic;
@@ -46,6 +46,18 @@ impl Parser<'_, '_> {
             matches!(pair[0].0, Token::Def | Token::Chan | Token::New | Token::Let)
                 && self.text(pair[1].1) == self.text(span)
         })
+    }
+
+    /// What a token that is out of place means in other notations.
+    pub(super) fn hint_for_misplaced(&self) -> Option<&'static str> {
+        let is_spaced = || self.tokens[self.next + 1].1.start != self.span().end;
+        match self.peek() {
+            Token::Hash if self.peek_second() != Token::Ident || is_spaced() => Some("a comment starts with `//`"),
+            Token::TypeVariable => hint_for_character('\''),
+            Token::Colon if self.peek_second() == Token::Colon => Some("a list with a first item is `[x, ..rest]`"),
+            Token::Colon if self.peek_second() != Token::Equals => Some("a type follows a binder, as in `c?(x: int)`"),
+            _ => None,
+        }
     }
 
     /// The error for `x<y>`, with the cursor at `<`.
@@ -95,8 +107,8 @@ impl Parser<'_, '_> {
             (_, _, Token::Bang | Token::Query) if text.starts_with(char::is_alphabetic) => {
                 error.hint(hint_for_reserved(text))
             }
-            (_, Token::Int | Token::String | Token::True | Token::False, _) => {
-                error.hint("a value is not a process; send it on a channel, as in `c!(1)`")
+            (_, Token::Int | Token::String | Token::True | Token::False | Token::Hash, _) => {
+                error.or_hint("a value is not a process; send it on a channel, as in `c!(1)`")
             }
             _ => error.or_hint("the process that does nothing is `0`"),
         }
@@ -108,9 +120,8 @@ impl Parser<'_, '_> {
             Token::Not => "write `(not …)` in parentheses here",
             Token::Bang => "negation is written `not`; to pass a process, put it in braces: `{ … }`",
             Token::Backslash => ABSTRACTION,
-            Token::If => "`if` chooses between processes: `if c then x!(1) else x!(2)`",
-            Token::New | Token::Tau | Token::Let | Token::LeftBracket => "to pass a process, put it in braces: `{ … }`",
-            _ => "a value is a number, a string, `true`, `false`, a name, or an abstraction `{ … }`",
+            Token::New | Token::Tau | Token::Let => "to pass a process, put it in braces: `{ … }`",
+            _ => "a value is a number, a string, `true`, `false`, a name, data such as `[1, 2]`, or an abstraction `{ … }`",
         })
     }
 
@@ -136,7 +147,7 @@ impl Parser<'_, '_> {
         let line = self.tokens[self.next..].iter().map(|(token, _)| *token);
         let mut after_head = line
             .skip_while(|token| matches!(token, Token::Ident | Token::Comma | Token::LeftParen | Token::RightParen));
-        let item = "`def`, `chan`, `main`, `import` or `assert`";
+        let item = "`def`, `const`, `type`, `chan`, `main`, `import` or `assert`";
         match self.peek() {
             Token::Ident if starts_line && after_head.next() == Some(Token::Equals) => {
                 self.unexpected(item).hint("a definition is written `def Name(x) = P`")

@@ -1,7 +1,9 @@
 //! Text to syntax tree. Entry point: [`parse`]. Printer: [`dump`].
 
 pub mod ast;
+mod binders;
 mod clause;
+mod data;
 mod dump;
 mod expression;
 pub mod formula;
@@ -11,8 +13,10 @@ pub mod lexer;
 mod literal;
 mod mistakes;
 mod parser;
+mod pattern;
 mod process;
 pub mod relation;
+mod type_grammar;
 
 pub use dump::dump;
 pub(crate) use hints::hint_for_word;

@@ -1,5 +1,7 @@
 //! The parser's cursor, and the grammar of items. After an error it goes on at the next item.
 
+use rustc_hash::FxHashSet;
+
 use super::ast::{Claim, File, Ident, Item, ItemKind, Skipped};
 use super::hints::{hint_for_character, hint_for_reserved};
 use super::lexer::{self, Token};
@@ -27,7 +29,7 @@ pub fn parse(session: &Session, id: FileId) -> (File<'_>, Vec<Diagnostic>) {
     }
     let mut tokens = lexer::tokens(id, &file.text);
     tokens.retain(|(token, _)| *token != Token::Comment);
-    let mut parser = Parser { session, file: &file, tokens, next: 0, depth: 0, errors: Vec::new() };
+    let mut parser = Parser { session, file: &file, tokens, next: 0, depth: 0, cases: None, errors: Vec::new() };
     (parser.file(), parser.errors)
 }
 
@@ -39,6 +41,8 @@ pub(super) struct Parser<'a, 'f> {
     pub tokens: Vec<(Token, Span)>,
     pub next: usize,
     pub depth: usize,
+    /// The indices of the words that start a `case`, once one has been in doubt.
+    pub cases: Option<FxHashSet<usize>>,
     /// Includes errors that did not stop their item.
     pub errors: Vec<Diagnostic>,
 }
@@ -82,11 +86,15 @@ impl<'a, 'f> Parser<'a, 'f> {
     fn at_fresh_item(&self) -> bool {
         match (self.peek(), self.peek_second()) {
             (Token::End, _) | (Token::Def, Token::Ident) => true,
-            (_, Token::Bang | Token::Query) => false,
+            (_, Token::Bang | Token::Query) | (Token::Chan, Token::LeftParen) => false,
             // An indented `[[` goes on with the clause above it.
             _ if self.is_encoding() => self.at_encoding_item() && self.file.position(self.span().start).1 == 1,
-            (token, _) => token.starts_item() && self.starts_line(),
+            _ => self.at_item() && self.starts_line(),
         }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.file.dialect
     }
 
     pub fn is_encoding(&self) -> bool {
@@ -101,8 +109,14 @@ impl<'a, 'f> Parser<'a, 'f> {
         self.file.text[self.tokens[index - 1].1.end as usize..self.tokens[index].1.start as usize].contains('\n')
     }
 
-    fn at_item(&self) -> bool {
-        self.peek().starts_item() || self.at_encoding_item()
+    pub fn at_item(&self) -> bool {
+        self.peek().starts_item() || self.at_encoding_item() || self.starts_named_item(self.next)
+    }
+
+    /// Whether `const x` or `type T` stands at `index`. Neither word is reserved.
+    pub fn starts_named_item(&self, index: usize) -> bool {
+        (self.is_word(index, "const") || self.is_word(index, "type"))
+            && (self.token_at(index + 1) == Token::Ident || self.token_at(index + 2) == Token::Equals)
     }
 
     /// An item that other text follows was probably cut short by a typo, so it does not count.
@@ -110,6 +124,10 @@ impl<'a, 'f> Parser<'a, 'f> {
         let start = self.span();
         if self.at_item() {
             let is_shared = matches!(self.peek(), Token::Def | Token::Chan);
+            if self.starts_named_item(self.next) && self.is_encoding() && !self.at_encoding_item() {
+                let error = Diagnostic::error(start, format!("an encoding has no `{}`", self.text(start)));
+                return Err(error.hint("an `.enc` file holds headers, clauses, `def` and `chan`").into());
+            }
             let kind = if self.is_encoding() && !is_shared { self.encoding_item()? } else { self.item_kind()? };
             if self.at_item() || self.peek() == Token::End {
                 return Ok(Item { kind, span: self.since(start) });
@@ -119,18 +137,29 @@ impl<'a, 'f> Parser<'a, 'f> {
     }
 
     fn item_kind(&mut self) -> Parsed<ItemKind<'a>> {
+        let keyword = self.span();
         Ok(match self.advance() {
+            Token::Ident if self.text(keyword) == "type" => self.type_item(keyword)?,
+            Token::Ident => {
+                let name = self.ident()?;
+                let hint = match self.peek() {
+                    Token::Colon => "a constant takes no annotation; write `const name = value`",
+                    _ => "write `const name = value`; what has parameters is a `def`",
+                };
+                self.expect(Token::Equals, "`=`").map_err(|error| error.hint(hint))?;
+                ItemKind::Const(name, self.boxed(Self::expression)?)
+            }
             Token::Def => {
                 let shape = "a definition is written `def Name(x) = P`, or `def Name() = P`";
                 if self.peek() == Token::Main {
                     return Err(self.unexpected("a name").hint("write `main = P`, without `def`").into());
                 }
                 let name = self.ident()?;
-                let params = self.parenthesised(Self::ident).map_err(|error| error.or_hint(shape))?;
+                let params = self.parenthesised(Self::binder).map_err(|error| error.or_hint(shape))?;
                 self.expect(Token::Equals, "`=`").map_err(|error| error.or_hint(shape))?;
                 ItemKind::Def(name, params, self.boxed(Self::process)?)
             }
-            Token::Chan => ItemKind::Chan(self.separated(Token::Comma, Self::ident)?),
+            Token::Chan => ItemKind::Chan(self.separated(Token::Comma, Self::declared)?),
             Token::Main => {
                 self.expect(Token::Equals, "`=`").map_err(|error| error.or_hint("write `main = P`"))?;
                 ItemKind::Main(self.boxed(Self::process)?)
@@ -142,6 +171,9 @@ impl<'a, 'f> Parser<'a, 'f> {
 
     fn assertion(&mut self) -> Parsed<ItemKind<'a>> {
         let negated = self.eat(Token::Not);
+        if self.at_type_assertion() {
+            return self.type_assertion(negated);
+        }
         let (left, sign, sign_span) = (self.boxed(Self::process)?, self.peek(), self.span());
         if self.eat(Token::BarEquals) {
             return Ok(ItemKind::Assert { negated, left, claim: Claim::Satisfies(self.boxed(Self::whole_formula)?) });
@@ -189,12 +221,20 @@ impl<'a, 'f> Parser<'a, 'f> {
     }
 
     pub fn peek_ahead(&self, skipped: usize) -> Token {
-        self.tokens.get(self.next + skipped).map_or(Token::End, |(token, _)| *token)
+        self.token_at(self.next + skipped)
+    }
+
+    pub fn token_at(&self, index: usize) -> Token {
+        self.tokens.get(index).map_or(Token::End, |(token, _)| *token)
     }
 
     /// For a word that has a meaning in one place, and is a name elsewhere.
     pub fn at_word(&self, word: &str) -> bool {
-        self.peek() == Token::Ident && self.text(self.span()) == word
+        self.is_word(self.next, word)
+    }
+
+    pub fn is_word(&self, index: usize, word: &str) -> bool {
+        self.token_at(index) == Token::Ident && self.text(self.tokens[index].1) == word
     }
 
     pub fn span(&self) -> Span {
@@ -235,12 +275,10 @@ impl<'a, 'f> Parser<'a, 'f> {
     /// Takes the bracket that closes the one at `opening`.
     pub fn close(&mut self, token: Token, expected: &str, opening: Span) -> Parsed<()> {
         self.expect(token, expected).map_err(|error| {
-            let previous = self.tokens[self.next - 1].0;
-            let hint = match (previous, self.peek(), self.peek_second()) {
-                (_, Token::Stray | Token::UnclosedString | Token::UnclosedComment, _) => return error,
-                (Token::Int, Token::Dot, Token::Int) => "numbers are integers",
-                (_, Token::Bar, Token::Bar) => "disjunction is written `or`",
-                (_, next, _) if next == Token::End || next.starts_item() => "every bracket must be closed",
+            let hint = match (self.peek(), self.peek_second()) {
+                _ if error.hint.is_some() => return error,
+                (Token::Bar, Token::Bar) => "disjunction is written `or`",
+                (next, _) if next == Token::End || self.at_item() => "every bracket must be closed",
                 _ => "a bracket is not closed, or a comma or an operator is missing",
             };
             error.related(opening, "opened here").hint(hint).into()
@@ -266,7 +304,8 @@ impl<'a, 'f> Parser<'a, 'f> {
             Token::String => "a string".to_owned(),
             _ => format!("`{text}`"),
         };
-        Diagnostic::error(span, format!("expected {expected}, found {found}"))
+        let error = Diagnostic::error(span, format!("expected {expected}, found {found}"));
+        Diagnostic { hint: self.hint_for_misplaced().map(str::to_owned), ..error }
     }
 
     pub fn ident(&mut self) -> Parsed<Ident> {

@@ -1,6 +1,6 @@
 //! The grammar of processes.
 
-use super::ast::{Polarity, Port, Prefix, PrefixKind, Proc, ProcKind, WallKind};
+use super::ast::{Polarity, Port, Prefix, PrefixKind, Proc, ProcKind, Subject, WallKind};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
@@ -27,7 +27,7 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn unary(&mut self) -> Parsed<Proc<'a>> {
+    pub(super) fn unary(&mut self) -> Parsed<Proc<'a>> {
         let start = self.span();
         let kind = self.nested(Self::unary_kind)?;
         Ok(Proc { kind, span: self.since(start) })
@@ -35,13 +35,13 @@ impl<'a> Parser<'a, '_> {
 
     fn unary_kind(&mut self) -> Parsed<ProcKind<'a>> {
         let start = self.span();
-        let is_action = matches!(self.peek_second(), Token::Bang | Token::Query);
+        let is_action = matches!(self.peek_ahead(1 + 2 * self.labels_ahead()), Token::Bang | Token::Query);
         if self.peek() == Token::Tau || (self.peek() == Token::Ident && is_action) {
             self.prefixed()
         } else if self.eat(Token::Bang) {
             Ok(ProcKind::Bang(self.boxed(Self::unary)?))
         } else if self.eat(Token::New) {
-            let names = self.separated(Token::Comma, Self::ident)?;
+            let names = self.separated(Token::Comma, Self::declared)?;
             if !self.eat(Token::Dot) {
                 return Err(self.restriction_without_dot().into());
             }
@@ -53,15 +53,30 @@ impl<'a> Parser<'a, '_> {
         } else if self.eat(Token::If) {
             self.conditional()
         } else if self.eat(Token::Let) {
-            let name = self.ident()?;
-            let shape = |error: Box<Diagnostic>| error.or_hint("write `let x = value in P`");
-            self.expect(Token::Equals, "`=`").map_err(shape)?;
-            let value = self.boxed(Self::expression)?;
-            self.expect(Token::In, "`in`").map_err(shape)?;
-            Ok(ProcKind::Let(name, value, self.boxed(Self::unary)?))
+            self.binding()
         } else {
             self.walled_atom()
         }
+    }
+
+    /// How many times `.label` follows the name at the cursor.
+    fn labels_ahead(&self) -> usize {
+        let has_label = |count: &usize| [1, 2].map(|at| self.peek_ahead(2 * count + at)) == [Token::Dot, Token::Ident];
+        if self.peek() == Token::Ident { (0..).take_while(has_label).count() } else { 0 }
+    }
+
+    pub(super) fn subject(&mut self) -> Parsed<Subject<'a>> {
+        let (count, depth) = (self.labels_ahead(), self.depth);
+        let head = self.ident()?;
+        let mut labels = Vec::new();
+        for _ in 0..count {
+            self.refuse_in_encoding(self.span(), "a projection as a subject")?;
+            self.descend()?;
+            self.advance();
+            labels.push(self.ident()?);
+        }
+        self.depth = depth;
+        Ok(Subject { head, labels: self.session.slice(labels) })
     }
 
     fn conditional(&mut self) -> Parsed<ProcKind<'a>> {
@@ -81,7 +96,7 @@ impl<'a> Parser<'a, '_> {
         let kind = if self.eat(Token::Tau) {
             PrefixKind::Tau
         } else {
-            let channel = self.ident()?;
+            let channel = self.subject()?;
             let direction = self.advance();
             if self.peek() != Token::LeftParen {
                 let head = self.text(self.since(start));
@@ -90,7 +105,7 @@ impl<'a> Parser<'a, '_> {
             }
             match direction {
                 Token::Bang => PrefixKind::Output(channel, self.parenthesised(Self::expression)?),
-                _ => PrefixKind::Input(channel, self.parenthesised(Self::ident)?),
+                _ => PrefixKind::Input(channel, self.parenthesised(Self::binder)?),
             }
         };
         let prefix = self.session.alloc(Prefix { kind, span: self.since(start) });
@@ -114,9 +129,9 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let mut kind = self.atom()?;
         match (kind, self.peek()) {
-            (ProcKind::Call(channel, None), Token::Less) => return Err(self.output_in_angles(channel.span).into()),
+            (ProcKind::Call(channel, None), Token::Less) => return Err(self.output_in_angles(channel.span()).into()),
             (ProcKind::Call(callee, _), Token::Dot) => {
-                return Err(self.dot_without_prefix(self.since(start), Some(callee.span)).into());
+                return Err(self.dot_without_prefix(self.since(start), Some(callee.span())).into());
             }
             (_, Token::Dot) => return Err(self.dot_without_prefix(self.since(start), None).into()),
             _ => {}
@@ -144,11 +159,10 @@ impl<'a> Parser<'a, '_> {
                 self.close(Token::RightParen, "`)`", start)?;
                 Ok(ProcKind::Paren(inner))
             }
-            Token::Ident => {
-                let name = self.ident()?;
-                let has_args = self.peek() == Token::LeftParen;
-                Ok(ProcKind::Call(name, has_args.then(|| self.parenthesised(Self::expression)).transpose()?))
-            }
+            Token::Ident => match self.at_case() {
+                true => self.case(),
+                false => Ok(ProcKind::Call(self.subject()?, self.optional_list(Self::expression)?)),
+            },
             Token::LeftBrace | Token::Fn => {
                 let hint = "an abstraction is a value: send it, or name it with `let`; `( )` groups processes";
                 Err(self.unexpected("a process").hint(hint).into())
@@ -165,9 +179,9 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn ports(&mut self) -> Parsed<&'a [Port]> {
+    pub(super) fn ports(&mut self) -> Parsed<&'a [Port]> {
         let opening = self.span();
-        if !self.eat(Token::LeftBrace) {
+        if self.peek() != Token::LeftBrace {
             let channel = self.ident()?;
             let stray_sign = match (self.peek(), self.peek_second()) {
                 (Token::Minus, _) => true,
@@ -183,9 +197,7 @@ impl<'a> Parser<'a, '_> {
             }
             return Ok(self.session.slice([Port { channel, polarity: Polarity::Both }]));
         }
-        let ports = if self.peek() == Token::RightBrace { &[] } else { self.separated(Token::Comma, Self::port)? };
-        self.close(Token::RightBrace, "`,` or `}`", opening)?;
-        Ok(ports)
+        self.braced(Self::port)
     }
 
     fn port(&mut self) -> Parsed<Port> {

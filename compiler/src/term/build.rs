@@ -1,6 +1,6 @@
 //! Constructors, so that a clause of a translation reads like the term that it builds.
 
-use super::{Action, BinaryOp, Branch, Calculus, DefId, Expr, ExprKind, Name, Proc, Var, Wall};
+use super::{Action, BinaryOp, Branch, Calculus, DataOp, DefId, Expr, ExprKind, Literal, Name, Proc, Var, Wall};
 use crate::session::Session;
 use crate::source::Span;
 
@@ -70,6 +70,29 @@ impl<'a> Builder<'a> {
     /// `let var = value in body`
     pub fn bind<C: Calculus>(self, var: Var, value: Expr<'a, C>, body: Proc<'a, C>) -> Proc<'a, C> {
         Proc::Let(var, self.0.alloc(value), self.0.alloc(body))
+    }
+
+    /// A `let` for each of `bindings`, the first one outermost.
+    pub fn bind_all<C: Calculus>(
+        self,
+        bindings: impl IntoIterator<Item = (Var, Expr<'a, C>), IntoIter: DoubleEndedIterator>,
+        body: Proc<'a, C>,
+    ) -> Proc<'a, C> {
+        bindings.into_iter().rfold(body, |body, (var, value)| self.bind(var, value, body))
+    }
+
+    /// `if condition then value else 0`, for a value that is used only where the condition holds.
+    pub fn only_if<C: Calculus>(self, condition: Expr<'a, C>, value: Expr<'a, C>) -> Expr<'a, C> {
+        Expr { kind: ExprKind::If(self.0.alloc([condition, value, Expr::literal(Literal::Int(0))])), span: value.span }
+    }
+
+    pub fn data<C: Calculus>(
+        self,
+        op: DataOp<'a>,
+        operands: impl IntoIterator<Item = Expr<'a, C>>,
+        span: Span,
+    ) -> Expr<'a, C> {
+        Expr { kind: ExprKind::Data(op, self.0.slice(operands)), span }
     }
 
     pub fn call<C: Calculus>(self, def: DefId, args: impl IntoIterator<Item = impl Into<Expr<'a, C>>>) -> Proc<'a, C> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Polarity, Var, Wall};
-use crate::session::Symbol;
+use crate::session::{Symbol, deep};
 use crate::source::Span;
 
 /// Every annotation, `type` item and `assert type` of a program.
@@ -18,6 +18,12 @@ pub struct Types<'a> {
 /// An index into [`Types::items`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeId(pub u32);
+
+impl TypeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// `type name(params) = body`. Unfolding it reaches a constructor, and leads to finitely many types.
 #[derive(Clone, Copy)]
@@ -43,6 +49,26 @@ pub struct TypeAssert<'a> {
 pub struct Type<'a> {
     pub kind: TypeKind<'a>,
     pub span: Span,
+}
+
+impl<'a> Type<'a> {
+    /// The types that stand directly inside it, from the left.
+    pub fn parts(&self) -> Vec<&'a Type<'a>> {
+        match self.kind {
+            TypeKind::Int | TypeKind::Bool | TypeKind::String | TypeKind::Variable(_) => Vec::new(),
+            TypeKind::Rec(_, part) | TypeKind::List(part) => vec![part],
+            TypeKind::Named(_, parts) | TypeKind::Channel(_, parts) | TypeKind::Tuple(parts) => parts.iter().collect(),
+            TypeKind::Proc(params, _) => params.iter().map(|param| &param.type_).collect(),
+            TypeKind::Form(fields) => fields.iter().map(|(_, part)| part).collect(),
+            TypeKind::Variant(tags) => tags.iter().flat_map(|&(_, parts)| parts).collect(),
+        }
+    }
+
+    /// Visits it and every type that is written inside it. It does not follow names.
+    pub fn walk(&self, visit: &mut impl FnMut(&Type<'a>)) {
+        visit(self);
+        deep(|| self.parts().into_iter().for_each(|part| part.walk(visit)));
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@ use crate::encode::clauses::table::{
 use crate::resolve::{unguarded_summand, wrong_count};
 use crate::session::deep;
 use crate::source::Span;
-use crate::syntax::ast::{self, Brackets, ExprKind, Ident, Literal, Polarity, Port, PrefixKind, ProcKind};
+use crate::syntax::ast::{self, Brackets, ExprKind, Ident, Literal, Pattern, Polarity, Port, PrefixKind, ProcKind};
 use crate::term::{Builtin, Var};
 
 const FALLIBLE: &str = "fallible";
@@ -245,30 +245,33 @@ impl<'a, 'g> Reader<'a, 'g> {
                 match prefix.kind {
                     PrefixKind::Tau => FormKind::Prefixed(Prefix::Tau, then(self)),
                     PrefixKind::Output(channel, args) => {
-                        FormKind::Prefixed(Prefix::Output(self.single(channel), self.values(args)), then(self))
+                        FormKind::Prefixed(Prefix::Output(self.single(channel.head), self.values(args)), then(self))
                     }
                     PrefixKind::Input(channel, params) => {
-                        let channel = self.single(channel);
-                        let (params, then) = self.scoped(params, then);
+                        let channel = self.single(channel.head);
+                        let (params, then) = self.scoped(&Pattern::plain_names(params), then);
                         FormKind::Prefixed(Prefix::Input(channel, params), then)
                     }
                 }
             }
             ProcKind::Bang(body) => FormKind::Bang(self.boxed(body)),
             ProcKind::New(names, body) => {
-                let (names, body) = self.scoped(names, |this| this.boxed(body));
+                let names = Vec::from_iter(names.iter().map(|declared| declared.name));
+                let (names, body) = self.scoped(&names, |this| this.boxed(body));
                 FormKind::New(names, body)
             }
             ProcKind::Guard(condition, body) => FormKind::If(self.value(condition), self.boxed(body), nil()),
             ProcKind::If(condition, yes, no) => FormKind::If(self.value(condition), self.boxed(yes), self.boxed(no)),
-            ProcKind::Let(name, value, body) => {
+            ProcKind::Request(..) | ProcKind::Case { .. } => unreachable!("the parser refuses these in an encoding"),
+            ProcKind::Let(&binder, value, body) => {
+                let name = Pattern::plain_names(&[binder])[0];
                 self.globals.require_single(name);
                 let value = self.value(value);
                 let (names, body) = self.scoped(&[name], |this| this.boxed(body));
                 FormKind::Let(names[0], value, body)
             }
             ProcKind::Wall(body, kind, ports) => FormKind::Wall(self.boxed(body), kind, self.ports(ports)),
-            ProcKind::Call(name, args) => self.call(name, args, span),
+            ProcKind::Call(name, args) => self.call(name.head, args, span),
             ProcKind::Translation(call) => self.translation(call),
         });
         Form { kind, span }
@@ -286,7 +289,7 @@ impl<'a, 'g> Reader<'a, 'g> {
         let may_be_summand = match core.kind {
             ProcKind::Nil | ProcKind::Sum(_) | ProcKind::Prefixed(..) | ProcKind::Translation(_) => true,
             ProcKind::Call(name, None) => {
-                self.mode == Mode::Pattern || self.metavariables.contains_key(self.text(name))
+                self.mode == Mode::Pattern || self.metavariables.contains_key(self.text(name.head))
             }
             _ => false,
         };
@@ -417,6 +420,8 @@ impl<'a, 'g> Reader<'a, 'g> {
             ExprKind::Literal(Literal::String(text)) => {
                 ValueKind::Constant(Constant::String(self.globals.session.text(text).to_owned()))
             }
+            ExprKind::Variant(..) | ExprKind::Tuple(_) | ExprKind::List(..) | ExprKind::Form(_) => todo!(),
+            ExprKind::Project(..) | ExprKind::If(..) | ExprKind::Is(..) | ExprKind::Part(..) => todo!(),
             ExprKind::Name(ident) => self.single(ident).kind,
             ExprKind::Paren(inner) => self.value(inner).kind,
             ExprKind::Unary(op, operand) => ValueKind::Unary(op, Box::new(self.value(operand))),
@@ -430,7 +435,7 @@ impl<'a, 'g> Reader<'a, 'g> {
                 PLACEHOLDER
             }
             ExprKind::Abstraction(params, body) => {
-                let (params, body) = self.scoped(params.unwrap_or(&[]), |this| this.boxed(body));
+                let (params, body) = self.scoped(&Pattern::plain_names(params.unwrap_or(&[])), |this| this.boxed(body));
                 ValueKind::Abstraction(params, body)
             }
         });

@@ -11,7 +11,7 @@ use crate::encode::claim::Claim;
 use crate::encode::fragment::Feature;
 use crate::session::Session;
 use crate::source::{FileId, SourceFile, Span};
-use crate::syntax::ast::{Brackets, File, Ident, ItemKind, Outcome, Side};
+use crate::syntax::ast::{Brackets, File, Ident, ItemKind, Outcome, Pattern, Side};
 use crate::syntax::lexer::{Token, tokens};
 use crate::syntax::parse;
 use body::Reader;
@@ -48,7 +48,7 @@ pub fn read(session: &Session, id: FileId) -> Reading {
         match item.kind {
             ItemKind::Def(name, params, body) => {
                 let mut reader = Reader::new(&mut globals, Mode::Definition);
-                let (params, body) = reader.scoped(params, |reader| reader.form(body));
+                let (params, body) = reader.scoped(&Pattern::plain_names(params), |reader| reader.form(body));
                 let comment = comment_above(&file, item.span).unwrap_or_else(|| "From the encoding.".to_owned());
                 let name = session.text(name.name).to_owned();
                 table.defs.push(Definition { name, comment, params, body, slots: reader.finish() });
@@ -89,7 +89,7 @@ fn declare(tree: &File, globals: &mut Globals, table: &mut Table) {
                 def_count += 1;
             }
             ItemKind::Chan(names) => {
-                for &name in names {
+                for name in names.iter().map(|declared| declared.name) {
                     if globals.declare(name, Global::Channel(table.channels.len())) {
                         table.channels.push(globals.session.text(name.name).to_owned());
                     }

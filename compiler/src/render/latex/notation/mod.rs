@@ -7,8 +7,8 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Polarity, Port, PrefixKind,
-    Proc, ProcKind, UnaryOp, WallKind,
+    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Pattern, Polarity, Port,
+    PrefixKind, Proc, ProcKind, UnaryOp, WallKind,
 };
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
@@ -133,9 +133,14 @@ impl<'d> Notation<'_, 'd> {
             head + sign + self.indented(|this| this.docs.line_() + this.proc(body))
         };
         match item.kind {
-            ItemKind::Def(name, params, body) => defined(self.name(name) + self.params(params), body),
+            ItemKind::Def(name, params, body) => {
+                defined(self.name(name) + self.params(&Pattern::plain_names(params)), body)
+            }
+            ItemKind::Const(..) | ItemKind::Type(..) | ItemKind::AssertType { .. } => todo!(),
             ItemKind::Main(body) => defined(self.word("main"), body),
-            ItemKind::Chan(names) => self.word("chan") + self.space() + self.names(names),
+            ItemKind::Chan(names) => {
+                self.word("chan") + self.space() + self.list(names, |this, one| this.name(one.name))
+            }
             ItemKind::Import(path) => self.word("import") + self.space() + self.literal(Literal::String(path)),
             ItemKind::Assert { negated, left, claim: Claim::Satisfies(formula) } => {
                 let sign = self.math(format!("\\;{}\\models\\;", if negated { "\\not" } else { "" }), 4);
@@ -209,18 +214,22 @@ impl<'d> Notation<'_, 'd> {
             }
             ProcKind::Bang(body @ Proc { kind: ProcKind::Bang(_), .. }) => self.chain(self.math("{!}", 1), body),
             ProcKind::Bang(body) => self.math("{!}", 1) + self.proc(body),
-            ProcKind::New(names, body) => self.chain(self.binder("\\nu", names), body),
+            ProcKind::New(names, body) => {
+                self.chain(self.binder("\\nu", &Vec::from_iter(names.iter().map(|one| one.name))), body)
+            }
             ProcKind::Guard(condition, body) => self.chain(self.between("[", self.expr(condition), "]"), body),
             ProcKind::If(condition, yes, no) => {
                 let arm = |word, arm| self.word(word) + self.space() + self.indented(|this| this.proc(arm));
                 let head = self.word("if") + self.space() + self.expr(condition);
                 (head + self.gap() + arm("then", yes) + self.gap() + arm("else", no)).group()
             }
-            ProcKind::Let(name, value, body) => {
+            ProcKind::Request(..) | ProcKind::Case { .. } => todo!(),
+            ProcKind::Let(&pattern, value, body) => {
+                let [name] = Pattern::plain_names(&[pattern])[..] else { todo!() };
                 let binding = self.word("let") + self.space() + self.name(name) + self.math("=", 2) + self.expr(value);
                 binding + self.space() + self.word("in") + self.gap().group() + self.proc(body)
             }
-            ProcKind::Call(callee, args) => self.name(callee) + self.args(args.unwrap_or(&[])),
+            ProcKind::Call(callee, args) => self.name(callee.head) + self.args(args.unwrap_or(&[])),
             ProcKind::Wall(body, kind, ports) => self.proc(body) + self.soft() + self.wall(kind, ports),
             ProcKind::Translation(call) => self.brackets(call, Self::expr),
             ProcKind::Paren(inner) => {
@@ -232,8 +241,8 @@ impl<'d> Notation<'_, 'd> {
     fn prefix(self, prefix: PrefixKind) -> Doc<'d> {
         match prefix {
             PrefixKind::Tau => self.math("\\tau ", 1),
-            PrefixKind::Input(channel, params) => self.name(channel) + self.params(params),
-            PrefixKind::Output(channel, args) => self.barred(channel) + self.args(args),
+            PrefixKind::Input(channel, params) => self.name(channel.head) + self.params(&Pattern::plain_names(params)),
+            PrefixKind::Output(channel, args) => self.barred(channel.head) + self.args(args),
         }
     }
 
@@ -271,7 +280,8 @@ impl<'d> Notation<'_, 'd> {
             ExprKind::Binary(op, left, right) => {
                 self.expr(left) + self.math(operator(op), 3) + self.docs.softline_() + self.expr(right)
             }
-            ExprKind::Abstraction(params, body) => self.abstraction(params.unwrap_or(&[]), body),
+            ExprKind::Abstraction(params, body) => self.abstraction(&Pattern::plain_names(params.unwrap_or(&[])), body),
+            _ => todo!(),
         })
     }
 
