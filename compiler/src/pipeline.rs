@@ -71,7 +71,8 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
         return Err(errors);
     }
     let warnings = [errors, lint::warnings(session, root, &program)].concat();
-    let (program, written) = (desugar(session, &program).map_err(|error| vec![*error])?, program);
+    let (program, written) =
+        (desugar(session, &program, session.file(root).dialect).map_err(|error| vec![*error])?, program);
     Ok(Checked { session, root, program, written, sorts, warnings, sorting: OnceCell::new() })
 }
 

@@ -147,11 +147,15 @@ fn at_import(session: &Session, root: FileId, edges: &[ImportEdge], diagnostic: 
 
 fn signature(builtin: Builtin) -> &'static str {
     match builtin {
-        Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched => todo!(),
         Builtin::Show => "show('a): string where 'a is showable",
         Builtin::Int => "int(string): int",
         Builtin::Len => "len(string): int",
         Builtin::Argc => "argc(): int",
         Builtin::Arg => "arg(int): string",
+        Builtin::Slice => "slice(string, from: int, to: int): string",
+        Builtin::Find => "find(string, part: string, from: int): int",
+        Builtin::Ord => "ord(string): int",
+        Builtin::Chr => "chr(int): string",
+        Builtin::Unmatched => "$unmatched('a): the run-time error of a `case` that has no arm for the value",
     }
 }

@@ -1,7 +1,7 @@
 //! Private channels that are only ever sent on, or only ever received on.
 //!
-//! A channel is followed through calls and `let`. Once it is a payload, or an argument of an
-//! abstraction, anything may happen to it.
+//! A channel is followed through calls and `let`. Once it is a payload, a part of a datum, or an argument
+//! of an abstraction, anything may happen to it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,6 +59,9 @@ fn uses(program: &Program<Source>) -> FxHashMap<(Var, Direction), Span> {
             }
         }
         Node::Proc(Proc::Apply(_, _, args)) => escapes(args, &mut pending),
+        Node::Proc(Proc::Case(case)) => escapes(&[case.subject], &mut pending),
+        Node::Expr(Expr { kind: ExprKind::Data(_, parts), .. }) => escapes(parts, &mut pending),
+        Node::Expr(Expr { kind: ExprKind::If(parts), .. }) => escapes(&parts[1..], &mut pending),
         Node::Proc(Proc::Let(var, value, _)) => flows(variable(value), *var),
         Node::Proc(Proc::Call(def, args, _)) => {
             args.iter().zip(program.defs[def.index()].params).for_each(|(arg, &param)| flows(variable(arg), param));

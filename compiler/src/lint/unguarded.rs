@@ -36,6 +36,10 @@ fn certain_calls(session: &Session, program: &Program<Source>, id: DefId) -> Vec
                 found.push((callee, span));
             }
             Proc::Par(parts) => pending.extend(parts.iter().rev().map(|&part| (part, is_certain))),
+            Proc::Case(case) => {
+                let is_certain = is_certain && case.arms.len() == 1;
+                pending.extend(case.arms.iter().rev().map(|arm| (arm.body, is_certain)));
+            }
             Proc::If(_, &yes, &no) => pending.extend([(no, false), (yes, false)]),
             Proc::Bang(&body) | Proc::New(_, &body) | Proc::Let(_, _, &body) | Proc::Wall(_, &body) => {
                 pending.push((body, is_certain));

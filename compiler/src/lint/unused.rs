@@ -28,7 +28,7 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
         );
         walk(&body.proc, &mut |node| match node {
             Node::Proc(Proc::New(channels, _)) => bound.push((channels, "channel")),
-            Node::Proc(Proc::Let(var, ..)) => named.push(*var),
+            Node::Proc(Proc::Let(..) | Proc::Case(_)) => named.extend(node.bound_here()),
             Node::Proc(Proc::Sum(branches)) => bound.extend(branches.iter().filter_map(|branch| match branch.action {
                 Action::Input(_, params) => Some((params, "received value")),
                 _ => None,
@@ -43,7 +43,9 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
     if program.main.is_some() {
         bound.push((&program.channels, "channel"));
         let defs = uncalled(program).map(|def| &program.defs[def.index()]);
-        idle.extend(defs.map(|def| (session.text(def.name), def.span, "definition")));
+        idle.extend(
+            defs.map(|def| (session.text(def.name), def.span, if def.is_const { "constant" } else { "definition" })),
+        );
     }
     for (vars, kind) in bound {
         let unused = vars.iter().filter(|var| !used.contains(var));

@@ -109,7 +109,10 @@ impl WallAnalysis {
 
     fn proc(&mut self, proc: &Proc<Source>) {
         deep(|| match *proc {
-            Proc::Case(_) => todo!(),
+            Proc::Case(case) => {
+                self.values(&[case.subject]);
+                case.arms.iter().for_each(|arm| self.proc(&arm.body));
+            }
             Proc::Nil => {}
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => branches.iter().for_each(|branch| self.branch(branch)),
@@ -152,7 +155,6 @@ impl WallAnalysis {
         blocker.max(filter.map(|(wall, _)| wall)).copied().filter(|&wall| wall >= self.first_wall)
     }
 
-    /// No operator takes an abstraction, so one can only be a whole value.
     fn values(&mut self, values: &[Expr<Source>]) {
         for value in values {
             if let ExprKind::Abstraction((), code) = value.kind {
@@ -160,6 +162,7 @@ impl WallAnalysis {
                 self.proc(&code.body);
                 self.first_wall = outer;
             }
+            deep(|| value.operands().into_iter().for_each(|&operand| self.values(&[operand])));
         }
     }
 

@@ -25,6 +25,7 @@ pub use crate::syntax::formula;
 pub use crate::syntax::lexer::quote;
 pub use crate::syntax::relation::{Comparison, Relation};
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use crate::session::Symbol;
@@ -136,6 +137,11 @@ impl<'a, C: Calculus> Def<'a, C> {
         Def { name, span, params, body, imported: false, comment: None, was_recursive: None, is_const: false }
     }
 
+    /// Its value, if it is a `const`.
+    pub fn constant(&self) -> Option<&'a Expr<'a, C>> {
+        if let (true, Proc::Let(_, value, _)) = (self.is_const, self.body) { Some(value) } else { None }
+    }
+
     pub fn with_body<To: Calculus>(&self, body: Proc<'a, To>) -> Def<'a, To> {
         let Def { name, span, params, imported, comment, was_recursive, is_const, .. } = *self;
         Def { name, span, params, body, imported, comment, was_recursive, is_const }
@@ -167,6 +173,11 @@ impl<'a, C: Calculus> Assert<'a, C> {
 
     pub fn formula(&self) -> Option<&'a Formula<'a>> {
         if let Claim::Satisfies(formula) = self.claim { Some(formula) } else { None }
+    }
+
+    pub fn map<To: Calculus>(&self, mut map: impl FnMut(&Proc<'a, C>) -> Proc<'a, To>) -> Assert<'a, To> {
+        let Ok(mapped) = self.try_map(|side| Ok::<_, Infallible>(map(side)));
+        mapped
     }
 
     pub fn try_map<To: Calculus, E>(
@@ -284,7 +295,18 @@ impl<C: Calculus, N: Into<Name>> From<N> for Expr<'_, C> {
     }
 }
 
-impl<C: Calculus> Expr<'_, C> {
+impl<'a, C: Calculus> Expr<'a, C> {
+    /// The expressions that stand directly inside it, from the left. An abstraction has none.
+    pub fn operands(&self) -> Vec<&'a Expr<'a, C>> {
+        match self.kind {
+            ExprKind::Literal(_) | ExprKind::Var(_) | ExprKind::Const(_) | ExprKind::Abstraction(..) => Vec::new(),
+            ExprKind::Unary(_, operand) => vec![operand],
+            ExprKind::Binary(_, left, right) => vec![left, right],
+            ExprKind::Builtin(_, operands) | ExprKind::Data(_, operands) => operands.iter().collect(),
+            ExprKind::If(parts) => parts.iter().collect(),
+        }
+    }
+
     pub fn literal(literal: Literal) -> Self {
         Expr { kind: ExprKind::Literal(literal), span: Span::NOWHERE }
     }

@@ -4,8 +4,11 @@
 //! the entity that now holds its spelling is used in its scope. That scope is still to be printed, so a holder
 //! with no uses left is safe to hide. An outer holder is hidden already, and was found safe then.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::types::{Type, TypeId, TypeKind, Types};
 use super::walk::{Node, walk};
 use super::{Builtin, Calculus, DefId, Entity, Proc, Program, Var};
 use crate::session::Session;
@@ -19,6 +22,8 @@ pub struct Names<'a> {
     holders: FxHashMap<&'a str, Vec<Entity>>,
     uses_left: FxHashMap<Entity, u32>,
     last_suffix: FxHashMap<&'a str, u32>,
+    types: Arc<Types<'a>>,
+    type_spellings: Vec<String>,
 }
 
 impl<'a> Names<'a> {
@@ -29,6 +34,8 @@ impl<'a> Names<'a> {
             holders: FxHashMap::default(),
             uses_left: FxHashMap::default(),
             last_suffix: FxHashMap::default(),
+            types: Arc::clone(&program.types),
+            type_spellings: type_spellings(session, &program.types),
         };
         // Top-level names are in scope everywhere, so each of them counts as still to be used.
         program.walk(&mut |node| names.count(node));
@@ -53,6 +60,35 @@ impl<'a> Names<'a> {
         if let Some((entity, _)) = node.used_here() {
             *self.uses_left.entry(entity).or_default() += 1;
         }
+        if !self.types.annotations.is_empty() {
+            self.count_annotations(&node.bound_here());
+        }
+    }
+
+    /// Announces the annotations of binders that stand outside the process that was entered.
+    pub(super) fn count_annotations(&mut self, vars: &[Var]) {
+        let types = Arc::clone(&self.types);
+        vars.iter().filter_map(|var| types.annotations.get(var)).flatten().for_each(|type_| self.count_ports(type_));
+    }
+
+    /// Announces a type, whose interfaces use channels.
+    pub(super) fn count_ports(&mut self, type_: &Type) {
+        type_.walk(&mut |part| {
+            if let TypeKind::Proc(_, Some(interface)) = part.kind {
+                interface
+                    .ports
+                    .iter()
+                    .for_each(|(name, _)| *self.uses_left.entry(Entity::Var(name.var)).or_default() += 1);
+            }
+        });
+    }
+
+    pub(super) fn types(&self) -> &Types<'a> {
+        &self.types
+    }
+
+    pub(super) fn type_item(&self, id: TypeId) -> &str {
+        &self.type_spellings[id.index()]
     }
 
     fn is_needed(&self, spelling: &str) -> bool {
@@ -119,6 +155,18 @@ impl<'a> Names<'a> {
         self.uses_left.entry(entity).and_modify(|left| *left = left.saturating_sub(1));
         self.spellings.get(&entity).copied()
     }
+}
+
+/// A spelling for each `type` item. One of the user's may have the name of a built-in, or of one in `std/`.
+fn type_spellings(session: &Session, types: &Types) -> Vec<String> {
+    let mut taken = FxHashSet::from_iter(["int", "bool", "string"].map(str::to_owned));
+    let mut spellings = Vec::from_iter(types.items.iter().map(|item| session.text(item.name).to_owned()));
+    for (index, spelling) in spellings.iter_mut().enumerate() {
+        while !taken.insert(spelling.clone()) {
+            *spelling += &format!("_{index}");
+        }
+    }
+    spellings
 }
 
 #[cfg(test)]

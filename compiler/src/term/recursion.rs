@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::walk::{callees, walk_unguarded};
-use super::{Builder, Calculus, Def, DefId, Expr, ExprKind, Proc, Program};
+use super::{Arm, Builder, Calculus, Case, Def, DefId, Expr, ExprKind, Proc, Program};
 use crate::session::{Session, deep};
 
 /// The cycles that some kind of call makes among definitions.
@@ -52,6 +52,11 @@ impl Recursion {
         self.is_on_cycle[def.index()]
     }
 
+    /// The number of its group. A group calls only those with lower numbers, and itself.
+    pub fn group(&self, def: DefId) -> usize {
+        self.groups[def.index()] as usize
+    }
+
     /// Whether they are one definition, or call each other.
     pub fn joins(&self, one: DefId, other: DefId) -> bool {
         self.groups[one.index()] == self.groups[other.index()]
@@ -86,6 +91,11 @@ impl<'a, C: Calculus> Unfolding<'_, 'a, C> {
                 (one, other) => Some(self.build.branch(*condition, one.unwrap_or(*yes), other.unwrap_or(*no))),
             },
             Proc::Let(var, value, body) => Some(self.build.bind(var, *value, self.replicated(body)?)),
+            Proc::Case(case) => {
+                let changed = Vec::from_iter(case.arms.iter().map(|arm| self.replicated(&arm.body)));
+                let bodies = changed.iter().zip(case.arms).map(|(body, arm)| Some(body.unwrap_or(arm.body)));
+                self.with_arms(case, bodies).filter(|_| changed.iter().any(Option::is_some))
+            }
             _ => Some(self.build.bang(self.one_copy(proc)?)),
         })
     }
@@ -101,8 +111,20 @@ impl<'a, C: Calculus> Unfolding<'_, 'a, C> {
                     [yes, no].map(|arm| if matches!(arm, Proc::Nil) { Some(*arm) } else { self.one_copy(arm) });
                 Some(self.build.branch(*condition, yes?, no?))
             }
+            Proc::Case(case) if case.arms.iter().any(|arm| !matches!(arm.body, Proc::Nil)) => {
+                let body = |arm: &Arm<'a, C>| {
+                    if matches!(arm.body, Proc::Nil) { Some(arm.body) } else { self.one_copy(&arm.body) }
+                };
+                self.with_arms(case, case.arms.iter().map(body))
+            }
             _ => self.beside_itself(proc),
         })
+    }
+
+    fn with_arms(&self, case: &Case<'a, C>, bodies: impl Iterator<Item = Option<Proc<'a, C>>>) -> Option<Proc<'a, C>> {
+        let arms: Option<Vec<_>> =
+            case.arms.iter().zip(bodies).map(|(&arm, body)| Some(Arm { body: body?, ..arm })).collect();
+        Some(Proc::Case(self.build.0.alloc(Case { arms: self.build.0.slice(arms?), ..*case })))
     }
 
     /// What stands in parallel with the calls of itself, if there are both.
@@ -111,6 +133,9 @@ impl<'a, C: Calculus> Unfolding<'_, 'a, C> {
         deep(|| match *proc {
             Proc::New(vars, body) => Some(self.build.restrict(vars.iter().copied(), self.beside_itself(body)?)),
             Proc::Let(var, value, body) => Some(self.build.bind(var, *value, self.beside_itself(body)?)),
+            Proc::Case(case @ Case { arms: [arm], .. }) => {
+                self.with_arms(case, [self.beside_itself(&arm.body)].into_iter())
+            }
             Proc::Par(parts) if !parts.iter().all(is_itself) => {
                 let rest = |part| if is_itself(part) { Some(Proc::Nil) } else { self.beside_itself(part) };
                 let changed = Vec::from_iter(parts.iter().map(rest));

@@ -1,6 +1,5 @@
 //! Term-to-term maps. A translation overrides the clauses in which it is not a homomorphism.
 
-use std::convert::Infallible;
 use std::marker::PhantomData;
 
 use super::{
@@ -114,10 +113,7 @@ pub trait Rewrite<'a>: Sized {
             channels: program.channels.clone(),
             defs: program.defs.iter().map(|def| self.def(def)).collect(),
             main: program.main.as_ref().map(|main| self.proc(main)),
-            asserts: Vec::from_iter(program.asserts.iter().map(|assert| {
-                let Ok(mapped) = assert.try_map(|side| Ok::<_, Infallible>(self.proc(side)));
-                mapped
-            })),
+            asserts: program.asserts.iter().map(|assert| assert.map(|side| self.proc(side))).collect(),
             types: Default::default(),
         }
     }

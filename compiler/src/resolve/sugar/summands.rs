@@ -12,7 +12,7 @@ use crate::source::Span;
 use crate::term::rewrite::{Rewrite, through_abstraction};
 use crate::term::walk::walk_expr;
 use crate::term::{
-    Action, BinaryOp, Branch, Builder, Code, Def, Expr, ExprKind, Literal, Name, Proc, Program, Source, Var,
+    Action, BinaryOp, Branch, Builder, Code, Def, Expr, ExprKind, Literal, Name, Proc, Program, Source, UnaryOp, Var,
 };
 
 /// Nodes that may be copied. A sum can double with each definition.
@@ -74,9 +74,7 @@ impl<'a> Writer<'_, 'a> {
             self.copied = sum.copied;
             self.too_large = self.too_large.or((self.copied > MAX_COPIED).then_some(span));
         }
-        let bound =
-            sum.bindings.into_iter().rfold(build.sum(sum.branches), |sum, (var, value)| build.bind(var, value, sum));
-        build.restrict(sum.channels, bound)
+        build.restrict(sum.channels, build.bind_all(sum.bindings, build.sum(sum.branches)))
     }
 }
 
@@ -84,6 +82,11 @@ fn size(expr: &Expr<Source>) -> usize {
     let mut nodes = 0;
     walk_expr(expr, &mut |_| nodes += 1);
     nodes
+}
+
+/// Such a value may hold an abstraction, so it cannot be tried by comparing it with itself.
+fn has_data(expr: &Expr<Source>) -> bool {
+    matches!(expr.kind, ExprKind::Data(..) | ExprKind::If(_)) || deep(|| expr.operands().into_iter().any(has_data))
 }
 
 /// An expression, and its size as a tree.
@@ -123,10 +126,16 @@ impl<'a> Sum<'_, 'a> {
                 self.bind(var, value, guard);
                 self.add(body, guard);
             }
-            Proc::If(condition, body, _) => {
+            Proc::If(condition, body, other) => {
                 let condition = self.expr(condition);
                 let both = self.both(guard, condition);
                 self.add(body, Some(both));
+                // Only the pattern of a parameter has an `else`, which is its failure.
+                if !matches!(other, Proc::Nil) {
+                    let fails = ExprKind::Unary(UnaryOp::Not, self.build.0.alloc(both.into()));
+                    let otherwise = self.both(guard, Expr { kind: fails, span: both.span });
+                    self.add(other, Some(otherwise));
+                }
             }
             Proc::Call(def, args, _) => {
                 let args = args.iter().map(|arg| self.measured(arg)).collect();
@@ -164,6 +173,9 @@ impl<'a> Sum<'_, 'a> {
         let is_atom = matches!(value.kind, ExprKind::Var(_) | ExprKind::Literal(_));
         if is_atom || self.copied > MAX_COPIED {
             self.values.insert(var, (value, size));
+        } else if let Some(guard) = guard.filter(|_| has_data(&value)) {
+            let copy = self.rename(&[var])[0];
+            self.bindings.push((copy, self.build.only_if(guard.into(), value)));
         } else if guard.is_some() && value.may_fault() {
             // It must fail just if the guard holds. So it is tried behind the guard, and evaluated again at each use.
             self.copied += 2 * size;

@@ -1,12 +1,14 @@
 //! Terms as laid-out text. A `Source` or `Pi` term prints as a file that parses to the same term.
 
+mod binders;
+mod expression;
+
 use pretty::{Arena, DocAllocator, DocBuilder};
 
-use super::{
-    Action, Branch, Calculus, Claim, Code, Expr, ExprKind, Literal, Names, Polarity, Proc, Program, UnaryOp, Var, Wall,
-};
+use super::types::{TypeId, Types};
+use super::{Action, Arm, Branch, Calculus, Case, Claim, Code, Expr, Names, Proc, Program, Var};
 use crate::session::{Session, deep};
-use crate::syntax::ast::Precedence;
+use binders::Line;
 
 const WIDTH: usize = 100;
 /// No line reaches it, and `pretty` can still add to it.
@@ -17,9 +19,9 @@ const MAX_INDENTS: usize = 20;
 
 pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
     let mut names = Names::new(session, program);
-    let mut items = Vec::new();
-    let (own, administrative): (Vec<Var>, _) =
-        program.channels.iter().partition(|&&var| !session.is_administrative(var));
+    let mut items = type_items(session, &mut names, &program.types);
+    let bare = program.channels.iter().filter(|var| !program.types.annotations.contains_key(var));
+    let (own, administrative): (Vec<Var>, _) = bare.partition(|&&var| !session.is_administrative(var));
     for channels in [own, administrative].iter().filter(|channels| !channels.is_empty()) {
         items.push(layout(session, &mut names, WIDTH, |printer| {
             let spellings = channels.iter().map(|&var| printer.names.var(var));
@@ -27,13 +29,24 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
             printer.text("chan ") + printer.docs.intersperse(spellings, separator).nest(INDENT)
         }));
     }
+    for var in Var::WORLD.map(|(var, _)| var).iter().chain(&program.channels) {
+        names.count_annotations(&[*var]);
+        for annotation in program.types.annotations.get(var).into_iter().flatten() {
+            let type_ = Line::of(session, &mut names, |line| line.type_(annotation));
+            items.push(format!("chan {}: {type_}", names.var(*var)));
+        }
+    }
 
     // What the user wrote comes first, and the generated definitions after `main`.
     let mut generated = Vec::new();
     for (id, def) in program.def_ids().zip(&program.defs) {
         let text = layout(session, &mut names, WIDTH, |printer| {
             printer.names.enter(&def.body);
+            printer.names.count_annotations(def.params);
             let name = printer.names.def(id);
+            if let Some(value) = def.constant() {
+                return printer.text(format!("const {name} = ")) + printer.value(value);
+            }
             printer.scoped(def.params, |printer, params| printer.item(format!("def {name}({params}) ="), &def.body))
         });
         match def.comment {
@@ -70,6 +83,28 @@ pub fn print<C: Calculus>(session: &Session, program: &Program<C>) -> String {
     }
     items.extend(generated);
     items.into_iter().map(|item| item + "\n").collect::<Vec<_>>().join("\n")
+}
+
+/// The `type` items, and the assertions about types.
+fn type_items<'a>(session: &'a Session, names: &mut Names<'a>, types: &Types) -> Vec<String> {
+    let mut items = Vec::new();
+    for (item, number) in types.items.iter().zip(0..) {
+        names.count_ports(item.body);
+        items.push(Line::of(session, names, |line| {
+            line.text += &format!("type {}", line.names.type_item(TypeId(number)));
+            line.optional_list(item.params, |line, &param| line.text += session.name(param));
+            line.text += " = ";
+            line.type_(item.body);
+        }));
+    }
+    for assert in &types.asserts {
+        let [below, above] = [assert.below, assert.above].map(|side| {
+            names.count_ports(side);
+            Line::of(session, names, |line| line.type_(side))
+        });
+        items.push(format!("assert {}type {below} <: {above}", if assert.negated { "not " } else { "" }));
+    }
+    items
 }
 
 /// One process of the program that `names` was made for, on one line.
@@ -122,7 +157,8 @@ impl<'d> Printer<'_, 'd> {
 
     /// Prints `inner` in the scope of `vars`, and hands it their list.
     fn scoped(&mut self, vars: &[Var], inner: impl FnOnce(&mut Self, String) -> Doc<'d>) -> Doc<'d> {
-        let list = self.names.bind(vars).join(", ");
+        self.names.bind(vars);
+        let list = Line::of(self.session, self.names, |line| line.list("", vars, "", Line::binder));
         let doc = inner(self, list);
         self.names.unbind(vars);
         doc
@@ -178,7 +214,7 @@ impl<'d> Printer<'_, 'd> {
                 self.chain(head, true, yes)
             }
             Proc::If(condition, yes, no) => {
-                let head = self.text("if ") + self.expr(condition, Precedence::Or) + " then";
+                let head = self.text("if ") + self.value(condition) + " then";
                 let yes = self.indented(|printer| printer.chain(head, true, yes));
                 let no = match no {
                     Proc::If(_, _, other) if !matches!(other, Proc::Nil) => self.text("else ") + self.unary(no),
@@ -187,9 +223,15 @@ impl<'d> Printer<'_, 'd> {
                 (yes + self.docs.line() + no).group()
             }
             Proc::Let(var, value, body) => {
-                let value = self.expr(value, Precedence::Or);
+                let value = self.value(value);
                 self.scoped(&[var], |printer, name| {
                     printer.chain(printer.text(format!("let {name} = ")) + value + " in", true, body)
+                })
+            }
+            Proc::Case(&Case { subject, arms: [arm], is_binder: true, .. }) => {
+                let value = self.value(&subject);
+                self.matching(arm, |printer, pattern| {
+                    printer.chain(printer.text("let ") + pattern + " = " + value + " in", true, &arm.body)
                 })
             }
             Proc::Serve(_, pointer, code, scope) => {
@@ -210,7 +252,10 @@ impl<'d> Printer<'_, 'd> {
             Proc::Apply(_, pointer, args) => {
                 self.text(C::APPLY_KEYWORD) + self.names.use_var(pointer.var) + self.args(args)
             }
-            Proc::Wall(wall, body) => deep(|| self.atom(body)) + self.wall(wall),
+            Proc::Wall(wall, body) => {
+                deep(|| self.atom(body)) + Line::of(self.session, self.names, |line| line.wall(wall))
+            }
+            Proc::Case(case) if !case.is_binder => deep(|| self.case(case)),
             _ => {
                 let inner = self.indented(|printer| printer.docs.line_() + printer.proc(proc));
                 (self.text("(") + inner + ")").group()
@@ -218,20 +263,33 @@ impl<'d> Printer<'_, 'd> {
         }
     }
 
-    fn wall(&mut self, wall: &Wall) -> String {
-        let ports = wall
-            .ports
-            .iter()
-            .map(|(name, polarity)| format!("{}{}", self.names.use_var(name.var), polarity.spelling()));
-        let list = Vec::from_iter(ports).join(", ");
-        match wall.ports {
-            [(_, Polarity::Both)] => format!(" {} {list}", wall.kind.spelling()),
-            _ => format!(" {} {{{list}}}", wall.kind.spelling()),
-        }
+    fn case<C: Calculus>(&mut self, case: &Case<C>) -> Doc<'d> {
+        let (docs, head) = (self.docs, self.text("case ") + self.value(&case.subject) + " of {");
+        let arms = self.indented(|printer| {
+            let arms = case.arms.iter().map(|arm| {
+                printer.matching(arm, |printer, pattern| {
+                    let guard = arm.guard.map_or(docs.nil(), |guard| docs.text(" if ") + printer.value(guard));
+                    (pattern + guard + " =>" + printer.block(&arm.body)).group()
+                })
+            });
+            docs.line() + docs.intersperse(arms, docs.text(",") + docs.line())
+        });
+        (head + arms + docs.line() + "}").group()
+    }
+
+    /// Prints `inner` in the scope of the arm's pattern, and hands it that pattern.
+    fn matching<C: Calculus>(&mut self, arm: &Arm<C>, inner: impl FnOnce(&mut Self, Doc<'d>) -> Doc<'d>) -> Doc<'d> {
+        let mut vars = Vec::new();
+        arm.pattern.for_each_var(&mut |var| vars.push(var));
+        self.names.bind(&vars);
+        let pattern = Line::of(self.session, self.names, |line| line.pattern(&arm.pattern));
+        let doc = inner(self, self.text(pattern));
+        self.names.unbind(&vars);
+        doc
     }
 
     fn guard<C: Calculus>(&mut self, condition: &Expr<C>) -> Doc<'d> {
-        self.text("[") + self.expr(condition, Precedence::Or) + "]"
+        self.text("[") + self.value(condition) + "]"
     }
 
     fn branch<C: Calculus>(&mut self, branch: &Branch<C>) -> Doc<'d> {
@@ -255,7 +313,7 @@ impl<'d> Printer<'_, 'd> {
 
     fn args<C: Calculus>(&mut self, args: &[Expr<C>]) -> Doc<'d> {
         let docs = self.docs;
-        docs.intersperse(args.iter().map(|arg| self.expr(arg, Precedence::Or)), ", ").parens()
+        docs.intersperse(args.iter().map(|arg| self.value(arg)), ", ").parens()
     }
 
     /// `(xs) { P }`
@@ -263,31 +321,6 @@ impl<'d> Printer<'_, 'd> {
         self.scoped(code.params, |printer, list| {
             let head = if with_params { format!("({list}) {{") } else { "{".to_owned() };
             (printer.text(head) + printer.block(&code.body) + printer.docs.line() + "}").group()
-        })
-    }
-
-    /// In parentheses, if its operator is looser than `context`.
-    fn expr<C: Calculus>(&mut self, expr: &Expr<C>, context: Precedence) -> Doc<'d> {
-        let enclose = |doc: Doc<'d>, precedence| if precedence < context { doc.parens() } else { doc };
-        deep(|| match expr.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
-            ExprKind::Literal(literal) => self.text(literal.spelling(self.session)),
-            ExprKind::Var(var) => self.docs.text(self.names.use_var(var)),
-            // Without parentheses this would read back as one negative literal.
-            ExprKind::Unary(UnaryOp::Negate, Expr { kind: ExprKind::Literal(Literal::Int(value)), .. }) => {
-                self.text(format!("-({value})"))
-            }
-            ExprKind::Unary(op, operand) => {
-                let gap = if op == UnaryOp::Not { " " } else { "" };
-                enclose(self.text(op.spelling()) + gap + self.expr(operand, op.precedence()), op.precedence())
-            }
-            ExprKind::Binary(op, left, right) => {
-                let left = self.expr(left, op.precedence());
-                enclose(left + " " + op.spelling() + " " + self.expr(right, op.precedence().tighter()), op.precedence())
-            }
-            ExprKind::Builtin(builtin, args) => self.docs.text(self.names.use_builtin(builtin)) + self.args(args),
-            ExprKind::Abstraction(_, code) if code.params.is_empty() => self.code(code, false),
-            ExprKind::Abstraction(_, code) => self.text("fn") + self.code(code, true),
         })
     }
 }
