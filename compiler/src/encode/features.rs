@@ -245,6 +245,34 @@ mod tests {
     }
 
     #[test]
+    fn features_are_found_inside_data() {
+        for (source, expected) in [
+            ("main = a!((b, b))", "data"),
+            ("main = a!([#Run({ !b?() })])", "abstractions replication data"),
+            ("main = a!(if a = b then { 0 } else { 0 })", "abstractions match data"),
+            ("main = print!({text = \"s\", Body = { 0 }}.text)", "abstractions"),
+        ] {
+            assert_eq!(features(source), expected, "{source}");
+        }
+    }
+
+    #[test]
+    fn a_comparison_of_data_is_a_match_if_they_hold_channels() {
+        for (source, is_match) in [
+            ("main = [(1, b) = (1, b)] 0", true),
+            ("main = a!([#At(b)]) | a?(x).a?(y).[x = y] 0", true),
+            ("main = a!({to = b, n = 1}) | a?(x).a?(y).[x.to = y.to] 0", true),
+            ("main = a!({to = b, n = 1}) | a?(x).a?(y).[{..x, n = 2} = y] 0", true),
+            ("def Same(x, y) = [x = y] 0 main = Same(1, 2) | Same([a], [b])", true),
+            ("main = a!({to = b, n = 1}) | a?(x).a?(y).[x.n = y.n] 0", false),
+            ("main = a!([#At(1)]) | a?(x).a?(y).[x = y] 0", false),
+            ("main = a!(#At(b)) | a?(x).[x = #Nowhere] 0", false),
+        ] {
+            assert_eq!(features(source).contains("match"), is_match, "{source}");
+        }
+    }
+
+    #[test]
     fn only_a_comparison_of_channels_is_a_match() {
         for (source, expected) in [
             ("main = a!(b) | a?(x).a?(y).[not x != y] 0", "match"),

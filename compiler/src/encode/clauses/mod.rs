@@ -5,6 +5,7 @@
 
 mod blame;
 mod expand;
+mod operation;
 mod read;
 mod runaway;
 mod table;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::operation::{Arm, Operation};
 use crate::encode::claim::Claim;
 use crate::encode::fragment::{Feature, Fragment};
 use crate::source::Span;
@@ -159,6 +160,8 @@ pub enum FormKind {
     /// `[e] P` is `if e then P else 0`.
     If(Value, Box<Form>, Box<Form>),
     Let(Slot, Value, Box<Form>),
+    /// Only in a result.
+    Case(Value, Vec<Arm>),
     Wall(Box<Form>, WallKind, Vec<(Value, Polarity)>),
     Apply(Value, Vec<Value>),
     /// Of one of [`Table::defs`].
@@ -192,6 +195,8 @@ pub enum ValueKind {
     Unary(UnaryOp, Box<Value>),
     Binary(BinaryOp, Box<Value>, Box<Value>),
     Builtin(Builtin, Vec<Value>),
+    Data(Operation, Vec<Value>),
+    If(Box<[Value; 3]>),
     Abstraction(Vec<Slot>, Box<Form>),
     /// The pattern `fallible(e)`.
     Fallible(Box<Value>),
@@ -209,22 +214,29 @@ impl Form {
         matches!(self.kind, FormKind::Metavariable(_))
     }
 
+    /// The values that stand in its own operator.
+    pub fn values(&self) -> &[Value] {
+        match &self.kind {
+            FormKind::Prefixed(Prefix::Output(_, args), _) | FormKind::Translate(_, _, args) => args,
+            FormKind::Apply(_, args) | FormKind::Call(_, args) => args,
+            FormKind::If(value, ..) | FormKind::Let(_, value, _) | FormKind::Case(value, _) => {
+                std::slice::from_ref(value)
+            }
+            _ => &[],
+        }
+    }
+
     /// The processes directly inside it, also those in abstractions.
     pub fn children(&self) -> Vec<&Form> {
-        let (forms, values): (Vec<&Form>, &[Value]) = match &self.kind {
-            FormKind::Nil | FormKind::Metavariable(_) => (Vec::new(), &[]),
-            FormKind::Par(parts) | FormKind::Sum(parts) => (parts.iter().collect(), &[]),
-            FormKind::Prefixed(Prefix::Output(_, args), body) | FormKind::Translate(_, body, args) => {
-                (vec![body], args)
-            }
-            FormKind::Prefixed(_, body) | FormKind::Bang(body) | FormKind::New(_, body) | FormKind::Wall(body, ..) => {
-                (vec![body], &[])
-            }
-            FormKind::If(_, yes, no) => (vec![yes, no], &[]),
-            FormKind::Let(_, value, body) => (vec![body], std::slice::from_ref(value)),
-            FormKind::Apply(_, args) | FormKind::Call(_, args) => (Vec::new(), args),
+        let forms: Vec<&Form> = match &self.kind {
+            FormKind::Nil | FormKind::Metavariable(_) | FormKind::Apply(..) | FormKind::Call(..) => Vec::new(),
+            FormKind::Par(parts) | FormKind::Sum(parts) => parts.iter().collect(),
+            FormKind::Prefixed(_, body) | FormKind::Bang(body) | FormKind::New(_, body) => vec![body],
+            FormKind::Wall(body, ..) | FormKind::Let(_, _, body) | FormKind::Translate(_, body, _) => vec![body],
+            FormKind::If(_, yes, no) => vec![yes, no],
+            FormKind::Case(_, arms) => arms.iter().map(|arm| &arm.body).collect(),
         };
-        let bodies = values.iter().filter_map(|value| match &value.kind {
+        let bodies = self.values().iter().flat_map(Value::descendants).filter_map(|value| match &value.kind {
             ValueKind::Abstraction(_, body) => Some(&**body),
             _ => None,
         });
@@ -241,6 +253,26 @@ impl Form {
 impl Value {
     pub fn is_list(&self) -> bool {
         matches!(self.kind, ValueKind::List(_))
+    }
+
+    pub fn is_abstraction(&self) -> bool {
+        matches!(self.kind, ValueKind::Abstraction(..))
+    }
+
+    /// It, and every value inside it but for those in abstractions.
+    pub fn descendants(&self) -> impl Iterator<Item = &Value> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let value = pending.pop()?;
+            match &value.kind {
+                ValueKind::Unary(_, operand) | ValueKind::Fallible(operand) => pending.push(operand),
+                ValueKind::Binary(_, left, right) => pending.extend([&**left, right]),
+                ValueKind::Builtin(_, operands) | ValueKind::Data(_, operands) => pending.extend(operands),
+                ValueKind::If(parts) => pending.extend(&**parts),
+                _ => {}
+            }
+            Some(value)
+        })
     }
 }
 

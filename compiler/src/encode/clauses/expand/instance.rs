@@ -81,6 +81,7 @@ impl<'a> Expander<'a, '_> {
                 let value = self.value(value, frame)?;
                 build.bind(self.bind(&[*name], frame)?[0], value, self.built(body, frame)?)
             }
+            FormKind::Case(subject, arms) => self.case(subject, arms, frame)?,
             FormKind::Wall(body, kind, ports) => {
                 let wall = Wall { kind: *kind, ports: self.ports(ports, frame)?, span: self.place(form.span, frame) };
                 let (body, stops_nothing) =

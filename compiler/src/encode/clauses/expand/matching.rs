@@ -7,8 +7,10 @@ use super::{Expander, Term};
 use crate::encode::clauses::table::{Clause, Constant, Form, FormKind, MAIN, Prefix, Slot, Value, ValueKind, lengths};
 use crate::encode::features::is_report;
 use crate::session::{Session, deep};
+use crate::source::{Dialect, Span};
+use crate::term::walk::{Node, walk_expr};
 use crate::term::{
-    Action, Branch, Builder, Expr, ExprKind, Literal, Name, Polarity, Proc, Source, Var, Wall, WallKind,
+    Action, Branch, Builder, DataOp, Expr, ExprKind, Literal, Name, Polarity, Proc, Source, Var, Wall, WallKind,
 };
 
 /// What a slot holds. One value or binder is a list of one.
@@ -210,7 +212,7 @@ impl<'a> Matcher<'a, '_> {
     fn value(&mut self, pattern: &Value, value: &'a Expr<'a, Source>) -> bool {
         deep(|| match (&pattern.kind, value.kind) {
             (ValueKind::Slot(name), _) => self.set(name.slot, Bound::Values(slice::from_ref(value))),
-            (ValueKind::Fallible(pattern), _) => value.may_fault() && self.value(pattern, value),
+            (ValueKind::Fallible(pattern), _) => is_fallible(self.session, value) && self.value(pattern, value),
             (ValueKind::Constant(constant), ExprKind::Literal(found)) => literal(self.session, constant) == found,
             (ValueKind::Unary(wanted, pattern), ExprKind::Unary(op, operand)) => {
                 *wanted == op && self.value(pattern, operand)
@@ -221,12 +223,26 @@ impl<'a> Matcher<'a, '_> {
             (ValueKind::Builtin(wanted, patterns), ExprKind::Builtin(builtin, args)) => {
                 *wanted == builtin && self.values(patterns, args)
             }
+            (ValueKind::Data(wanted, patterns), ExprKind::Data(op, operands)) => {
+                wanted.in_session(self.session) == op && self.values(patterns, operands)
+            }
+            (ValueKind::If(patterns), ExprKind::If(parts)) => self.values(&**patterns, parts),
             (ValueKind::Abstraction(names, pattern), ExprKind::Abstraction((), code)) => {
                 self.binders(names, code.params) && self.form(pattern, code.body)
             }
             _ => false,
         })
     }
+}
+
+/// No sorts make sure that the forms of a `.pi` file have the labels that it uses.
+fn is_fallible(session: &Session, value: &Expr<Source>) -> bool {
+    let is_unsorted = |span: Span| span != Span::NOWHERE && session.file(span.file).dialect != Dialect::HigherOrder;
+    let mut found = value.may_fault();
+    walk_expr(value, &mut |node| {
+        found |= matches!(node, Node::Expr(&Expr { kind: ExprKind::Data(DataOp::Project(_), _), span }) if is_unsorted(span));
+    });
+    found
 }
 
 pub(super) fn literal(session: &Session, constant: &Constant) -> Literal {

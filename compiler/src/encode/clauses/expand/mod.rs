@@ -5,6 +5,7 @@
 //! together once. Matching copies nothing: the rest of a list, a sum or a composition is a slice of the source's.
 //! `read::hygiene` says why nothing is captured.
 
+mod case;
 mod homomorphism;
 mod instance;
 mod lists;
@@ -351,6 +352,9 @@ fn noun(session: &Session, term: &Term) -> &'static str {
         Proc::If(_, _, Proc::Nil) => "this guard",
         Proc::If(..) => "this `if`",
         Proc::Let(var, ..) if is_shared_guard(session, *var) => "this guard in a sum",
+        Proc::Let(var, Expr { kind: ExprKind::Abstraction(..), .. }, _) if session.binder(*var) == Span::NOWHERE => {
+            "this abstraction inside a value or a call"
+        }
         Proc::Let(..) => "this `let`",
         Proc::Call(..) => "this call",
         Proc::Wall(..) => "this wall",

@@ -2,7 +2,7 @@
 
 use super::matching::{Bound, literal};
 use super::{Expanded, Expander, Frame};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::encode::clauses::blame::Site;
 use crate::encode::clauses::table::{Use, Value, ValueKind};
 use crate::encode::copy::Copier;
@@ -10,7 +10,7 @@ use crate::session::deep;
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::walk::{Node, walk_expr};
-use crate::term::{Code, Expr, ExprKind, Name, Polarity, Source, Var};
+use crate::term::{Code, Constructor, DataOp, Expr, ExprKind, Name, Polarity, Source, Var};
 
 type Values<'a> = &'a [Expr<'a, Source>];
 type Ports<'a> = &'a [(Name, Polarity)];
@@ -80,6 +80,14 @@ impl<'a> Expander<'a, '_> {
                 ExprKind::Binary(*op, session.alloc(left?), session.alloc(right?))
             }
             ValueKind::Builtin(builtin, args) => ExprKind::Builtin(*builtin, deep(|| self.values(args, frame))?),
+            ValueKind::Data(operation, operands) => {
+                let operands = deep(|| self.values(operands, frame))?;
+                self.datum(operation.in_session(session), operands, frame.site(value.span))?
+            }
+            ValueKind::If(parts) => {
+                let parts = deep(|| self.values(&**parts, frame))?;
+                ExprKind::If(parts.try_into().expect("`read` allows no list here"))
+            }
             ValueKind::Abstraction(params, body) => {
                 let params = self.bind(params, frame)?;
                 ExprKind::Abstraction((), session.alloc(Code { params, body: self.built(body, frame)? }))
@@ -87,6 +95,25 @@ impl<'a> Expander<'a, '_> {
             ValueKind::List(_) | ValueKind::Fallible(_) => unreachable!("`read` allows neither here"),
         };
         Ok(Expr { kind, span: self.place(value.span, frame) })
+    }
+
+    /// A list that is spliced in may leave fewer operands than are written.
+    fn datum(&self, op: DataOp<'a>, operands: Values<'a>, site: Site) -> Expanded<ExprKind<'a, Source>> {
+        match (op, operands) {
+            (DataOp::Make(Constructor::Tuple), _) => self.require_tuple(operands.len(), site)?,
+            (DataOp::List { has_rest: true }, [rest]) => return Ok(rest.kind),
+            _ => {}
+        }
+        Ok(ExprKind::Data(op, operands))
+    }
+
+    pub(super) fn require_tuple(&self, parts: usize, site: Site) -> Expanded {
+        if parts >= 2 {
+            return Ok(());
+        }
+        let note = format!("this has {}", counted(parts, "part"));
+        let error = self.blame.error(site, "makes a tuple of fewer than two parts", &note);
+        Err(error.hint("a variant may have any number, as in `#Message(vs..)`").into())
     }
 
     /// A value where only a name can stand.

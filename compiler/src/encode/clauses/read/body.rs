@@ -1,26 +1,23 @@
-//! Resolves the processes and expressions of one clause or definition.
+//! Resolves the processes of one clause or definition.
 
 use rustc_hash::FxHashMap;
 
 use super::hygiene::Slots;
 use super::names::{Global, Globals, Mode};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::encode::clauses::table::{
-    Constant, Form, FormKind, Kind, MAIN, Prefix, Slot, SlotInfo, Use, Value, ValueKind,
-};
+use crate::encode::clauses::table::{Form, FormKind, Kind, MAIN, Prefix, Slot, SlotInfo, Use, Value, ValueKind};
 use crate::resolve::{unguarded_summand, wrong_count};
 use crate::session::deep;
 use crate::source::Span;
-use crate::syntax::ast::{self, Brackets, ExprKind, Ident, Literal, Pattern, Polarity, Port, PrefixKind, ProcKind};
-use crate::term::{Builtin, Var};
+use crate::syntax::ast::{self, Brackets, Ident, PatternKind, Polarity, Port, PrefixKind, ProcKind};
+use crate::term::Var;
 
-const FALLIBLE: &str = "fallible";
 /// Stands for a value that is in error.
-const PLACEHOLDER: ValueKind = ValueKind::World(Var::PRINT);
+pub(super) const PLACEHOLDER: ValueKind = ValueKind::World(Var::PRINT);
 
 pub(super) struct Reader<'a, 'g> {
-    globals: &'g mut Globals<'a>,
-    mode: Mode,
+    pub globals: &'g mut Globals<'a>,
+    pub mode: Mode,
     slots: Slots,
     /// The names of the left side.
     metavariables: FxHashMap<&'a str, Slot>,
@@ -44,11 +41,11 @@ impl<'a, 'g> Reader<'a, 'g> {
         self.slots.finish()
     }
 
-    fn text(&self, ident: Ident) -> &'a str {
+    pub fn text(&self, ident: Ident) -> &'a str {
         self.globals.session.text(ident.name)
     }
 
-    fn error(&mut self, span: Span, title: impl Into<String>, hint: impl Into<String>) {
+    pub fn error(&mut self, span: Span, title: impl Into<String>, hint: impl Into<String>) {
         self.globals.errors.push(Diagnostic::error(span, title).hint(hint));
     }
 
@@ -63,7 +60,7 @@ impl<'a, 'g> Reader<'a, 'g> {
         }
     }
 
-    fn misplaced_list(&mut self, ident: Ident) {
+    pub fn misplaced_list(&mut self, ident: Ident) {
         if self.mode == Mode::Pattern {
             let title = format!("`{}..` must end its list", self.text(ident));
             self.error(ident.span, title, "in a pattern, it matches all that is left");
@@ -107,6 +104,11 @@ impl<'a, 'g> Reader<'a, 'g> {
         let result = inner(self);
         self.slots.enclosing.truncate(outer);
         (slots, result)
+    }
+
+    /// A binder for a value that a pattern takes apart.
+    pub fn unnamed(&mut self, span: Span) -> Slot {
+        self.slots.add("whole", span, Kind::Binder, None)
     }
 
     fn binder(&mut self, ident: Ident) -> Slot {
@@ -209,7 +211,7 @@ impl<'a, 'g> Reader<'a, 'g> {
     }
 
     /// A name where exactly one value belongs.
-    fn single(&mut self, ident: Ident) -> Value {
+    pub fn single(&mut self, ident: Ident) -> Value {
         if self.mode != Mode::Pattern {
             return self.name(ident, &[Kind::Value, Kind::Binder]);
         }
@@ -221,7 +223,7 @@ impl<'a, 'g> Reader<'a, 'g> {
     }
 
     /// A name among values or ports, as `list` says.
-    fn element(&mut self, ident: Ident, list: Kind) -> Value {
+    pub fn element(&mut self, ident: Ident, list: Kind) -> Value {
         match (self.mode, ident.is_list) {
             (Mode::Pattern, false) => self.single(ident),
             (Mode::Pattern, true) => Value {
@@ -249,8 +251,8 @@ impl<'a, 'g> Reader<'a, 'g> {
                     }
                     PrefixKind::Input(channel, params) => {
                         let channel = self.single(channel.head);
-                        let (params, then) = self.scoped(&Pattern::plain_names(params), then);
-                        FormKind::Prefixed(Prefix::Input(channel, params), then)
+                        let (params, then) = self.binding(params, |this| *then(this));
+                        FormKind::Prefixed(Prefix::Input(channel, params), Box::new(then))
                     }
                 }
             }
@@ -262,13 +264,15 @@ impl<'a, 'g> Reader<'a, 'g> {
             }
             ProcKind::Guard(condition, body) => FormKind::If(self.value(condition), self.boxed(body), nil()),
             ProcKind::If(condition, yes, no) => FormKind::If(self.value(condition), self.boxed(yes), self.boxed(no)),
-            ProcKind::Request(..) | ProcKind::Case { .. } => unreachable!("the parser refuses these in an encoding"),
+            ProcKind::Request(..) => unreachable!("the parser refuses `<-` in an encoding"),
+            ProcKind::Case { subject, arms, head } => self.case(subject, arms, head),
             ProcKind::Let(&binder, value, body) => {
-                let name = Pattern::plain_names(&[binder])[0];
-                self.globals.require_single(name);
+                if let PatternKind::Name(name) = binder.kind {
+                    self.globals.require_single(name);
+                }
                 let value = self.value(value);
-                let (names, body) = self.scoped(&[name], |this| this.boxed(body));
-                FormKind::Let(names[0], value, body)
+                let (names, body) = self.binding(&[binder], |this| this.form(body));
+                FormKind::Let(names[0], value, Box::new(body))
             }
             ProcKind::Wall(body, kind, ports) => FormKind::Wall(self.boxed(body), kind, self.ports(ports)),
             ProcKind::Call(name, args) => self.call(name.head, args, span),
@@ -277,7 +281,7 @@ impl<'a, 'g> Reader<'a, 'g> {
         Form { kind, span }
     }
 
-    fn boxed(&mut self, proc: &ast::Proc) -> Box<Form> {
+    pub fn boxed(&mut self, proc: &ast::Proc) -> Box<Form> {
         Box::new(self.form(proc))
     }
 
@@ -400,69 +404,5 @@ impl<'a, 'g> Reader<'a, 'g> {
             self.error(call.span, title, "give each parameter a value");
         }
         FormKind::Translate(index, term, args)
-    }
-
-    fn values(&mut self, exprs: &[ast::Expr]) -> Vec<Value> {
-        let value = |(index, expr): (usize, &ast::Expr)| {
-            let ExprKind::Name(ident) = expr.kind else { return self.value(expr) };
-            if ident.is_list && index + 1 < exprs.len() {
-                self.misplaced_list(ident);
-            }
-            self.element(ident, Kind::Values)
-        };
-        exprs.iter().enumerate().map(value).collect()
-    }
-
-    fn value(&mut self, expr: &ast::Expr) -> Value {
-        let kind = deep(|| match expr.kind {
-            ExprKind::Literal(Literal::Int(value)) => ValueKind::Constant(Constant::Int(value)),
-            ExprKind::Literal(Literal::Bool(value)) => ValueKind::Constant(Constant::Bool(value)),
-            ExprKind::Literal(Literal::String(text)) => {
-                ValueKind::Constant(Constant::String(self.globals.session.text(text).to_owned()))
-            }
-            ExprKind::Variant(..) | ExprKind::Tuple(_) | ExprKind::List(..) | ExprKind::Form(_) => todo!(),
-            ExprKind::Project(..) | ExprKind::If(..) | ExprKind::Is(..) | ExprKind::Part(..) => todo!(),
-            ExprKind::Name(ident) => self.single(ident).kind,
-            ExprKind::Paren(inner) => self.value(inner).kind,
-            ExprKind::Unary(op, operand) => ValueKind::Unary(op, Box::new(self.value(operand))),
-            ExprKind::Binary(op, left, right) => {
-                ValueKind::Binary(op, Box::new(self.value(left)), Box::new(self.value(right)))
-            }
-            ExprKind::Call(function, args) => self.function_call(function, args, expr.span),
-            ExprKind::Abstraction(..) if matches!(self.mode, Mode::Result | Mode::Definition) => {
-                let hint = "the result is first-order: pass a name in its place, and let a server wait on that";
-                self.error(expr.span, "the result cannot hold an abstraction", hint);
-                PLACEHOLDER
-            }
-            ExprKind::Abstraction(params, body) => {
-                let (params, body) = self.scoped(&Pattern::plain_names(params.unwrap_or(&[])), |this| this.boxed(body));
-                ValueKind::Abstraction(params, body)
-            }
-        });
-        Value { kind, span: expr.span }
-    }
-
-    fn function_call(&mut self, function: Ident, args: &[ast::Expr], span: Span) -> ValueKind {
-        let name = self.text(function);
-        let mut args = Vec::from_iter(args.iter().map(|arg| self.value(arg)));
-        let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.spelling() == name);
-        let arity = match builtin {
-            Some(builtin) => builtin.arity(),
-            None if name == FALLIBLE && self.mode == Mode::Pattern => 1,
-            None => {
-                let names = Builtin::ALL.map(Builtin::spelling).join(", ");
-                let hint = format!("the functions are {names}; a pattern may also have `{FALLIBLE}(e)`");
-                self.error(function.span, format!("`{name}` is not a function here"), hint);
-                return PLACEHOLDER;
-            }
-        };
-        if args.len() != arity {
-            self.globals.errors.push(wrong_count(name, arity, args.len(), span));
-            return PLACEHOLDER;
-        }
-        match builtin {
-            Some(builtin) => ValueKind::Builtin(builtin, args),
-            None => ValueKind::Fallible(Box::new(args.remove(0))),
-        }
     }
 }

@@ -1,9 +1,11 @@
 //! From the syntax tree of an `.enc` file to its [`Table`], with every mistake that shows without a program.
 
 mod body;
+mod case;
 mod hygiene;
 mod names;
 mod unreachable;
+mod value;
 
 use super::table::{Clause, Definition, Form, FormKind, Function, Header, Kind, MAIN, Table};
 use crate::diagnostic::{Diagnostic, closest, counted};
@@ -11,7 +13,7 @@ use crate::encode::claim::Claim;
 use crate::encode::fragment::Feature;
 use crate::session::Session;
 use crate::source::{FileId, SourceFile, Span};
-use crate::syntax::ast::{Brackets, File, Ident, ItemKind, Outcome, Pattern, Side};
+use crate::syntax::ast::{Brackets, File, Ident, ItemKind, Outcome, Side};
 use crate::syntax::lexer::{Token, tokens};
 use crate::syntax::parse;
 use body::Reader;
@@ -48,7 +50,7 @@ pub fn read(session: &Session, id: FileId) -> Reading {
         match item.kind {
             ItemKind::Def(name, params, body) => {
                 let mut reader = Reader::new(&mut globals, Mode::Definition);
-                let (params, body) = reader.scoped(&Pattern::plain_names(params), |reader| reader.form(body));
+                let (params, body) = reader.binding(params, |reader| reader.form(body));
                 let comment = comment_above(&file, item.span).unwrap_or_else(|| "From the encoding.".to_owned());
                 let name = session.text(name.name).to_owned();
                 table.defs.push(Definition { name, comment, params, body, slots: reader.finish() });
@@ -190,13 +192,20 @@ fn clause(file: &SourceFile, globals: &mut Globals, head: &Brackets<Ident>, outc
 
 /// Whether the pattern is one operator on metavariables, and the result is the same operator on their translations.
 fn mirrors(file: &SourceFile, pattern: &Form, result: &Form) -> bool {
+    let (parts, translated) = (pattern.children(), result.children());
     let words = |span: Span| {
         let text = &file.text[span.range()];
-        let kept =
-            |(token, _): &(Token, Span)| !matches!(token, Token::Comment | Token::LeftBracket | Token::RightBracket);
+        // Other brackets belong to a guard or a list.
+        let is_in_translation = |word: Span| {
+            let encloses = |part: &Form| part.span.range().contains(&((span.start + word.start) as usize));
+            translated.iter().any(|part| matches!(part.kind, FormKind::Translate(..)) && encloses(part))
+        };
+        let kept = |&(token, word): &(Token, Span)| match token {
+            Token::LeftBracket | Token::RightBracket => !is_in_translation(word),
+            _ => token != Token::Comment,
+        };
         Vec::from_iter(tokens(span.file, text).into_iter().filter(kept).map(|(_, word)| &text[word.range()]))
     };
-    let (parts, translated) = (pattern.children(), result.children());
     let is_one_operator = match &pattern.kind {
         FormKind::Par(parts) | FormKind::Sum(parts) => parts.len() == 2,
         FormKind::New(names, _) => names.len() == 1 && !words(pattern.span).contains(&".."),

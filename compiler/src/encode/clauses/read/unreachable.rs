@@ -25,7 +25,7 @@ pub(super) fn warnings(table: &Table) -> Vec<Diagnostic> {
             let clause = &table.clauses[index];
             let earlier = function.clauses[..position].iter().take(MAX_RIVALS).map(|&index| &table.clauses[index]);
             let warning = shadowed(clause, earlier).or_else(|| outside_source(table, clause, &built));
-            warnings.extend(warning.or_else(|| not_in_normal_form(clause)));
+            warnings.extend(warning.or_else(|| not_in_normal_form(clause)).or_else(|| nested_abstraction(clause)));
         }
     }
     warnings
@@ -77,14 +77,21 @@ fn not_in_normal_form(clause: &Clause) -> Option<Diagnostic> {
     Some(warning.hint("a clause sees a sum without its `0`s, and with the `new`s of its summands around it"))
 }
 
+/// A helper may be given such a term by another clause.
+fn nested_abstraction(clause: &Clause) -> Option<Diagnostic> {
+    let values = clause.pattern.descendants().filter(|_| clause.function == MAIN).flat_map(Form::values);
+    let nested = values.flat_map(|value| value.descendants().skip(1)).find(|value| value.is_abstraction())?;
+    let warning = Diagnostic::warning(clause.head, NEVER).related(nested.span, "no abstraction stands inside a value");
+    Some(warning.hint("a clause sees it named first; match `let X = fn(ys..) { Q } in P`"))
+}
+
 /// The features that one operator of the pattern of a `clause` must have, or that one of a term may have.
 fn features(form: &Form, clause: Option<&Clause>) -> Vec<Feature> {
     let is_term = clause.is_none();
     // Only in a helper can an output be one on `print`, which counts towards nothing.
     let counts_outputs = clause.is_none_or(|clause| clause.function == MAIN);
     let is_polyadic = |length: usize, has_list: bool| length - usize::from(has_list && !is_term) > 1;
-    let has_abstraction =
-        |values: &[Value]| values.iter().any(|value| matches!(value.kind, ValueKind::Abstraction(..)));
+    let has_abstraction = |values: &[Value]| values.iter().any(Value::is_abstraction);
     let present = match &form.kind {
         FormKind::Sum(parts) => {
             let is_other = |part: &Form| match part.kind {
@@ -174,7 +181,7 @@ impl Rivals<'_> {
     }
 
     fn value(&self, wide: &Value, narrow: &Value) -> bool {
-        use ValueKind::{Abstraction, Binary, Builtin, Constant, Fallible, List, Slot, Unary};
+        use ValueKind::{Abstraction, Binary, Builtin, Constant, Data, Fallible, If, List, Slot, Unary};
         deep(|| match (&wide.kind, &narrow.kind) {
             (Slot(_) | List(_), _) => true,
             (Constant(wide), Constant(narrow)) => wide == narrow,
@@ -183,6 +190,8 @@ impl Rivals<'_> {
                 a == b && self.value(wide_left, left) && self.value(wide_right, right)
             }
             (Builtin(a, wide), Builtin(b, narrow)) => a == b && self.values(wide, narrow),
+            (Data(a, wide), Data(b, narrow)) => a == b && self.values(wide, narrow),
+            (If(wide), If(narrow)) => self.values(&**wide, &**narrow),
             (Abstraction(a, wide), Abstraction(b, narrow)) => self.binders(a, b) && self.form(wide, narrow),
             (Fallible(wide), Fallible(narrow)) => self.value(wide, narrow),
             _ => false,
