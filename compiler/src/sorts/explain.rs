@@ -1,6 +1,7 @@
 //! Turns a failed unification into an error that shows both of the uses that clash.
 
-use super::graph::{Clash, Class, Graph, Head, Sort};
+use super::Sorts;
+use super::graph::{Clash, Class, Head, Sort};
 use super::show::Shower;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -19,6 +20,12 @@ pub(super) enum Subject<'s> {
     Condition,
     /// The right side of `==` or `!=`.
     Compared,
+    /// A value, and the annotation of the variable that it is given to.
+    Annotated(&'s str),
+    /// A pattern, and the value that it is to match.
+    Pattern,
+    /// An item of a list, a branch of an `if`, or a part of a form, and those before it.
+    Sibling(&'static str),
     Argument {
         def: &'s str,
         is_recursive: bool,
@@ -34,10 +41,11 @@ pub(super) struct Mismatch<'s> {
 }
 
 impl Mismatch<'_> {
-    pub fn explain(&self, graph: &mut Graph) -> Diagnostic {
+    pub fn explain(&self, sorts: &mut Sorts) -> Diagnostic {
+        let graph = &mut sorts.graph;
         let origins = [self.expected, self.found].map(|sort| graph.node(sort).origin);
         let hint = self.hint(graph.is_global(self.clash.expected.0));
-        let mut shower = Shower::new(graph);
+        let mut shower = Shower::for_error(graph, &sorts.table);
         let [expected, found, expected_part, found_part] =
             [self.expected, self.found, self.clash.expected.0, self.clash.found.0].map(|sort| shower.describe(sort));
         let title = match self.subject {
@@ -45,14 +53,23 @@ impl Mismatch<'_> {
             Subject::Operand(taker) => format!("`{taker}` takes {expected}, but this is {found}"),
             Subject::Condition => format!("a condition must be {expected}, but this is {found}"),
             Subject::Compared => format!("{expected} cannot be compared with {found}"),
+            Subject::Annotated(name) => format!("`{name}` is declared {expected}, but this is {found}"),
+            Subject::Pattern => format!("this pattern matches {found}, but the value is {expected}"),
+            Subject::Sibling(siblings) => format!("{siblings} have one sort: this is {found}, not {expected}"),
             Subject::Argument { def, .. } => format!("`{def}` takes {expected} here, but this is {found}"),
         };
-        let verb = if matches!(self.subject, Subject::Use { .. }) { "used as" } else { "this is" };
+        let verb = match self.subject {
+            Subject::Use { .. } => "used as",
+            Subject::Pattern => "matches",
+            _ => "this is",
+        };
         let mut error = Diagnostic::error(self.span, title).label(format!("{verb} {found}")).hint(hint);
 
         let holder = match self.subject {
             Subject::Argument { .. } => "the parameter",
             Subject::Compared => "the left side",
+            Subject::Pattern => "the value",
+            Subject::Sibling(_) => "the others",
             _ => "it",
         };
         let causes = [
@@ -71,10 +88,15 @@ impl Mismatch<'_> {
     }
 
     fn hint(&self, expects_global: bool) -> &'static str {
-        use Head::{Bool, Chan, Int, Proc, String};
+        use Head::{Bool, Chan, Form, Int, Payload, Proc, String, Tuple, Variant};
         match (self.clash.class, self.clash.heads, self.subject) {
-            (Some(Class::Comparable), ..) => "`==` and `!=` compare anything but abstractions",
-            (Some(Class::Showable), ..) => "`show` takes an integer, a boolean or a string",
+            (Some(Class::Comparable), ..) => "`==` and `!=` compare anything but abstractions, and data that hold one",
+            (Some(Class::Showable), ..) => "`show` takes integers, booleans, strings, and data made of them",
+            (Some(Class::Ordered), ..) => "`<` and its kind order two integers, or two strings",
+            (_, [Some(Payload), Some(Payload)], _) => "a tag always has the same number of parts",
+            (_, [Some(Tuple), Some(Tuple)], _) => "tuples of different lengths have different sorts",
+            (.., Subject::Sibling(_)) => "to mix sorts, give each a tag, as in `#Number(1)` and `#Word(\"a\")`",
+            (.., Subject::Annotated(_)) => "change the value, or the annotation",
             (.., Subject::Condition) => "compare it with something, as in `n != 0`",
             (.., Subject::Compared) => "both sides of a comparison have one sort",
             (.., Subject::Argument { is_recursive: true, .. }) => {
@@ -88,6 +110,12 @@ impl Mismatch<'_> {
             (_, [Some(Int), Some(String)], Subject::Operand("+")) => "`++` joins strings",
             (_, [Some(Int), Some(String)], _) => "`int(…)` reads an integer from a string",
             (_, [Some(String), Some(Int | Bool)], _) => "`show(…)` makes a string of an integer or a boolean",
+            (_, [Some(String), Some(Tuple | Form | Variant)], Subject::Operand("len")) => {
+                "`len` counts the characters of a string"
+            }
+            (_, [Some(Form), Some(Tuple)], Subject::Operand(_)) => {
+                "a pattern takes a tuple apart, as in `let (a, b) = pair in …`"
+            }
             (_, [Some(Chan) | None, Some(Proc)], Subject::Use { .. }) => {
                 "only an abstraction is applied; an input is written `x?(y)`, and an output `x!(y)`"
             }

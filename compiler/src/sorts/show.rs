@@ -3,13 +3,21 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{Class, Graph, Head, Shape, Sort};
+use super::written::Table;
+use crate::term::{CONS, NIL};
 
 /// Sharing makes some sorts exponentially long as text. Past this many parts, the rest is `…`.
-const MAX_PARTS: usize = 120;
+pub(super) const MAX_PARTS: usize = 120;
+/// An error shows the parts that clash on their own, so the sorts around them can be brief.
+pub(super) const MAX_PARTS_IN_ERROR: usize = 10;
 
 /// Sorts shown through one `Shower` agree on the names of their unknowns.
 pub(super) struct Shower<'g, 'a> {
     graph: &'g mut Graph<'a>,
+    /// With it, a sort that an annotation gave is shown as it was written.
+    table: Option<&'g Table<'a>>,
+    /// A definition's sort, and the text of those of its parameters that have annotations.
+    parameters: Option<(Sort, Vec<Option<String>>)>,
     names: FxHashMap<Sort, String>,
     /// The sorts being shown, outermost first, and whether each was met again inside itself.
     path: Vec<(Sort, bool)>,
@@ -19,11 +27,20 @@ pub(super) struct Shower<'g, 'a> {
 
 impl<'g, 'a> Shower<'g, 'a> {
     pub fn new(graph: &'g mut Graph<'a>) -> Self {
-        Shower { graph, names: FxHashMap::default(), path: Vec::new(), constraints: Vec::new(), parts_left: 0 }
+        let (names, path, constraints) = Default::default();
+        Shower { graph, table: None, parameters: None, names, path, constraints, parts_left: 0 }
+    }
+
+    pub fn for_error(graph: &'g mut Graph<'a>, table: &'g Table<'a>) -> Self {
+        Shower { table: Some(table), ..Shower::new(graph) }
+    }
+
+    pub fn with_parameters(self, def: Sort, written: Vec<Option<String>>) -> Self {
+        Shower { parameters: Some((self.graph.root(def), written)), ..self }
     }
 
     pub fn show(&mut self, sort: Sort) -> String {
-        self.parts_left = MAX_PARTS;
+        self.parts_left = if self.table.is_some() { MAX_PARTS_IN_ERROR } else { MAX_PARTS };
         self.part(sort)
     }
 
@@ -33,6 +50,10 @@ impl<'g, 'a> Shower<'g, 'a> {
             Shape::Unknown(Class::Channel) => "a channel".to_owned(),
             Shape::Unknown(Class::Comparable) => "a comparable value".to_owned(),
             Shape::Unknown(Class::Showable) => "a showable value".to_owned(),
+            Shape::Unknown(Class::Ordered) => "an integer or a string".to_owned(),
+            Shape::Known(Head::Payload, parts) => {
+                format!("a tag with {}", crate::diagnostic::counted(parts.len(), "part"))
+            }
             _ => format!("`{}`", self.show(sort)),
         }
     }
@@ -55,44 +76,112 @@ impl<'g, 'a> Shower<'g, 'a> {
 
     fn part(&mut self, sort: Sort) -> String {
         let sort = self.graph.root(sort);
+        let node = self.graph.node(sort);
         self.parts_left = self.parts_left.saturating_sub(1);
-        let (keyword, parts) = match self.graph.node(sort).shape {
-            Shape::Known(Head::Int, _) => return "int".to_owned(),
-            Shape::Known(Head::Bool, _) => return "bool".to_owned(),
-            Shape::Known(Head::String, _) => return "string".to_owned(),
-            Shape::Known(Head::Chan, parts) => ("chan", parts),
-            Shape::Known(Head::Proc, parts) => ("proc", parts),
+        if let (Some(table), Some(written)) = (self.table, node.written) {
+            return table.show(written, self.parts_left + 1);
+        }
+        let head = match node.shape {
             Shape::Unknown(class) => return self.unknown(sort, class),
+            Shape::Known(head, _) | Shape::Row(head, _) => head,
         };
         if let Some((_, recurs)) = self.path.iter_mut().find(|(outer, _)| *outer == sort) {
             *recurs = true;
             return self.name(sort);
         }
         self.path.push((sort, false));
-        let mut shown = Vec::new();
-        for &part in parts {
-            if self.parts_left == 0 {
-                shown.push("…".to_owned());
-                break;
+        let text = match head {
+            Head::Int => "int".to_owned(),
+            Head::Bool => "bool".to_owned(),
+            Head::String => "string".to_owned(),
+            Head::Chan => format!("chan({})", self.parts(sort)),
+            Head::Proc => format!("proc({})", self.parts(sort)),
+            Head::Tuple | Head::Payload => format!("({})", self.parts(sort)),
+            Head::Offered => {
+                let alternatives = self.graph.alternatives(sort);
+                self.list(alternatives, " or ", Self::part)
             }
-            shown.push(self.part(part));
-        }
-        let text = format!("{keyword}({})", shown.join(", "));
+            Head::Form => self.form(sort),
+            Head::Variant => self.variant(sort),
+        };
         match self.path.pop() {
             Some((_, true)) => format!("rec {}. {text}", self.name(sort)),
             _ => text,
         }
     }
 
+    fn parts(&mut self, sort: Sort) -> String {
+        let mut written = self.parameters.take_if(|(def, _)| *def == sort).into_iter().flat_map(|(_, written)| written);
+        let parts = self.graph.parts(sort);
+        self.list(parts.iter().copied(), ", ", |shower, part| {
+            written.next().flatten().unwrap_or_else(|| shower.part(part))
+        })
+    }
+
+    fn form(&mut self, sort: Sort) -> String {
+        let mut labels = self.entries(sort);
+        labels.retain(|&(_, part)| !matches!(self.graph.node(part).shape, Shape::Known(Head::Offered, [])));
+        format!("{{{}}}", self.list(labels, ", ", |shower, (label, part)| format!("{label}: {}", shower.part(part))))
+    }
+
+    fn variant(&mut self, sort: Sort) -> String {
+        let tags = self.entries(sort);
+        if let [(CONS, cons)] | [(CONS, cons), (NIL, _)] = tags[..]
+            && tags.get(1).is_none_or(|&(_, nil)| self.graph.parts(nil).is_empty())
+            && let &[item, rest] = self.graph.parts(cons)
+            && self.graph.root(rest) == sort
+        {
+            return format!("[{}]", self.part(item));
+        }
+        let tag = |shower: &mut Self, (tag, payload)| {
+            shower.parts_left -= 1;
+            if shower.graph.parts(payload).is_empty() {
+                format!("#{tag}")
+            } else {
+                format!("#{tag}({})", shower.parts(payload))
+            }
+        };
+        format!("<{}>", self.list(tags, " | ", tag))
+    }
+
+    /// By spelling.
+    fn entries(&mut self, sort: Sort) -> Vec<(&'a str, Sort)> {
+        let session = self.graph.session;
+        let mut entries =
+            Vec::from_iter(self.graph.row(sort).entries.iter().map(|(&key, &part)| (session.text(key), part)));
+        entries.sort_by_key(|&(key, _)| key);
+        entries
+    }
+
+    fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        separator: &str,
+        mut show: impl FnMut(&mut Self, T) -> String,
+    ) -> String {
+        let mut shown = Vec::new();
+        for item in items {
+            if self.parts_left == 0 {
+                shown.push("…".to_owned());
+                break;
+            }
+            shown.push(show(self, item));
+        }
+        shown.join(separator)
+    }
+
     fn unknown(&mut self, sort: Sort, class: Class) -> String {
         let is_new = !self.names.contains_key(&sort);
-        let name = self.name(sort);
         let constraint = match class {
-            Class::Any => return name,
+            Class::Any => return self.name(sort),
+            // No call can choose it, so it is what the observer takes it for.
+            Class::Ordered if self.graph.is_global(sort) => return "int".to_owned(),
+            Class::Ordered => "ordered",
             Class::Comparable => "comparable",
             Class::Showable => "showable",
             Class::Channel => "a channel",
         };
+        let name = self.name(sort);
         if is_new {
             self.constraints.push(format!("{name} is {constraint}"));
         }

@@ -26,6 +26,24 @@ pub enum Sort {
     Variable(Class),
     Channel(Vec<SortNumber>),
     Abstraction(Vec<SortNumber>),
+    Data(Datum, Vec<SortNumber>),
+}
+
+/// What the parts of a [`Sort::Data`] are.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Datum {
+    Tuple,
+    /// By spelling, each label that some form of this sort has, and whether it is read or declared. A label that is
+    /// not may be absent, and may have several sorts: its part is then [`UNSORTED`].
+    Form(Vec<(String, bool)>),
+    /// By spelling, each tag that is made or matched. Its part is a [`Datum::Payload`]. `narrowest` is the fewest tags
+    /// that a `case` or an annotation allows: with none, any other tag may come too; with all, just these may; with
+    /// fewer, some of these may not come everywhere.
+    Variant {
+        tags: Vec<String>,
+        narrowest: Option<usize>,
+    },
+    Payload,
 }
 
 /// The first sorts of every sorting.
@@ -39,7 +57,7 @@ impl Sort {
 
     fn parts(&self) -> &[SortNumber] {
         match self {
-            Sort::Channel(parts) | Sort::Abstraction(parts) => parts,
+            Sort::Channel(parts) | Sort::Abstraction(parts) | Sort::Data(_, parts) => parts,
             _ => &[],
         }
     }
@@ -49,6 +67,7 @@ impl Sort {
         match self {
             Sort::Channel(_) => Sort::Channel(parts),
             Sort::Abstraction(_) => Sort::Abstraction(parts),
+            Sort::Data(datum, _) => Sort::Data(datum.clone(), parts),
             other => other.clone(),
         }
     }
@@ -168,17 +187,32 @@ impl Sorting {
         let class = |sort: &Sort| if let Sort::Variable(class) = *sort { class } else { Class::Any };
         let nodes = Vec::from_iter(self.sorts.iter().map(|sort| graph.unknown(class(sort), Span::NOWHERE)));
         for (sort, &node) in self.sorts.iter().zip(&nodes) {
-            let head = match sort {
-                Sort::Unsorted | Sort::Variable(_) => continue,
-                Sort::Int => Head::Int,
-                Sort::Bool => Head::Bool,
-                Sort::String => Head::String,
-                Sort::Channel(_) => Head::Chan,
-                Sort::Abstraction(_) => Head::Proc,
-            };
             let parts = Vec::from_iter(sort.parts().iter().map(|&part| nodes[part as usize]));
-            let known = graph.known(head, &parts, Span::NOWHERE);
-            assert!(graph.unify(node, known).is_ok(), "an unknown sort can become any other");
+            let mut known = |head| graph.known(head, &parts, Span::NOWHERE);
+            let shape = match sort {
+                Sort::Unsorted | Sort::Variable(_) => continue,
+                Sort::Int => known(Head::Int),
+                Sort::Bool => known(Head::Bool),
+                Sort::String => known(Head::String),
+                Sort::Channel(_) => known(Head::Chan),
+                Sort::Abstraction(_) => known(Head::Proc),
+                Sort::Data(Datum::Tuple, _) => known(Head::Tuple),
+                Sort::Data(Datum::Payload, _) => known(Head::Payload),
+                Sort::Data(Datum::Form(labels), _) => {
+                    let labels = Vec::from_iter(labels.iter().zip(parts).map(|((label, is_read), part)| {
+                        (
+                            session.intern(label),
+                            if *is_read { part } else { graph.known(Head::Offered, &[part], Span::NOWHERE) },
+                        )
+                    }));
+                    let rest = graph.unknown(Class::Any, Span::NOWHERE);
+                    graph.form(labels, rest, Span::NOWHERE)
+                }
+                Sort::Data(Datum::Variant { tags, narrowest }, _) => {
+                    graph.variant(tags.iter().map(|tag| session.intern(tag)).zip(parts), *narrowest, Span::NOWHERE)
+                }
+            };
+            graph.define(node, shape);
         }
         Unifier { graph, nodes }
     }
@@ -191,14 +225,39 @@ impl Sorting {
         let channels = channels.into_iter().map(|(name, node)| (name, number(&mut nodes, graph, node))).collect();
         let mut sorts = BASIC.to_vec();
         while let Some(&node) = nodes.get_index(sorts.len() - BASIC.len()) {
-            let parts = graph.parts(node).iter().map(|&part| number(&mut nodes, graph, part)).collect();
+            let mut parts = Vec::from_iter(graph.parts(node).iter().map(|&part| number(&mut nodes, graph, part)));
+            let (row, session) = (graph.row(node), graph.session);
+            let mut entries =
+                Vec::from_iter(row.entries.iter().map(|(&key, &part)| (session.text(key).to_owned(), part)));
+            entries.sort_by(|one, other| one.0.cmp(&other.0));
+            parts.extend(entries.iter().map(|&(_, part)| match graph.alternatives(part)[..] {
+                [only] => number(&mut nodes, graph, only),
+                _ => UNSORTED,
+            }));
             sorts.push(match graph.node(node).shape {
+                // Nothing tells the order of strings from that of integers.
+                Shape::Unknown(Class::Ordered) => Sort::Int,
                 Shape::Unknown(class) => Sort::Variable(class),
-                Shape::Known(Head::Int, _) => Sort::Int,
-                Shape::Known(Head::Bool, _) => Sort::Bool,
-                Shape::Known(Head::String, _) => Sort::String,
-                Shape::Known(Head::Chan, _) => Sort::Channel(parts),
-                Shape::Known(Head::Proc, _) => Sort::Abstraction(parts),
+                Shape::Known(head, _) | Shape::Row(head, _) => match head {
+                    Head::Int => Sort::Int,
+                    Head::Bool => Sort::Bool,
+                    Head::String => Sort::String,
+                    Head::Chan => Sort::Channel(parts),
+                    Head::Proc => Sort::Abstraction(parts),
+                    Head::Tuple => Sort::Data(Datum::Tuple, parts),
+                    Head::Payload => Sort::Data(Datum::Payload, parts),
+                    Head::Form => {
+                        let labels = entries
+                            .into_iter()
+                            .map(|(label, part)| (label, graph.node(part).shape.head() != Some(Head::Offered)));
+                        Sort::Data(Datum::Form(labels.collect()), parts)
+                    }
+                    Head::Variant => {
+                        let tags = entries.into_iter().map(|(tag, _)| tag).collect();
+                        Sort::Data(Datum::Variant { tags, narrowest: row.narrowest }, parts)
+                    }
+                    Head::Offered => unreachable!("its alternatives are read in its place"),
+                },
             });
         }
         Sorting { sorts, channels }.canonical()

@@ -156,12 +156,12 @@ impl Vocabulary {
 
     pub fn alias(&self, register: Register) -> Alias {
         let letter = |sort: SortNumber| match &self.sorting[sort] {
-            Sort::Int => 'n',
+            Sort::Int | Sort::Variable(Class::Ordered) => 'n',
             Sort::String => 's',
             Sort::Unsorted if self.is_sorted => 'k',
             Sort::Unsorted | Sort::Variable(Class::Any | Class::Comparable | Class::Showable) => 'x',
             Sort::Channel(_) | Sort::Variable(Class::Channel) => 'c',
-            Sort::Bool | Sort::Abstraction(_) => '_',
+            Sort::Bool | Sort::Abstraction(_) | Sort::Data(..) => '_',
         };
         let primes = (0..register.sort).filter(|&other| letter(other) == letter(register.sort)).count() as u32;
         Alias { register, letter: letter(register.sort), primes }

@@ -4,21 +4,22 @@
 //! later calls take copies, as in Hindley-Milner inference. The sorts of global channels are never copied: all
 //! calls use the same channel, so they must agree on what it carries.
 
+mod annotation;
+mod data;
+mod expr;
 mod formula;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sorts;
 use super::explain::{Mismatch, Subject};
 use super::graph::{Class, Graph, Head, Sort};
 use super::order::{Group, callees_first};
-use crate::diagnostic::{self, Diagnostic};
+use super::written::{Table, Written};
+use crate::diagnostic::{self, Diagnostic, Severity};
 use crate::session::{Session, deep};
 use crate::source::Span;
-use crate::term::{
-    Action, Assert, BinaryOp, Builtin, DefId, Expr, ExprKind, Formula, Literal, Name, Proc, Program, Source, UnaryOp,
-    Var,
-};
+use crate::term::{Action, Assert, DefId, Expr, Formula, Name, Proc, Program, Source, Var};
 
 /// Polymorphism can double a sort with each definition, so calls may copy only so many parts of sorts.
 const PARTS_FOR_ANY_PROGRAM: usize = 2_000_000;
@@ -41,7 +42,12 @@ pub fn infer<'a>(session: &'a Session, program: &Program<'a, Source>) -> (Sorts<
         }
         inference.sorts.graph.undo(mark);
     }
-    (inference.sorts, inference.errors)
+    let Inference { mut sorts, mut errors, has_data, .. } = inference;
+    let has_subtypes = has_data || !sorts.annotations.is_empty();
+    if has_subtypes && errors.iter().all(|error| error.severity == Severity::Warning) {
+        errors.extend(super::flow::check(&mut sorts, program));
+    }
+    (sorts, errors)
 }
 
 /// The sorts of a program without errors, in which the moves of one of its formulas have a say.
@@ -52,29 +58,50 @@ pub fn infer_with<'a>(session: &'a Session, program: &Program<'a, Source>, formu
 }
 
 fn processes<'a, 'p>(session: &'a Session, program: &'p Program<'a, Source>) -> Inference<'a, 'p> {
-    let sorts = Sorts { graph: Graph::new(session), vars: FxHashMap::default(), defs: Vec::new() };
-    let statuses = vec![Status::Open; program.defs.len()];
+    let sorts = Sorts {
+        graph: Graph::new(session),
+        vars: FxHashMap::default(),
+        defs: Vec::new(),
+        table: Table::new(session, &program.types),
+        annotations: FxHashMap::default(),
+        projections: FxHashMap::default(),
+    };
     let mut inference = Inference {
         session,
         program,
         sorts,
-        statuses,
+        statuses: vec![Status::Open; program.defs.len()],
         parts_allowed: PARTS_FOR_ANY_PROGRAM,
+        shared_types: FxHashMap::default(),
+        generalised: FxHashSet::default(),
+        has_data: false,
         gave_up: false,
+        blamed: FxHashSet::default(),
+        failures: 0,
         errors: Vec::new(),
     };
+    inference.read_types();
     inference.declare_globals();
     for def in &program.defs {
         let params = inference.vars(def.params);
-        let sort = inference.sorts.graph.known(Head::Proc, &params, def.span);
+        let graph = &mut inference.sorts.graph;
+        let sort =
+            if def.is_const { graph.unknown(Class::Any, def.span) } else { graph.known(Head::Proc, &params, def.span) };
         inference.sorts.defs.push(sort);
     }
     for Group { defs, callers } in callees_first(program) {
-        defs.iter().for_each(|def| inference.proc(&program.defs[def.index()].body));
-        let status = if callers == 1 { Status::CalledOnce } else { Status::Generalised };
+        let failures = inference.failures;
+        defs.iter().for_each(|&def| inference.def(def));
+        inference.sorts.graph.settle();
+        let status = match callers {
+            _ if inference.failures > failures => Status::Failed,
+            1 => Status::CalledOnce,
+            _ => Status::Generalised,
+        };
         defs.iter().for_each(|def| inference.statuses[def.index()] = status);
     }
     program.roots().for_each(|root| inference.proc(root));
+    inference.sorts.graph.settle();
     inference
 }
 
@@ -87,6 +114,8 @@ enum Status {
     Generalised,
     /// There is just one call, so sharing the sort accepts the same programs as copying it.
     CalledOnce,
+    /// Its sort may be the fruit of a mistake, so calls are not held to it.
+    Failed,
 }
 
 struct Inference<'a, 'p> {
@@ -95,7 +124,15 @@ struct Inference<'a, 'p> {
     sorts: Sorts<'a>,
     statuses: Vec<Status>,
     parts_allowed: usize,
+    /// The sorts of type variables, and of the large types that all annotations share.
+    shared_types: FxHashMap<Written, Sort>,
+    /// The variables whose every use takes a copy of the sort, so that `let none = #None` fits any option.
+    generalised: FxHashSet<Var>,
+    has_data: bool,
     gave_up: bool,
+    /// The uses that took part in an error. Another clash with one of them is taken for the same mistake.
+    blamed: FxHashSet<Span>,
+    failures: usize,
     errors: Vec<Diagnostic>,
 }
 
@@ -105,18 +142,35 @@ impl<'a> Inference<'a, '_> {
             self.sorts.vars.insert(channel, world_sort(&mut self.sorts.graph, channel, Span::NOWHERE));
         }
         self.declare_channels(&self.program.channels);
-        self.sorts.vars.values().for_each(|&sort| self.sorts.graph.make_global(sort));
+        for var in Var::WORLD.map(|(var, _)| var).iter().chain(&self.program.channels) {
+            self.sorts.graph.make_global(self.sorts.vars[var]);
+        }
     }
 
     fn declare_channels(&mut self, channels: &[Var]) {
         for &var in channels {
             let sort = self.sorts.graph.unknown(Class::Channel, self.session.binder(var));
-            self.sorts.vars.insert(var, sort);
+            self.bind(var, sort, self.session.binder(var));
         }
     }
 
     fn var(&mut self, var: Var) -> Sort {
-        *self.sorts.vars.entry(var).or_insert_with(|| self.sorts.graph.unknown(Class::Any, Span::NOWHERE))
+        if !self.sorts.vars.contains_key(&var) {
+            let sort = self.sorts.graph.unknown(Class::Any, Span::NOWHERE);
+            self.bind(var, sort, Span::NOWHERE);
+        }
+        let sort = self.sorts.vars[&var];
+        if self.generalised.contains(&var) { self.sorts.graph.instantiate(&[sort])[0] } else { sort }
+    }
+
+    fn def(&mut self, id: DefId) {
+        let def = &self.program.defs[id.index()];
+        self.proc(&def.body);
+        if def.is_const
+            && let Proc::Let(var, ..) = def.body
+        {
+            self.sorts.defs[id.index()] = self.sorts.vars[&var];
+        }
     }
 
     fn vars(&mut self, vars: &[Var]) -> Vec<Sort> {
@@ -125,7 +179,7 @@ impl<'a> Inference<'a, '_> {
 
     fn proc(&mut self, proc: &Proc<Source>) {
         deep(|| match *proc {
-            Proc::Case(_) => todo!(),
+            Proc::Case(case) => self.case(case),
             Proc::Nil => {}
             Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
             Proc::Sum(branches) => {
@@ -154,7 +208,10 @@ impl<'a> Inference<'a, '_> {
             }
             Proc::Let(var, value, body) => {
                 let sort = self.expr(value);
-                self.sorts.vars.insert(var, sort);
+                self.bind(var, sort, value.span);
+                if data::is_small_constant(value) && !self.sorts.annotations.contains_key(&var) {
+                    self.generalised.insert(var);
+                }
                 self.proc(body);
             }
             Proc::Call(def, args, span) => self.call(def, args, span),
@@ -189,113 +246,45 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn call(&mut self, def: DefId, args: &[Expr<Source>], span: Span) {
-        self.parts_allowed += PARTS_PER_ARGUMENT * args.len();
-        let (status, copied) = (self.statuses[def.index()], self.sorts.graph.parts_copied());
-        let copies = status == Status::Generalised || (status == Status::CalledOnce && copied < PARTS_COPIED_FREELY);
-        if copies && copied > self.parts_allowed && !self.gave_up {
-            let hint = "each call copies the sort of a polymorphic definition, and nested calls can double it";
-            self.errors.push(Diagnostic::error(span, "the sorts of this program grow too large").hint(hint));
-            self.gave_up = true;
-        }
-        if self.gave_up {
-            return;
-        }
-        let name = self.session.text(self.program.defs[def.index()].name);
-        let subject = Subject::Argument { def: name, is_recursive: status == Status::Open };
         let params = self.sorts.graph.parts(self.sorts.defs[def.index()]);
-        let params = if copies { self.sorts.graph.instantiate(params) } else { params.to_vec() };
-        for (param, arg) in params.into_iter().zip(args) {
-            let found = self.expr(arg);
-            self.unify(param, found, subject, arg.span);
-        }
-    }
-
-    fn condition(&mut self, expr: &Expr<Source>) {
-        let (expected, found) = (self.sorts.graph.known(Head::Bool, &[], expr.span), self.expr(expr));
-        self.unify(expected, found, Subject::Condition, expr.span);
-    }
-
-    /// The sort of `operand`, if it is in the class that the construct `taker` at `span` needs.
-    fn require_class(&mut self, operand: &Expr<Source>, class: Class, taker: &str, span: Span) -> Option<Sort> {
-        let (expected, found) = (self.sorts.graph.unknown(class, span), self.expr(operand));
-        self.unify(expected, found, Subject::Operand(taker), operand.span).then_some(found)
-    }
-
-    fn expr(&mut self, expr: &Expr<Source>) -> Sort {
-        let span = expr.span;
-        let head = match expr.kind {
-            ExprKind::Data(..)
-            | ExprKind::If(_)
-            | ExprKind::Const(_)
-            | ExprKind::Builtin(Builtin::Slice | Builtin::Find | Builtin::Ord | Builtin::Chr | Builtin::Unmatched, _) =>
-            {
-                todo!()
-            }
-            ExprKind::Var(var) => return self.var(var),
-            ExprKind::Abstraction((), code) => {
-                let params = self.vars(code.params);
-                self.proc(&code.body);
-                return self.sorts.graph.known(Head::Proc, &params, span);
-            }
-            ExprKind::Literal(Literal::Int(_)) => Head::Int,
-            ExprKind::Literal(Literal::Bool(_)) => Head::Bool,
-            ExprKind::Literal(Literal::String(_)) => Head::String,
-            ExprKind::Unary(op, operand) => {
-                let head = if op == UnaryOp::Not { Head::Bool } else { Head::Int };
-                return self.operation([operand], (head, head), op.spelling(), span);
-            }
-            ExprKind::Binary(op, left, right) => return deep(|| self.binary(op, left, right, span)),
-            ExprKind::Builtin(Builtin::Show, args) => {
-                deep(|| self.require_class(&args[0], Class::Showable, "show", span));
-                Head::String
-            }
-            ExprKind::Builtin(builtin @ Builtin::Arg, args) => {
-                return self.operation(args, (Head::Int, Head::String), builtin.spelling(), span);
-            }
-            ExprKind::Builtin(builtin @ (Builtin::Int | Builtin::Len | Builtin::Argc), args) => {
-                return self.operation(args, (Head::String, Head::Int), builtin.spelling(), span);
-            }
-        };
-        self.sorts.graph.known(head, &[], span)
-    }
-
-    /// The result of the operator or function `taker`. After a wrong operand it may be any sort, since
-    /// the operator itself may be the mistake.
-    fn operation<'e>(
-        &mut self,
-        operands: impl IntoIterator<Item = &'e Expr<'e, Source>>,
-        (takes, gives): (Head, Head),
-        taker: &str,
-        span: Span,
-    ) -> Sort {
+        let params = self.instance(def, params, span);
+        let name = self.session.text(self.program.defs[def.index()].name);
+        let subject = Subject::Argument { def: name, is_recursive: self.statuses[def.index()] == Status::Open };
+        // Arguments in the wrong order are one mistake.
         let mut agrees = true;
-        for operand in operands {
-            let (expected, found) = (self.sorts.graph.known(takes, &[], span), deep(|| self.expr(operand)));
-            agrees = agrees && self.unify(expected, found, Subject::Operand(taker), operand.span);
+        for (position, arg) in args.iter().enumerate() {
+            let found = self.expr(arg);
+            agrees = agrees && params.get(position).is_none_or(|&param| self.unify(param, found, subject, arg.span));
         }
-        if agrees { self.sorts.graph.known(gives, &[], span) } else { self.sorts.graph.unknown(Class::Any, span) }
     }
 
-    fn binary(&mut self, op: BinaryOp, left: &Expr<Source>, right: &Expr<Source>, span: Span) -> Sort {
-        use BinaryOp::*;
-        let signature = match op {
-            Equal | NotEqual => {
-                let (expected, found) =
-                    (self.require_class(left, Class::Comparable, op.spelling(), span), self.expr(right));
-                expected.map(|expected| self.unify(expected, found, Subject::Compared, right.span));
-                return self.sorts.graph.known(Head::Bool, &[], span);
-            }
-            // A written `and` is wider than its right side. This one joins the guards of a summand.
-            And if span == right.span => {
-                [left, right].into_iter().for_each(|guard| self.condition(guard));
-                return self.sorts.graph.known(Head::Bool, &[], span);
-            }
-            Or | And => (Head::Bool, Head::Bool),
-            Less | LessOrEqual | Greater | GreaterOrEqual => (Head::Int, Head::Bool),
-            Add | Subtract | Multiply | Divide | Remainder => (Head::Int, Head::Int),
-            Concat => (Head::String, Head::String),
+    /// The sorts that a use of `def` at `span` is held to, in place of `sorts`. There are none after a mistake.
+    fn instance(&mut self, def: DefId, sorts: &[Sort], span: Span) -> Vec<Sort> {
+        self.parts_allowed += PARTS_PER_ARGUMENT * sorts.len();
+        let copies = match self.statuses[def.index()] {
+            Status::Open => false,
+            Status::Generalised => true,
+            Status::CalledOnce => self.sorts.graph.parts_copied() < PARTS_COPIED_FREELY,
+            Status::Failed => return Vec::new(),
         };
-        self.operation([left, right], signature, op.spelling(), span)
+        match copies {
+            true if self.is_within_allowance(span) => self.sorts.graph.instantiate(sorts),
+            true => Vec::new(),
+            false => sorts.to_vec(),
+        }
+    }
+
+    fn is_within_allowance(&mut self, span: Span) -> bool {
+        if self.sorts.graph.parts_copied() > self.parts_allowed {
+            self.give_up(span, "each call copies the sort of a polymorphic definition, and nested calls can double it");
+        }
+        !self.gave_up
+    }
+
+    fn give_up(&mut self, span: Span, hint: &str) {
+        if !std::mem::replace(&mut self.gave_up, true) {
+            self.errors.push(Diagnostic::error(span, "the sorts of this program grow too large").hint(hint));
+        }
     }
 
     /// Whether they agree.
@@ -304,11 +293,15 @@ impl<'a> Inference<'a, '_> {
             return false;
         }
         let Err(clash) = self.sorts.graph.unify(expected, found) else { return true };
-        // A guard over several summands is checked once for each.
-        if self.errors.last().is_none_or(|last| last.span != span) {
-            self.errors.push(Mismatch { expected, found, clash, subject, span }.explain(&mut self.sorts.graph));
-            self.gave_up = self.errors.len() >= MAX_ERRORS;
+        self.failures += 1;
+        let [whole, other_whole] = [expected, found].map(|sort| self.sorts.graph.node(sort).origin);
+        let uses = [span, whole, other_whole, clash.expected.1, clash.found.1];
+        let uses = uses.into_iter().filter(|&origin| origin != Span::NOWHERE);
+        if !uses.clone().any(|origin| self.blamed.contains(&origin)) {
+            self.errors.push(Mismatch { expected, found, clash, subject, span }.explain(&mut self.sorts));
         }
+        self.blamed.extend(uses);
+        self.gave_up = self.failures >= MAX_ERRORS && !self.errors.is_empty();
         false
     }
 }
