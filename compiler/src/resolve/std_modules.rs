@@ -9,5 +9,8 @@ pub const STD_MODULES: &[(&str, &str)] = &[
     ("std/forms", include_str!("../../std/forms.hopi")),
     ("std/join", include_str!("../../std/join.hopi")),
     ("std/lambda", include_str!("../../std/lambda.hopi")),
+    ("std/list", include_str!("../../std/list.hopi")),
+    ("std/map", include_str!("../../std/map.hopi")),
     ("std/objects", include_str!("../../std/objects.hopi")),
+    ("std/string", include_str!("../../std/string.hopi")),
 ];
