@@ -1,6 +1,7 @@
 //! Sort inference, with recursive sorts and polymorphic definitions.
 //! Entry point: [`infer`]. Printer: [`Sorts::print`].
 
+mod assertion;
 mod coverage;
 mod explain;
 mod flow;

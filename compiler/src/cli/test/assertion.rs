@@ -5,6 +5,7 @@ use hopi::diagnostic::{self, Diagnostic};
 use hopi::pipeline::Checked;
 use hopi::search::Settings;
 use hopi::session::Session;
+use hopi::term::types::TypeAssert;
 use hopi::term::{Assert, Claim, Comparison, Relation, Source};
 
 use super::tally::Finding;
@@ -38,6 +39,19 @@ pub fn test<'a>(checked: &Checked<'a>, assert: &Assert<'a, Source>, settings: &S
             Finding::Undecided(warning + &searching::explain(&limit) + "\n")
         }
     }
+}
+
+pub fn test_type(checked: &mut Checked, assert: &TypeAssert) -> Finding {
+    let Some(sorts) = &mut checked.sorts else {
+        return Finding::Undecided("a first-order file has no types\n".to_owned());
+    };
+    let reason = match (sorts.subtype(&checked.written.types, assert), assert.negated) {
+        (Ok(()), false) | (Err(_), true) => return Finding::Passed,
+        (Ok(()), true) => "the left type is a subtype of the right".to_owned(),
+        (Err(reason), false) => reason,
+    };
+    let error = Diagnostic::error(assert.span, "this assertion is false");
+    Finding::Failed(diagnostic::render(checked.session, &[error], true) + &reason + "\n")
 }
 
 fn related(comparison: Comparison) -> String {

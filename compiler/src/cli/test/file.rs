@@ -84,13 +84,18 @@ struct FileTests<'t, 'a> {
 }
 
 impl<'a> FileTests<'_, 'a> {
-    fn run(self, tally: &mut Tally) {
+    fn run(mut self, tally: &mut Tally) {
         let source = self.checked.session.file(self.checked.root);
         let (name, asserts) = (&source.name, self.checked.program.asserts.clone());
         for assert in &asserts {
             tally.run(format!("{name}:{} assert", source.position(assert.span.start).0), || {
                 assertion::test(&self.checked, assert, &self.settings())
             });
+        }
+        let types = self.checked.written.types.clone();
+        for assert in &types.asserts {
+            let line = source.position(assert.span.start).0;
+            tally.run(format!("{name}:{line} assert"), || assertion::test_type(&mut self.checked, assert));
         }
         for &line in &self.expected.fates {
             tally.run(format!("{name} {}", line.word()), || fate::test(&self.checked, line, &self.settings()));
@@ -116,7 +121,11 @@ impl<'a> FileTests<'_, 'a> {
                     "a program on standard input cannot be read again for its native runs; save it in a file\n";
                 tally.run(format!("{name} run"), || Finding::Undecided(reason.to_owned()));
             }
-        } else if asserts.is_empty() && !self.expected.has_claims() && self.snapshots.is_none() {
+        } else if asserts.is_empty()
+            && types.asserts.is_empty()
+            && !self.expected.has_claims()
+            && self.snapshots.is_none()
+        {
             tally.run(format!("{name} check"), || Finding::Passed);
         }
     }

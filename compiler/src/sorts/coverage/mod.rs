@@ -5,7 +5,7 @@
 
 mod positions;
 
-pub use positions::{Position, PositionId, Positions, Step};
+pub use positions::{PositionId, Positions, Step};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};

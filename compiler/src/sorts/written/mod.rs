@@ -4,10 +4,10 @@
 mod show;
 mod subtype;
 
-pub use subtype::{Difference, Obligation};
+pub use subtype::Difference;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::session::{Session, Symbol, deep};
 use crate::term::types::{Type, TypeId, TypeKind, Types};
@@ -70,6 +70,8 @@ pub struct Table<'a> {
     /// The items that have been named, and not unfolded yet.
     pending: Vec<(Written, TypeId, &'a [Written])>,
     nodes_allowed: usize,
+    /// Pairs of a subtype and a supertype.
+    proved: FxHashSet<[Written; 2]>,
 }
 
 #[derive(Default)]
@@ -92,6 +94,7 @@ impl<'a> Table<'a> {
             bodies: FxHashMap::default(),
             names: types.items.iter().map(|item| item.name).collect(),
             pending: Vec::new(),
+            proved: FxHashSet::default(),
             nodes_allowed: NODES_FOR_ANY_PROGRAM + NODES_PER_TYPE_WRITTEN * types.items.len(),
         }
     }

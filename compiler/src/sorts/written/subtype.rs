@@ -62,19 +62,13 @@ impl Table<'_> {
         }
     }
 
-    /// The outermost pair of parts that keeps `below` from being a subtype of `above`. The pairs in `proved` are
-    /// taken to hold, and those that this comparison proves are added.
-    pub fn difference(
-        &self,
-        below: Written,
-        above: Written,
-        proved: &mut FxHashSet<[Written; 2]>,
-    ) -> Option<([Written; 2], Difference)> {
+    /// The outermost pair of parts that keeps `below` from being a subtype of `above`.
+    pub fn difference(&mut self, below: Written, above: Written) -> Option<([Written; 2], Difference)> {
         let (mut pairs, mut assumed) = (vec![[below, above]], FxHashSet::default());
         let mut next = 0;
         while let Some(&pair @ [below, above]) = pairs.get(next) {
             next += 1;
-            if proved.contains(&pair) || !assumed.insert(pair) {
+            if self.proved.contains(&pair) || !assumed.insert(pair) {
                 continue;
             }
             if let (Kind::Proc(_, uses), Kind::Proc(_, Some(allows))) = (self.shape(below), self.shape(above))
@@ -87,7 +81,7 @@ impl Table<'_> {
                 Err(difference) => return Some((pair, difference)),
             }
         }
-        proved.extend(assumed);
+        self.proved.extend(assumed);
         None
     }
 }

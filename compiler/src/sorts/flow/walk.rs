@@ -1,0 +1,401 @@
+//! The flows of a program, definition by definition, callees first.
+
+use rustc_hash::FxHashMap;
+
+use super::annotation::{Annotation, Annotations};
+use super::explain::Explainer;
+use super::network::{Kind, Network, Origin, Step, Term, numbered};
+use super::summary::{Root, Summary};
+use crate::diagnostic::Diagnostic;
+use crate::session::deep;
+use crate::sorts::Sorts;
+use crate::sorts::coverage::{self, Positions, cover};
+use crate::sorts::graph::{Class, Graph, Head, Shape, Sort};
+use crate::sorts::order::{Group, callees_first};
+use crate::sorts::written::Written;
+use crate::source::Span;
+use crate::term::{
+    Action, CONS, Case, Constructor, DataOp, DefId, Expr, ExprKind, Field, NIL, Name, Proc, Program, Source, Var,
+};
+
+/// Many unlike values can meet many uses, so the flows may take only so many steps.
+const WORK_FOR_ANY_PROGRAM: usize = 10_000_000;
+/// The allowance grows with the program, so that size alone is never refused.
+const WORK_PER_NODE: usize = 1_000;
+/// The length of a list that is written out is known up to this.
+const ITEMS_COUNTED: usize = 8;
+
+/// How a call gets at a definition.
+enum Callee<'a> {
+    /// The calls share its slots: they are its own, or there is just one.
+    Shared,
+    /// It needs a summary, which the first call makes.
+    Solved,
+    Summarised(Summary<'a>),
+}
+
+pub struct Walk<'w, 'a> {
+    program: &'w Program<'a, Source>,
+    graph: &'w mut Graph<'a>,
+    sorts: Inferred<'w>,
+    network: Network<'w, 'a>,
+    annotations: Annotations,
+    cases: Vec<(&'a Case<'a, Source>, Positions)>,
+    /// What each variable holds.
+    sources: FxHashMap<Var, Term>,
+    defs: Vec<(Vec<Root>, Callee<'a>)>,
+    work_allowed: usize,
+}
+
+/// What unification found.
+struct Inferred<'w> {
+    vars: &'w FxHashMap<Var, Sort>,
+    defs: &'w [Sort],
+    annotations: &'w FxHashMap<Var, Vec<(Written, Span)>>,
+    projections: &'w FxHashMap<Span, Sort>,
+}
+
+impl<'w, 'a> Walk<'w, 'a> {
+    pub fn new(sorts: &'w mut Sorts<'a>, program: &'w Program<'a, Source>) -> Self {
+        let Sorts { graph, vars, defs, table, annotations, projections } = sorts;
+        Walk {
+            program,
+            network: Network::new(graph.session, table),
+            graph,
+            sorts: Inferred { vars, defs, annotations, projections },
+            annotations: Annotations::default(),
+            cases: Vec::new(),
+            sources: FxHashMap::default(),
+            defs: program.defs.iter().map(|_| (Vec::new(), Callee::Shared)).collect(),
+            work_allowed: WORK_FOR_ANY_PROGRAM,
+        }
+    }
+
+    pub fn run(mut self) -> Vec<Diagnostic> {
+        let program = self.program;
+        self.sources.insert(Var::READLN, self.network.slot());
+        program.channels.iter().for_each(|&channel| self.new_channel(channel));
+        for Group { defs, callers } in callees_first(program) {
+            defs.iter().for_each(|&def| self.declare(def));
+            defs.iter().for_each(|&def| self.define(def));
+            if !self.network.solve(self.work_allowed) {
+                return vec![too_large(program.defs[defs[0].index()].span)];
+            }
+            // With a summary, an error in a library is shown at the program's call.
+            for def in defs.iter().filter(|def| callers > 1 || program.defs[def.index()].imported) {
+                self.defs[def.index()].1 = Callee::Solved;
+            }
+        }
+        program.roots().for_each(|root| self.proc(root));
+        if !self.network.solve(self.work_allowed) {
+            return vec![too_large(self.network.last_site)];
+        }
+        Explainer { network: &self.network, annotations: &self.annotations.list, cases: &self.cases }.errors()
+    }
+
+    fn declare(&mut self, id: DefId) {
+        let (def, sort) = (&self.program.defs[id.index()], self.sorts.defs[id.index()]);
+        self.defs[id.index()].0 = match def.is_const {
+            true => vec![(self.slot_unless_flat(Some(sort)), true, sort)],
+            false => def
+                .params
+                .iter()
+                .zip(self.graph.parts(sort))
+                .map(|(&param, &sort)| (self.bind(param), false, sort))
+                .collect(),
+        };
+    }
+
+    fn define(&mut self, id: DefId) {
+        let def = &self.program.defs[id.index()];
+        self.proc(&def.body);
+        if def.is_const
+            && let Proc::Let(var, ..) = def.body
+        {
+            self.network.flow(self.sources[&var], self.defs[id.index()].0[0].0, def.span);
+        }
+    }
+
+    /// The targets of a call's arguments, or the source of a constant.
+    fn instance(&mut self, def: DefId, sites: &[Span]) -> Vec<Term> {
+        let (roots, callee) = &mut self.defs[def.index()];
+        // Sharing is sound, and only refuses more: it is better than to run out of work.
+        if self.network.work < self.work_allowed / 2 {
+            if let Callee::Solved = callee {
+                self.network.solve(self.work_allowed);
+                *callee = Callee::Summarised(Summary::of(&mut self.network, self.graph, roots));
+            }
+            if let Callee::Summarised(summary) = callee {
+                return summary.instantiate(&mut self.network, sites);
+            }
+        }
+        roots.iter().map(|&(term, ..)| term).collect()
+    }
+
+    fn is_flat(&mut self, sort: Option<Sort>) -> bool {
+        let shape = sort.map(|sort| self.graph.node(sort).shape);
+        matches!(shape, Some(Shape::Known(Head::Int | Head::Bool | Head::String, _) | Shape::Unknown(Class::Ordered)))
+    }
+
+    fn slot_unless_flat(&mut self, sort: Option<Sort>) -> Term {
+        if self.is_flat(sort) { Term::Flat } else { self.network.slot() }
+    }
+
+    /// Where the values for a variable go.
+    fn bind(&mut self, var: Var) -> Term {
+        let declared = self.sorts.annotations.get(&var).into_iter().flatten();
+        let ends = Vec::from_iter(declared.map(|&(written, span)| {
+            (self.annotations.add(&mut self.network, Annotation { var, written, span }), span)
+        }));
+        let [target, source] = match ends[..] {
+            [] => [self.slot_unless_flat(self.sorts.vars.get(&var).copied()); 2],
+            [(only, _)] => only,
+            _ => {
+                let [all_targets, all_sources] = [self.network.slot(), self.network.slot()];
+                for ([target, source], span) in ends {
+                    self.network.flow(all_targets, target, span);
+                    self.network.flow(source, all_sources, span);
+                }
+                [all_targets, all_sources]
+            }
+        };
+        self.sources.insert(var, source);
+        target
+    }
+
+    fn assign(&mut self, var: Var, source: Term, site: Span) {
+        if self.sorts.annotations.contains_key(&var) {
+            let target = self.bind(var);
+            self.network.flow(source, target, site);
+        } else {
+            self.sources.insert(var, source);
+        }
+    }
+
+    fn new_channel(&mut self, var: Var) {
+        let (messages, span) = (self.network.slot(), self.network.session.binder(var));
+        let channel =
+            self.network.value(Kind::Channel, [(Step::Input, messages), (Step::Output, messages)], Origin::Code(span));
+        self.assign(var, channel, span);
+    }
+
+    fn name(&mut self, Name { var, span }: Name) -> Term {
+        let source = self.sources.get(&var).copied().unwrap_or(Term::Flat);
+        if var != Var::READLN {
+            return source;
+        }
+        // The outside world answers on the two channels of a request.
+        let (network, origin) = (&mut self.network, Origin::Code(span));
+        let (requests, answers) = (network.slot(), network.need(Step::Output, Term::Flat, origin));
+        let world = network.tuple(&[answers, answers], false, origin);
+        [world, source].into_iter().for_each(|target| network.flow(requests, target, span));
+        network.value(Kind::Channel, [(Step::Input, source), (Step::Output, requests)], origin)
+    }
+
+    fn params(&mut self, params: &[Var], span: Span) -> Term {
+        let targets = Vec::from_iter(params.iter().map(|&param| self.bind(param)));
+        self.network.tuple(&targets, false, Origin::Code(span))
+    }
+
+    fn exprs(&mut self, exprs: &[Expr<'a, Source>]) -> Vec<Term> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn take_step(&mut self, source: Term, step: Step, part: Term, span: Span) {
+        let use_ = self.network.need(step, part, Origin::Code(span));
+        self.network.flow(source, use_, span);
+    }
+
+    fn pass(&mut self, subject: Name, step: Step, args: &[Expr<'a, Source>], span: Span) {
+        let (source, args) = (self.name(subject), self.exprs(args));
+        let message = self.network.tuple(&args, true, Origin::Code(span));
+        self.take_step(source, step, message, span);
+    }
+
+    fn proc(&mut self, proc: &Proc<'a, Source>) {
+        self.work_allowed += WORK_PER_NODE;
+        deep(|| match *proc {
+            Proc::Nil => {}
+            Proc::Par(parts) => parts.iter().for_each(|part| self.proc(part)),
+            Proc::Sum(branches) => {
+                for branch in branches {
+                    branch.guard.map(|guard| self.expr(guard));
+                    match branch.action {
+                        Action::Output(channel, args) => self.pass(channel, Step::Output, args, branch.span),
+                        Action::Input(channel, params) => {
+                            let (source, message) = (self.name(channel), self.params(params, branch.span));
+                            self.take_step(source, Step::Input, message, branch.span);
+                        }
+                        Action::Tau => {}
+                    }
+                    self.proc(&branch.then);
+                }
+            }
+            Proc::Bang(body) | Proc::Wall(_, body) => self.proc(body),
+            Proc::New(channels, body) => {
+                channels.iter().for_each(|&channel| self.new_channel(channel));
+                self.proc(body);
+            }
+            Proc::If(condition, yes, no) => {
+                self.expr(condition);
+                self.proc(yes);
+                self.proc(no);
+            }
+            Proc::Let(var, value, body) => {
+                let source = self.expr(value);
+                self.assign(var, source, value.span);
+                self.proc(body);
+            }
+            Proc::Case(case) => self.case(case),
+            Proc::Call(def, args, _) => {
+                let sites = Vec::from_iter(args.iter().map(|arg| arg.span));
+                let sources = self.exprs(args);
+                if sources.len() == self.defs[def.index()].0.len() {
+                    for ((source, target), site) in sources.into_iter().zip(self.instance(def, &sites)).zip(sites) {
+                        self.network.flow(source, target, site);
+                    }
+                }
+            }
+            Proc::Apply((), abstraction, args) => {
+                let span = args.last().map_or(abstraction.span, |last| abstraction.span.to(last.span));
+                self.pass(abstraction, Step::Call, args, span);
+            }
+            Proc::Serve(never, ..) => match never {},
+        });
+    }
+
+    fn expr(&mut self, expr: &Expr<'a, Source>) -> Term {
+        self.work_allowed += WORK_PER_NODE;
+        let span = expr.span;
+        deep(|| match expr.kind {
+            ExprKind::Var(var) => self.name(Name { var, span }),
+            ExprKind::Const(def) => self.instance(def, &[span]).first().copied().unwrap_or(Term::Flat),
+            ExprKind::Abstraction((), code) => {
+                let params = self.params(code.params, span);
+                self.proc(&code.body);
+                self.network.value(Kind::Code, [(Step::Call, params)], Origin::Code(span))
+            }
+            ExprKind::Data(op, operands) => {
+                let operands = self.exprs(operands);
+                self.data(op, &operands, span)
+            }
+            ExprKind::If([condition, yes, no]) => {
+                let (_, branches, either) =
+                    (self.expr(condition), [self.expr(yes), self.expr(no)], self.network.slot());
+                branches.into_iter().for_each(|branch| self.network.flow(branch, either, span));
+                either
+            }
+            ExprKind::Literal(_) => Term::Flat,
+            ExprKind::Unary(_, operand) => self.flat([operand]),
+            ExprKind::Binary(_, left, right) => self.flat([left, right]),
+            ExprKind::Builtin(_, args) => self.flat(args),
+        })
+    }
+
+    fn flat<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr<'a, Source>>) -> Term
+    where
+        'a: 'e,
+    {
+        operands.into_iter().for_each(|operand| _ = self.expr(operand));
+        Term::Flat
+    }
+
+    fn data(&mut self, op: DataOp, operands: &[Term], span: Span) -> Term {
+        let origin = Origin::Code(span);
+        match op {
+            DataOp::Make(Constructor::Tuple) => self.network.tuple(operands, true, origin),
+            DataOp::Make(Constructor::Variant(tag)) => {
+                self.network.value(Kind::Tagged(tag), numbered(operands), origin)
+            }
+            DataOp::List { has_rest } => self.list(operands, has_rest, span),
+            DataOp::Form(fields) => self.form(fields, operands, origin),
+            DataOp::Project(label) => {
+                let part = self.slot_unless_flat(self.sorts.projections.get(&span).copied());
+                self.take_step(operands[0], Step::Label(label), part, span);
+                part
+            }
+            // Only `desugar` writes these, for a program that has been checked.
+            DataOp::Is(..) | DataOp::Part(_) => Term::Flat,
+        }
+    }
+
+    fn list(&mut self, operands: &[Term], has_rest: bool, span: Span) -> Term {
+        let (network, origin) = (&mut self.network, Origin::Code(span));
+        let [nil, cons] = [NIL, CONS].map(|tag| Kind::Tagged(network.session.intern(tag)));
+        let (items, rest) = operands.split_at(operands.len() - usize::from(has_rest));
+        let mut rest = rest.first().copied().unwrap_or_else(|| network.value(nil, [], origin));
+        let (counted, others) = items.split_at(items.len().min(ITEMS_COUNTED));
+        if !others.is_empty() {
+            let (item, tail) = (network.slot(), network.slot());
+            others.iter().for_each(|&other| network.flow(other, item, span));
+            let more = network.value(cons, numbered(&[item, tail]), origin);
+            [rest, more].into_iter().for_each(|source| network.flow(source, tail, span));
+            rest = more;
+        }
+        counted.iter().rfold(rest, |rest, &item| network.value(cons, numbered(&[item, rest]), origin))
+    }
+
+    fn form(&mut self, fields: &[Field], operands: &[Term], origin: Origin) -> Term {
+        let network = &mut self.network;
+        let (mut labels, mut base) = (FxHashMap::default(), None);
+        let extend = |network: &mut Network, base: Option<Term>, labels: FxHashMap<Step, Term>| match base {
+            Some(base) if labels.is_empty() => base,
+            Some(base) => network.value(Kind::Extension, labels.into_iter().chain([(Step::Base, base)]), origin),
+            None => network.value(Kind::Form { hides: false }, labels, origin),
+        };
+        for (field, &operand) in fields.iter().zip(operands) {
+            match *field {
+                Field::Label(label) => _ = labels.insert(Step::Label(label), operand),
+                Field::Spread if base.is_none() && labels.is_empty() => base = Some(operand),
+                Field::Spread => {
+                    let below = extend(network, base, std::mem::take(&mut labels));
+                    base = Some(network.value(Kind::Overlay, [(Step::Top, operand), (Step::Base, below)], origin));
+                }
+            }
+        }
+        extend(network, base, labels)
+    }
+
+    fn case(&mut self, case: &'a Case<'a, Source>) {
+        let (subject, positions) = (self.expr(&case.subject), cover(self.network.session, case).0);
+        self.work_allowed += WORK_PER_NODE * positions.len();
+        let mut children = vec![Vec::new(); positions.len()];
+        for (id, position) in positions.iter().enumerate() {
+            position.parent.into_iter().for_each(|(parent, step)| children[parent].push((step, id)));
+        }
+        let mut terms = vec![subject];
+        for (position, children) in positions.iter().zip(&children).skip(1) {
+            let is_flat =
+                children.is_empty() && position.vars.iter().all(|var| self.is_flat(self.sorts.vars.get(var).copied()));
+            terms.push(if is_flat { Term::Flat } else { self.network.slot() });
+        }
+        for (id, position) in positions.iter().enumerate() {
+            let (origin, mut parts, mut arms) =
+                (Origin::Case { case: self.cases.len(), position: id }, Vec::new(), Vec::new());
+            for &(step, child) in &children[id] {
+                match step {
+                    coverage::Step::Part(index) => parts.push((Step::Part(index), terms[child])),
+                    coverage::Step::Tag(tag) => arms.push((Step::Tag(tag), terms[child])),
+                    coverage::Step::Label(label) => {
+                        self.take_step(terms[id], Step::Label(label), terms[child], positions[child].span)
+                    }
+                }
+            }
+            let uses = [(Kind::Needs, parts), (Kind::Arms, arms)].into_iter().filter(|(_, parts)| !parts.is_empty());
+            let mut uses = Vec::from_iter(uses.map(|(kind, parts)| self.network.use_(kind, parts, origin)));
+            uses.extend(position.is_closed.then(|| self.network.only(position.tags.keys().copied(), origin)));
+            uses.into_iter().for_each(|use_| self.network.flow(terms[id], use_, case.span));
+            position.vars.iter().for_each(|&var| self.assign(var, terms[id], case.subject.span));
+        }
+        self.cases.push((case, positions));
+        for arm in case.arms {
+            arm.guard.map(|guard| self.expr(guard));
+            self.proc(&arm.body);
+        }
+    }
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    let hint = "many unlike values meet many uses; annotate the channels or parameters where they meet";
+    Diagnostic::error(span, "the flow of values in this program is too large to check").hint(hint)
+}
