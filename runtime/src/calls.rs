@@ -210,5 +210,5 @@ extern "C" fn hopi_missing_part(worker: &mut Worker, value: Value, index: u64, l
 #[unsafe(no_mangle)]
 extern "C" fn hopi_unmatched(worker: &mut Worker, value: Value, location: u64) -> ! {
     const MAX_SHOWN: usize = 60;
-    worker.fault(format_args!("no arm matches {}", worker.describe(value, MAX_SHOWN)), location as u32)
+    worker.fault(format_args!("no arm matches {}", worker.describe(value, MAX_SHOWN, false)), location as u32)
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::abi::{self, Action, Branch, NONE};
+use crate::abi::{self, Action, Branch, NONE, tag};
 use crate::heap::Collector;
 use crate::object::{Object, Value};
 use crate::offer::{subject, wall_of};
@@ -80,8 +80,7 @@ impl Worker {
                     Some(sender) if branch.action == Action::Input => (sender, Some(branch)),
                     _ => ((process, branch), other.map(|(_, input)| input)),
                 };
-                let message =
-                    (0..output.arity).map(|index| self.describe(process.slot(output.message_slot + index), MAX_TRACED));
+                let message = (0..output.arity).map(|index| self.traced(process.slot(output.message_slot + index)));
                 let (name, message) = (self.program.text(channel.index()), Vec::from_iter(message).join(", "));
                 format!("trace: {name}({message}) from {} to {}", self.place(Some(output)), self.place(input))
             }
@@ -98,6 +97,10 @@ impl Worker {
     fn place(&self, branch: Option<&Branch>) -> String {
         let location = branch.map(|branch| branch.location).filter(|&location| location != NONE);
         location.map_or_else(|| "the outside world".to_owned(), |location| self.program.text(location).into_owned())
+    }
+
+    fn traced(&self, value: Value) -> String {
+        self.describe(value, if value.tag() == tag::STRING { usize::MAX } else { MAX_TRACED }, true)
     }
 
     pub fn report_stats(&self) {

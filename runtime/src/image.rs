@@ -51,12 +51,6 @@ impl Program {
         self.text.as_ptr()
     }
 
-    /// Whether the object is one of the program's constants.
-    #[inline]
-    pub fn holds(&self, object: Object) -> bool {
-        (object.address() as usize).wrapping_sub(self.text_start() as usize) < self.image.text_bytes as usize
-    }
-
     pub fn label_name(&self, label: u32) -> Cow<'static, str> {
         self.text(u32::from_le_bytes(self.bytes(self.image.labels).as_chunks().0[label as usize]))
     }

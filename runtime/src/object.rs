@@ -92,6 +92,13 @@ impl Object {
         unsafe { self.0.add(word).write(value.0) }
     }
 
+    /// Copies all but the header of another object of so many words.
+    #[inline(always)]
+    pub fn copy_fields(self, from: Object, words: usize) {
+        // SAFETY: by the invariant both objects are that long, and two objects do not overlap.
+        unsafe { self.0.add(1).copy_from_nonoverlapping(from.0.add(1), words - 1) }
+    }
+
     pub fn link(self, word: usize) -> Option<Object> {
         self.get(word).link()
     }

@@ -26,6 +26,8 @@ const MAX_TURN_BYTES: usize = 16 << 20;
 const POLL_BYTES: usize = 256 << 10;
 /// What a slice counts for, however short it is.
 const SLICE_OVERHEAD_BYTES: usize = 64;
+/// Under stress, one collection in this many is full.
+const STRESS_FULL_INTERVAL: u64 = 3;
 
 impl Worker {
     /// Runs until the program ends, which ends the operating system's process.
@@ -137,7 +139,11 @@ impl Worker {
     /// Every other worker is stopped, and has all its processes in its shared queue.
     fn collect(&mut self) {
         let machine = self.machine;
-        let mut collector = Collector::start(&machine.heap, self.program);
+        // Only a full collection finds out how much is alive.
+        let is_full = machine.heap.wants_full_collection()
+            || machine.diagnostics.stats
+            || (machine.settings.stress && machine.heap.collections().is_multiple_of(STRESS_FULL_INTERVAL));
+        let mut collector = Collector::start(&machine.heap, self.program, is_full);
         self.local_queue.iter_mut().chain(&mut self.saved_stack).for_each(|task| *task = collector.keep(*task));
         for queue in &machine.shared_queues {
             Vec::from_iter(drain(queue)).into_iter().for_each(|task| queue.push(collector.keep(task)));

@@ -14,7 +14,7 @@ use crate::{stdio, world};
 /// The stack that a worker needs beside the frame of compiled code, of which there is one at a time.
 const RUNTIME_STACK_BYTES: usize = 1 << 20;
 /// The size of the main thread's stack is the user's setting, so it is trusted only with frames up to this.
-const MAIN_THREAD_FRAME_BYTES: u64 = 16 << 10;
+const MAIN_THREAD_FRAME_BYTES: u32 = 16 << 10;
 
 /// Runs a compiled program, and ends this process with its status.
 ///

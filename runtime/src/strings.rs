@@ -27,6 +27,15 @@ impl Object {
         self.characters() as u64 == self.get(string::BYTES).0
     }
 
+    /// The size of the object itself.
+    #[inline]
+    pub fn string_words(self) -> usize {
+        match self.kind() {
+            Kind::Substring => string::CHARACTERS_BEFORE + 1,
+            _ => string::words(self.get(string::BYTES).0 as usize, self.characters()),
+        }
+    }
+
     /// The string that holds the bytes of this one, and how many bytes and characters of it lie before those.
     fn within_whole(self) -> (Object, usize, usize) {
         if self.kind() != Kind::Substring {

@@ -2,13 +2,13 @@
 
 use std::mem::offset_of;
 
-use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, channel, data, field, string, tag};
+use hopi_runtime::abi::{self, Action, Branch, Header, Kind, NONE, Site, WORD, age, channel, data, field, string, tag};
 use rustc_hash::FxHashMap;
 
 use super::symbol::Symbol;
 use crate::session::{self, Session};
 use crate::source::{Dialect, Span};
-use crate::term::{CONS, NIL, Var};
+use crate::term::Var;
 
 pub struct Tables<'a> {
     session: &'a Session,
@@ -39,7 +39,8 @@ impl<'a> Tables<'a> {
             offsets: FxHashMap::default(),
             pointers: Vec::new(),
         };
-        assert_eq!([CONS, NIL].map(|name| tables.string(name)), [data::CONS_NAME, data::NIL_NAME]);
+        let [cons, nil] = data::LIST_CONSTRUCTORS.map(|constructor| tables.string(constructor));
+        assert_eq!((cons, data::bare(nil)), (data::CONS.index, data::NIL));
         tables.add_site(0, Symbol::Leave);
         for arity in [1, 0] {
             let resume = abi::site::DONE + arity;
@@ -98,8 +99,8 @@ impl<'a> Tables<'a> {
 
     /// The offset of a constant datum. Of an object among its values, it takes the offset and the tag.
     pub fn datum(&mut self, header: Header, values: &[u64]) -> u32 {
-        let end = self.text.len() as u32;
-        let start = self.intern([header.bits()].iter().chain(values).flat_map(|word| word.to_le_bytes()).collect());
+        let (end, header) = (self.text.len() as u32, header.bits() | age::in_header(age::CONSTANT));
+        let start = self.intern([header].iter().chain(values).flat_map(|word| word.to_le_bytes()).collect());
         if start == end {
             let places = (start..).step_by(WORD).skip(field::VALUES);
             self.pointers.extend(places.zip(values.iter().copied()).filter(|&(_, value)| tag::is_object(value)));
@@ -148,14 +149,13 @@ impl<'a> Tables<'a> {
         let mut image = Image { bytes: Vec::new(), addresses: Vec::new(), pointers: Vec::new() };
 
         // Each record is written field by field, in the order of its declaration.
-        const { assert!(size_of::<abi::Image>() == 48 && offset_of!(abi::Image, frame_bytes) == 32) };
+        const { assert!(size_of::<abi::Image>() == 40 && offset_of!(abi::Image, frame_bytes) == 32) };
         const { assert!(size_of::<Site>() == 32 && offset_of!(Site, replicated) == 24) };
         const { assert!(size_of::<Branch>() == 24 && offset_of!(Branch, location) == 20) };
         let counts = [self.sites.len(), self.branches.len(), globals.len(), has_walls.into(), step_bytes];
         image.address(Symbol::Enter);
         image.fields([main].into_iter().chain(counts.map(|count| count as u32)));
-        image.bytes.extend(u64::from(frame_bytes).to_le_bytes());
-        image.fields([self.text.len() as u32, labels]);
+        image.fields([frame_bytes, labels]);
         for (site, code) in self.sites {
             image.address(code);
             image.fields([

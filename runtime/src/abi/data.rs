@@ -1,25 +1,22 @@
-//! The layout of data. A tag is known by the text of its name, and a label by its place in byte order.
+//! The layout of data. A label is known by its place in byte order. A *constructor* is known by a text such as
+//! `#Some/1`, or `/2` for a pair: how it is written, and its number of parts.
 
 use super::{Header, Kind, NONE, WORD, field, string, tag};
 
-/// Every image's text starts with these two names.
-pub const CONS_NAME: u32 = 0;
-pub const NIL_NAME: u32 = (string::words("Cons".len(), "Cons".len()) * WORD) as u32;
-/// What a tuple has for the name of its tag.
-pub const TUPLE: u32 = NONE;
+/// Every image's text starts with these two, which are the constructors of [`CONS`] and [`NIL`].
+pub const LIST_CONSTRUCTORS: [&str; 2] = ["#Cons/2", "#Nil/0"];
+pub const CONS: Header = Header::sized(Kind::Made, 2, 0);
+pub const NIL: u64 = bare((string::first_mark(LIST_CONSTRUCTORS[0].len()) * WORD) as u32);
 
-pub const CONS: Header = Header::sized(Kind::Made, 2, CONS_NAME);
-pub const NIL: u64 = bare(NIL_NAME);
-
-const NAME_SHIFT: u32 = 5;
+const BARE_SHIFT: u32 = 5;
 
 /// The value of a variant without parts.
-pub const fn bare(name: u32) -> u64 {
-    (name as u64) << NAME_SHIFT | tag::BARE
+pub const fn bare(constructor: u32) -> u64 {
+    (constructor as u64) << BARE_SHIFT | tag::BARE
 }
 
-pub const fn name_of_bare(word: u64) -> u32 {
-    (word >> NAME_SHIFT) as u32
+pub const fn constructor_of_bare(word: u64) -> u32 {
+    (word >> BARE_SHIFT) as u32
 }
 
 /// A form is its *layout*, and then its values in the order of their labels. Forms of different widths may come to

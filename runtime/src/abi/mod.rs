@@ -80,10 +80,31 @@ pub enum Kind {
     /// An abstraction at -O1: the [`Site`] `index`, and its captured values. The last three kinds have a
     /// [`Header::size`], and never change.
     Closure,
-    /// A variant with parts, or a tuple. `index` is the name of its tag, as a text.
+    /// A variant with parts, or a tuple. `index` is its constructor: see [`data`].
     Made,
     /// See [`data::form`].
     Form,
+}
+
+impl Kind {
+    /// Whether each collection has to reach it, since it may change, or is swept.
+    #[inline]
+    pub fn stays_young(self) -> bool {
+        !matches!(self, Kind::String | Kind::Literal | Kind::Substring | Kind::Closure | Kind::Made | Kind::Form)
+    }
+}
+
+/// The lowest bits of [`Header::detail`], in an object that does not [stay young](Kind::stays_young).
+pub mod age {
+    pub const BITS: u32 = 2;
+    /// It has survived a collection.
+    pub const OLD: u8 = 1;
+    /// It lies in the image.
+    pub const CONSTANT: u8 = 2;
+
+    pub const fn in_header(age: u8) -> u64 {
+        (age as u64) << u8::BITS
+    }
 }
 
 /// See [`Kind::Offer`].
@@ -102,21 +123,25 @@ pub struct Header {
 impl Header {
     pub const EXTENT: usize = offset_of!(Header, extent);
     pub const INDEX: usize = offset_of!(Header, index);
+    pub const SIZE_SHIFT: u32 = u8::BITS + age::BITS;
+    pub const MAX_SIZE: usize = Header::size(u64::MAX);
 
     pub const fn of(kind: Kind, index: u32) -> Header {
         Header { kind, detail: 0, extent: 0, index }
     }
 
-    /// For an object of `size` values, which `detail` and `extent` count together.
+    /// For an object of `size` values, which are counted by the bits between its [`age`] and `index`.
     #[inline]
     pub const fn sized(kind: Kind, size: usize, index: u32) -> Header {
-        Header { kind, detail: size as u8, extent: (size >> u8::BITS) as u16, index }
+        assert!(size <= Header::MAX_SIZE);
+        let bits = (size as u32) << Header::SIZE_SHIFT;
+        Header { kind, detail: (bits >> u8::BITS) as u8, extent: (bits >> u16::BITS) as u16, index }
     }
 
     /// The size in the bits of such a header.
     #[inline]
     pub const fn size(bits: u64) -> usize {
-        (bits as u32 >> u8::BITS) as usize
+        (bits as u32 >> Header::SIZE_SHIFT) as usize
     }
 
     /// A larger capacity than `extent` can hold is understated, so such a record is merely not reused.
@@ -306,8 +331,7 @@ pub struct Image {
     /// The most that code can allocate and push between two looks at its fuel.
     pub step_bytes: u32,
     /// The largest frame that a function has on the machine's stack.
-    pub frame_bytes: u64,
-    pub text_bytes: u32,
+    pub frame_bytes: u32,
     /// A text of 32-bit numbers: the name of each label, as a text.
     pub labels: u32,
 }

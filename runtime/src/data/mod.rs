@@ -30,6 +30,11 @@ pub fn kind_name(value: Value) -> &'static str {
     }
 }
 
+fn are_made_alike(one: Object, other: Object) -> bool {
+    let [these, those] = [one, other].map(|datum| (datum.kind(), datum.index(), datum.values().len()));
+    these == those && one.kind() != Kind::Closure
+}
+
 pub fn equal(left: Value, right: Value) -> bool {
     let (mut next, mut pending) = (Some((left, right)), Vec::new());
     while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
@@ -37,9 +42,7 @@ pub fn equal(left: Value, right: Value) -> bool {
             _ if left == right => {}
             (tag::STRING, tag::STRING) if left.object().bytes() == right.object().bytes() => {}
             // The labels of a form are compared as its layout, which is a string among its values.
-            (tag::OBJECT, tag::OBJECT)
-                if left.object().get(0) == right.object().get(0) && left.object().kind() != Kind::Closure =>
-            {
+            (tag::OBJECT, tag::OBJECT) if are_made_alike(left.object(), right.object()) => {
                 let pairs = left.object().values().iter().zip(right.object().values());
                 // The last part waits longest, so the rest of a list is all that waits.
                 for (&left, &right) in pairs.rev().filter(|(left, right)| left != right) {

@@ -1,7 +1,7 @@
 //! Values as the source would write them.
 
 use super::form::Form;
-use crate::abi::data::{self, CONS, NIL, TUPLE};
+use crate::abi::data::{self, CONS, NIL};
 use crate::abi::{Kind, tag};
 use crate::heap;
 use crate::image::Program;
@@ -25,18 +25,20 @@ struct Writer {
     pending: Vec<Piece>,
     /// It stops once it has written more bytes than this.
     limit: usize,
+    names_channels: bool,
     has_met_a_channel: bool,
 }
 
 /// The item and the rest.
 fn cons(value: Value) -> Option<[Value; 2]> {
-    value.of_kind(Kind::Made).filter(|made| made.get(0).0 == CONS.bits())?.values().try_into().ok()
+    value.of_kind(Kind::Made).filter(|made| made.index() == CONS.index)?.values().try_into().ok()
 }
 
 impl Writer {
-    fn run(program: Program, value: Value, limit: usize) -> Writer {
+    fn run(program: Program, value: Value, limit: usize, names_channels: bool) -> Writer {
         let pending = vec![Piece::Value(value)];
-        let mut writer = Writer { program, text: String::new(), pending, limit, has_met_a_channel: false };
+        let mut writer =
+            Writer { program, text: String::new(), pending, limit, names_channels, has_met_a_channel: false };
         while let Some(piece) = writer.pending.pop().filter(|_| writer.text.len() <= limit) {
             writer.piece(piece);
         }
@@ -82,10 +84,11 @@ impl Writer {
             tag::INT => self.write(itoa::Buffer::new().format(value.number())),
             tag::BOOL => self.write(if value.0 == tag::TRUE { "true" } else { "false" }),
             tag::STRING => self.quote(value.object().text()),
-            tag::BARE => self.tag(data::name_of_bare(value.0)),
+            tag::BARE => self.tag(data::constructor_of_bare(value.0)),
             tag::CHANNEL => {
                 self.has_met_a_channel = true;
-                self.write(&self.program.text(value.object().index()));
+                let name = self.program.text(value.object().index());
+                self.write(if self.names_channels { &name } else { "<a channel>" });
             }
             _ if let Some([item, rest]) = cons(value) => {
                 self.write("#Cons(");
@@ -102,11 +105,8 @@ impl Writer {
         }
     }
 
-    fn tag(&mut self, name: u32) {
-        if name != TUPLE {
-            self.write("#");
-            self.write(&self.program.text(name));
-        }
+    fn tag(&mut self, constructor: u32) {
+        self.write(self.program.text(constructor).split('/').next().unwrap_or_default());
     }
 
     fn enclose(
@@ -139,7 +139,7 @@ impl Writer {
 impl Worker {
     pub fn show(&mut self, value: Value, location: u32) -> Value {
         // Parts may be shared, so a small datum can have a text that no heap holds.
-        let writer = Writer::run(self.program, value, self.machine.heap.max_live_bytes());
+        let writer = Writer::run(self.program, value, self.machine.heap.max_live_bytes(), false);
         if writer.has_met_a_channel {
             self.fault(format_args!("cannot show a channel"), location);
         }
@@ -149,9 +149,10 @@ impl Worker {
         self.string(&writer.text)
     }
 
-    /// For a message: a string is quoted, a channel has its name, and all after so many characters is left out.
-    pub fn describe(&self, value: Value, characters: usize) -> String {
-        let Writer { text, .. } = Writer::run(self.program, value, characters * char::MAX_LEN_UTF8);
+    /// For a message: a string is quoted, and all after so many characters is left out.
+    pub fn describe(&self, value: Value, characters: usize, names_channels: bool) -> String {
+        let Writer { text, .. } =
+            Writer::run(self.program, value, characters.saturating_mul(char::MAX_LEN_UTF8), names_channels);
         match text.char_indices().nth(characters) {
             Some((end, _)) => format!("{}…", &text[..end]),
             None => text,

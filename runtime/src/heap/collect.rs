@@ -1,9 +1,14 @@
 //! A precise copying collector, after Cheney. It runs between time slices, when no process has a
 //! stack. A waiting process is reached only through the queues that it waits in, so it goes when
 //! its channels do.
+//!
+//! Data, closures and short strings never change. Once one has survived a collection it is *old*, and only a *full*
+//! collection looks at it again. All else stays *young* however long it lives. So code needs no write barrier: an old
+//! object points only to what it did when it was copied, and the young among those are *remembered* then.
 
-use super::{Chunk, Heap, Region};
-use crate::abi::{Header, Kind, WORD, channel_words, field, string, tag};
+use super::space::Space;
+use super::{Chunk, Generation, Heap, Old, Region, out_of_memory};
+use crate::abi::{Header, Kind, age, channel_words, field, string, tag};
 use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::queue::{Direction, Queue};
@@ -15,77 +20,145 @@ pub struct Collector<'a> {
     heap: &'a Heap,
     program: Program,
     condemned: Vec<Chunk>,
-    free: Region,
-    /// The start of the copies in the current region that have not been scanned.
-    unscanned: *mut u64,
-    /// The same for regions that have filled up.
-    backlog: Vec<Region>,
-    live_words: usize,
+    is_full: bool,
+    /// An object that never changes stays where it is if it has any of these [`age`] bits.
+    staying: u8,
+    young: Space,
+    old: Space,
+    remembered: Vec<Object>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn start(heap: &'a Heap, program: Program) -> Collector<'a> {
-        let (condemned, free) = (heap.condemn(), Region::EMPTY);
-        Collector { heap, program, condemned, free, unscanned: free.next, backlog: Vec::new(), live_words: 0 }
+    pub fn start(heap: &'a Heap, program: Program, is_full: bool) -> Collector<'a> {
+        let (condemned, Old { free, remembered }) = heap.condemn(is_full);
+        Collector {
+            heap,
+            program,
+            condemned,
+            is_full,
+            staying: if is_full { age::CONSTANT } else { age::CONSTANT | age::OLD },
+            young: Space::new(Generation::Young, Region::EMPTY),
+            old: Space::new(Generation::Old, free),
+            remembered,
+        }
     }
 
     /// The new place of a root.
-    #[inline]
+    #[inline(always)]
     pub fn keep(&mut self, object: Object) -> Object {
         match object.kind() {
             Kind::Moved => object.new_place(),
+            Kind::Closure | Kind::Made | Kind::Form => self.keep_old(object, field::VALUES + object.values().len()),
+            _ => self.keep_other(object),
+        }
+    }
+
+    #[inline(always)]
+    pub fn keep_value(&mut self, value: Value) -> Value {
+        if value.is_object() { self.keep(value.object()).tagged(value.0 & tag::MASK) } else { value }
+    }
+
+    fn keep_other(&mut self, object: Object) -> Object {
+        match object.kind() {
             Kind::Literal => object,
             Kind::LargeString => {
                 object.replace_mark(true);
                 object
             }
-            Kind::Made | Kind::Form if self.program.holds(object) => object,
-            _ => self.copy(object),
+            Kind::String | Kind::Substring => self.keep_old(object, object.string_words()),
+            _ => self.copy_young(object),
         }
     }
 
-    #[inline]
-    pub fn keep_value(&mut self, value: Value) -> Value {
-        if value.is_object() { self.keep(value.object()).tagged(value.0 & tag::MASK) } else { value }
-    }
-
-    /// Copies all that the roots reach, frees the rest, and returns the room left after the copies.
+    /// Copies all that the roots reach, frees the rest, and returns the room left after the young copies.
     pub fn finish(mut self, poison: bool) -> Region {
+        for index in 0..self.remembered.len() {
+            self.scan_old(self.remembered[index]);
+        }
         loop {
-            let current = Region { next: std::mem::replace(&mut self.unscanned, self.free.next), end: self.free.next };
-            let next = if current.free_bytes() > 0 { Some(current) } else { self.backlog.pop() };
-            let Some(Region { mut next, end }) = next else { break };
-            while next < end {
-                // SAFETY: the copies lie one after another, and `scan` returns the size of each.
-                next = next.wrapping_add(self.scan(unsafe { Object::at(next) }));
+            if let Some(copies) = self.old.next_unscanned() {
+                each_object(copies, |object| {
+                    let (words, holds_young) = self.scan_old(object);
+                    if holds_young {
+                        self.remember(object);
+                    }
+                    words
+                });
+            } else if let Some(copies) = self.young.next_unscanned() {
+                each_object(copies, |object| self.scan_young(object));
+            } else {
+                break;
             }
         }
         if poison {
             self.condemned.iter_mut().for_each(|chunk| chunk.poison(POISONED_BYTES));
         }
-        self.heap.release(self.condemned, self.live_words * WORD);
-        self.free
+        let old = Old { free: self.old.free, remembered: self.remembered };
+        self.heap.release(self.condemned, old, [self.young.scanned_bytes, self.old.scanned_bytes], self.is_full);
+        self.young.free
+    }
+
+    #[inline(always)]
+    fn keep_old(&mut self, object: Object, words: usize) -> Object {
+        if object.detail() & self.staying != 0 {
+            return object;
+        }
+        let copy = self.old.take(words, self.heap);
+        copy.set(0, Value(object.get(0).0 | age::in_header(age::OLD)));
+        // Most data are this small, and a loop would spend longer on starting than on copying.
+        match words {
+            3 => copy.copy_fields(object, 3),
+            4 => copy.copy_fields(object, 4),
+            5 => copy.copy_fields(object, 5),
+            _ => copy.copy_fields(object, words),
+        }
+        object.forward_to(copy);
+        copy
+    }
+
+    /// Copies what an old object points to. Returns its size, and whether any of that is young.
+    #[inline(always)]
+    fn scan_old(&mut self, object: Object) -> (usize, bool) {
+        let (words, values) = match object.kind() {
+            Kind::String => (object.string_words(), 0..0),
+            Kind::Substring => (object.string_words(), string::WHOLE..string::WHOLE + 1),
+            _ => (field::VALUES + object.values().len(), field::VALUES..field::VALUES + object.values().len()),
+        };
+        let mut holds_young = false;
+        for word in values {
+            let value = object.get(word);
+            if value.is_object() {
+                let kept = self.keep(value.object());
+                object.set(word, kept.tagged(value.0 & tag::MASK));
+                holds_young |= kept.kind().stays_young();
+            }
+        }
+        (words, holds_young)
+    }
+
+    #[cold]
+    fn remember(&mut self, object: Object) {
+        self.remembered.try_reserve(1).unwrap_or_else(|_| out_of_memory());
+        self.remembered.push(object);
     }
 
     #[inline]
-    fn words(&self, object: Object) -> usize {
+    fn young_words(&self, object: Object) -> usize {
         match object.kind() {
             Kind::Process => field::SLOTS + self.program.site_of(object).slots as usize,
             Kind::Channel => channel_words(self.program.has_walls()),
-            Kind::String => string::words(object.bytes().len(), object.characters()),
-            Kind::Substring => string::CHARACTERS_BEFORE + 1,
             Kind::Tuple => field::VALUES + object.index() as usize,
-            Kind::Closure | Kind::Made | Kind::Form => field::VALUES + object.values().len(),
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => object.extent().into(),
-            Kind::Moved | Kind::Literal | Kind::LargeString => unreachable!("these are never copied"),
+            _ => unreachable!("no other is copied and stays young"),
         }
     }
 
-    fn copy(&mut self, object: Object) -> Object {
-        let words = self.words(object);
-        let copy = self.free.take(words).unwrap_or_else(|| self.take_from_new_region(words));
+    #[inline]
+    fn copy_young(&mut self, object: Object) -> Object {
+        let words = self.young_words(object);
+        let copy = self.young.take(words, self.heap);
         (0..words).for_each(|word| copy.set(word, object.get(word)));
         if object.kind() == Kind::Process {
             // The copy has no room beyond the slots in use.
@@ -95,28 +168,14 @@ impl<'a> Collector<'a> {
             });
         }
         object.forward_to(copy);
-        self.live_words += words;
         copy
     }
 
-    #[cold]
-    fn take_from_new_region(&mut self, words: usize) -> Object {
-        self.backlog.push(Region { next: self.unscanned, end: self.free.next });
-        self.free = self.heap.region(words * WORD);
-        self.unscanned = self.free.next;
-        self.free.take(words).expect("the region is large enough")
-    }
-
-    /// Copies what a copy points to, and returns its size.
-    fn scan(&mut self, object: Object) -> usize {
-        let words = self.words(object);
+    /// Copies what a young copy points to, and returns its size.
+    fn scan_young(&mut self, object: Object) -> usize {
+        let words = self.young_words(object);
         let first_value = match object.kind() {
-            Kind::Tuple | Kind::Closure | Kind::Made | Kind::Form => field::VALUES,
-            Kind::Substring => {
-                object.set(string::WHOLE, self.keep_value(object.get(string::WHOLE)));
-                words
-            }
-            Kind::Process | Kind::Offer | Kind::World => field::NEXT + 1,
+            Kind::Tuple => field::VALUES,
             Kind::Channel | Kind::Gate => {
                 self.keep_waiters(Queue::of(object, Direction::Input));
                 self.keep_waiters(Queue::of(object, Direction::Output));
@@ -127,7 +186,7 @@ impl<'a> Collector<'a> {
                 }
                 field::SENDERS + 1
             }
-            _ => words,
+            _ => field::NEXT + 1,
         };
         (first_value..words).for_each(|word| object.set(word, self.keep_value(object.get(word))));
         words
@@ -140,8 +199,17 @@ impl<'a> Collector<'a> {
         for node in nodes {
             // The claim may have been moved already, but that overwrites only its header.
             if !node.is_closed_offer() {
-                queue.push(self.copy(node));
+                queue.push(self.copy_young(node));
             }
         }
+    }
+}
+
+/// `scan` returns the size of each copy.
+#[inline(always)]
+fn each_object(Region { mut next, end }: Region, mut scan: impl FnMut(Object) -> usize) {
+    while next < end {
+        // SAFETY: the copies lie one after another, and this is the end of the last.
+        next = next.wrapping_add(scan(unsafe { Object::at(next) }));
     }
 }

@@ -1,11 +1,12 @@
 //! The heap: chunks that workers fill by bumping a pointer, and the policy of when to collect them.
 
+mod chunk;
 mod collect;
+mod space;
 
+pub use chunk::Region;
 pub use collect::Collector;
 
-use std::alloc::{self, Layout};
-use std::ptr::NonNull;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -13,6 +14,7 @@ use crate::abi::{Header, WORD};
 use crate::object::Object;
 use crate::stdio;
 use crate::sync::NOT_POISONED;
+use chunk::Chunk;
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// A longer string gets a chunk of its own, so at most this much is left unused at the end of a shared one.
@@ -23,82 +25,40 @@ const MIN_ALLOWANCE: usize = 768 << 10;
 /// Up to this allowance, a heap may grow to five times what is live; beyond it, to twice.
 const GENEROUS_ALLOWANCE: usize = 128 << 20;
 const GENEROUS_FACTOR: usize = 4;
+/// Beside many old objects the allowance is larger, so that fewer join them, but still fits the last cache.
+const OLD_DIVISOR: usize = 2;
+const CACHED_ALLOWANCE: usize = 8 << 20;
 /// A program that can allocate less than this fraction of its live data between collections is out
 /// of memory: it would do little but collect.
 const MIN_ROOM_DIVISOR: usize = 16;
 /// A worker fills two regions at a time: compiled code's, and the runtime's.
 const OPEN_CHUNKS: usize = 2;
-/// No object has this for its kind.
-const POISON: u8 = 0xF5;
 pub const MIN_LIMIT: usize = 4 << 20;
 
-struct Chunk {
-    start: NonNull<u64>,
-    bytes: usize,
-}
-
-// SAFETY: a chunk is plain memory that this value owns.
-unsafe impl Send for Chunk {}
-
-impl Chunk {
-    fn layout(bytes: usize) -> Option<Layout> {
-        Layout::from_size_align(bytes, WORD).ok()
-    }
-
-    fn new(bytes: usize) -> Option<Chunk> {
-        // SAFETY: no chunk is empty.
-        NonNull::new(unsafe { alloc::alloc(Chunk::layout(bytes)?) }).map(|start| Chunk { start: start.cast(), bytes })
-    }
-
-    /// For a chunk that has been filled from its start.
-    fn first_object(&self) -> Object {
-        // SAFETY: a chunk's first object is written before the time slice that asked for the chunk ends.
-        unsafe { Object::at(self.start.as_ptr()) }
-    }
-
-    /// Makes a dangling handle fail at once, rather than read stale data that looks right.
-    fn poison(&mut self, bytes: usize) {
-        // SAFETY: the range lies within the chunk, in which nothing is live.
-        unsafe { self.start.cast::<u8>().write_bytes(POISON, bytes.min(self.bytes)) }
-    }
-}
-
-impl Drop for Chunk {
-    fn drop(&mut self) {
-        // SAFETY: `new` allocated it with this layout.
-        unsafe { alloc::dealloc(self.start.as_ptr().cast(), Chunk::layout(self.bytes).expect("it was allocated")) }
-    }
-}
-
-/// The free part of a chunk.
 #[derive(Clone, Copy)]
-pub struct Region {
-    pub next: *mut u64,
-    pub end: *mut u64,
+enum Generation {
+    Young,
+    Old,
 }
 
-impl Region {
-    pub const EMPTY: Region = Region { next: std::ptr::null_mut(), end: std::ptr::null_mut() };
-
-    pub fn free_bytes(&self) -> usize {
-        self.end as usize - self.next as usize
-    }
-
-    /// Room for an object, which the caller must write before the time slice ends.
-    #[inline]
-    pub fn take(&mut self, words: usize) -> Option<Object> {
-        (words * WORD <= self.free_bytes()).then(|| {
-            let start = self.next;
-            self.next = start.wrapping_add(words);
-            // SAFETY: the words lie in a chunk, and are given out once.
-            unsafe { Object::at(start) }
-        })
-    }
+/// What one collection leaves to the next, unless that is full.
+#[derive(Default)]
+struct Old {
+    free: Region,
+    /// The old objects that point to young ones.
+    remembered: Vec<Object>,
 }
 
 #[derive(Default)]
 struct Chunks {
-    used: Vec<Chunk>,
+    /// By [`Generation`].
+    used: [Vec<Chunk>; 2],
+    old: Old,
+    /// Of the old objects, living or dead.
+    old_bytes: usize,
+    /// Once a collection has kept more than this, the next is full.
+    max_kept_bytes: usize,
+    wants_full_collection: bool,
     /// Each holds one large string.
     large_strings: Vec<Chunk>,
     spare: Vec<Chunk>,
@@ -141,6 +101,10 @@ impl Heap {
         self.full.load(Ordering::Relaxed)
     }
 
+    pub fn wants_full_collection(&self) -> bool {
+        self.chunks.lock().expect(NOT_POISONED).wants_full_collection
+    }
+
     /// Each collection ends every [`Region`].
     pub fn collections(&self) -> u64 {
         self.collections.load(Ordering::Relaxed)
@@ -153,12 +117,15 @@ impl Heap {
     /// A new region of at least `bytes`. It never collects: it asks for that at the next safepoint.
     #[cold]
     pub fn region(&self, bytes: usize) -> Region {
-        let bytes = bytes.next_multiple_of(WORD).max(CHUNK_BYTES);
+        self.region_in(Generation::Young, bytes)
+    }
+
+    fn region_in(&self, generation: Generation, bytes: usize) -> Region {
         let mut chunks = self.chunks.lock().expect(NOT_POISONED);
-        let chunk = self.new_chunk(&mut chunks, bytes);
-        let next = chunk.start.as_ptr();
-        chunks.used.push(chunk);
-        Region { next, end: next.wrapping_byte_add(bytes) }
+        let chunk = self.new_chunk(&mut chunks, bytes.next_multiple_of(WORD).max(CHUNK_BYTES));
+        let region = chunk.region();
+        chunks.used[generation as usize].push(chunk);
+        region
     }
 
     /// Room for a string of so many words, with its header.
@@ -191,34 +158,56 @@ impl Heap {
         ))
     }
 
-    /// Starts a collection: everything allocated so far is to be freed.
-    fn condemn(&self) -> Vec<Chunk> {
-        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
-        chunks.condemned_bytes = std::mem::take(&mut chunks.used_bytes);
-        std::mem::take(&mut chunks.used)
+    /// Starts a collection: all the young chunks are to be freed, and in a full one the old too.
+    fn condemn(&self, is_full: bool) -> (Vec<Chunk>, Old) {
+        let chunks = &mut *self.chunks.lock().expect(NOT_POISONED);
+        let [young, old] = &mut chunks.used;
+        let condemned = Vec::from_iter(old.drain(..if is_full { old.len() } else { 0 }).chain(young.drain(..)));
+        if is_full {
+            (chunks.old, chunks.old_bytes) = Default::default();
+        }
+        chunks.condemned_bytes = condemned.iter().chain(&chunks.large_strings).map(|chunk| chunk.bytes).sum();
+        chunks.used_bytes -= chunks.condemned_bytes;
+        (condemned, std::mem::take(&mut chunks.old))
     }
 
-    fn release(&self, condemned: Vec<Chunk>, copied_bytes: usize) {
-        let mut chunks = self.chunks.lock().expect(NOT_POISONED);
+    /// Ends a collection, which has copied so many bytes into each generation.
+    fn release(&self, condemned: Vec<Chunk>, old: Old, [young_bytes, old_bytes]: [usize; 2], is_full: bool) {
+        let chunks = &mut *self.chunks.lock().expect(NOT_POISONED);
         let large_bytes = chunks.sweep_large_strings();
         chunks.used_bytes += large_bytes;
-        let live_bytes = copied_bytes + large_bytes;
+        chunks.old_bytes += old_bytes;
+        let kept_bytes = young_bytes + large_bytes + chunks.old_bytes;
         let room = self.max_live_bytes().saturating_sub(chunks.used_bytes + OPEN_CHUNKS * CHUNK_BYTES);
-        if room < live_bytes / MIN_ROOM_DIVISOR {
-            self.exceeded();
+        if is_full {
+            if room < kept_bytes / MIN_ROOM_DIVISOR {
+                self.exceeded();
+            }
+            chunks.max_kept_bytes = kept_bytes + allowance_beside(kept_bytes).min(room / 2);
+            chunks.peak_live_bytes = chunks.peak_live_bytes.max(kept_bytes);
         }
-        let generous = (GENEROUS_FACTOR * live_bytes).clamp(MIN_ALLOWANCE, GENEROUS_ALLOWANCE);
-        let allowance = generous.max(live_bytes).min(room);
+        chunks.wants_full_collection = kept_bytes > chunks.max_kept_bytes;
+
+        // The next collection does the young objects' work again, so it must not come too soon.
+        let again = young_bytes + large_bytes + size_of_val(&*old.remembered);
+        let allowance = allowance_beside(again).max((chunks.old_bytes / OLD_DIVISOR).min(CACHED_ALLOWANCE)).min(room);
         chunks.threshold = chunks.used_bytes + allowance;
-        chunks.condemned_bytes = 0;
-        chunks.peak_live_bytes = chunks.peak_live_bytes.max(live_bytes);
+        (chunks.old, chunks.condemned_bytes) = (old, 0);
         chunks.spare.extend(condemned.into_iter().filter(|chunk| chunk.bytes == CHUNK_BYTES));
         // Up to the threshold, and for the regions that are open when it is passed and when copying starts.
-        let needed = chunks.threshold / CHUNK_BYTES + 2 * OPEN_CHUNKS;
-        chunks.spare.truncate(needed);
+        let to_grow =
+            if chunks.old_bytes > MIN_ALLOWANCE { chunks.max_kept_bytes.saturating_sub(kept_bytes) } else { 0 };
+        let surplus = chunks.spare.len().saturating_sub((chunks.threshold + to_grow) / CHUNK_BYTES + 2 * OPEN_CHUNKS);
+        // The last are the likeliest to be in the cache.
+        chunks.spare.drain(..surplus);
         self.full.store(false, Ordering::Relaxed);
         self.collections.fetch_add(1, Ordering::Relaxed);
     }
+}
+
+/// What may be allocated before so many bytes are copied again.
+fn allowance_beside(live_bytes: usize) -> usize {
+    (GENEROUS_FACTOR * live_bytes).clamp(MIN_ALLOWANCE, GENEROUS_ALLOWANCE).max(live_bytes)
 }
 
 pub fn out_of_memory() -> ! {

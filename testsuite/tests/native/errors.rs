@@ -30,6 +30,14 @@ fn faults_of_well_sorted_programs() {
         ("exit!(int(\"4611686018427387904\"))", "int", "\"4611686018427387904\" is out of the range of integers"),
         ("print!(arg(0))", "arg", "there is no argument 0: the program was given 0"),
         ("print!(arg(-1))", "arg", "there is no argument -1: the program was given 0"),
+        ("exit!(ord(\"\"))", "ord", "`ord` takes one character, but this string has 0"),
+        ("exit!(ord(\"éa\"))", "ord", "`ord` takes one character, but this string has 2"),
+        ("exit!(ord(slice(\"a\", 1, 2)))", "ord", "`ord` takes one character, but this string has 0"),
+        ("print!(chr(55296))", "chr", "`chr` takes the code of a character, but this is 55296"),
+        ("print!(chr(-1))", "chr", "`chr` takes the code of a character, but this is -1"),
+        ("print!(chr(4294967361))", "chr", "`chr` takes the code of a character, but this is 4294967361"),
+        ("exit!({x = 1 / 0, x = 1}.x)", "1", "division by zero"),
+        ("exit!(if argc() == 0 then 2 % 0 else 1 / 0)", "2", "division by zero"),
         ("new c. (c!({ exit!(7 / 0) }) | c?(X).X)", "7", "division by zero"),
         ("([1 / 0 > 0] 0 + tau)", "1", "division by zero"),
     ];
@@ -63,6 +71,39 @@ fn wrong_first_order_programs() {
         ("print!(arg(\"0\"))", "\"", "expected an integer"),
         ("print!(show(print))", "show", "cannot show a channel"),
         ("new c. (c!(1, \"1\") | c?(x, y).[x == y] 0)", "x ==", "cannot compare an integer with a string"),
+    ];
+    cases.into_iter().for_each(|case| check("main.pi", &[], case));
+}
+
+#[test]
+fn wrong_data_in_first_order_programs() {
+    let long = format!("no arm matches [{}1000,…", "1000, ".repeat(9));
+    let cases = [
+        ("exit!({x = 1}.y)", "{", "this form has no label `y`"),
+        ("exit!({}.y)", "{", "this form has no label `y`"),
+        ("let f = 1 in exit!(f.y)", "f.", "expected a form"),
+        ("let f = (1, 2) in exit!(f.y)", "f.", "expected a form"),
+        ("exit!({x = 1, ..#A}.x)", "#", "expected a form"),
+        ("exit!({..print, x = 1}.x)", "print", "expected a form"),
+        ("let p = (1, 2) in exit!(p.2)", "p.", "this value has no part 2"),
+        ("let p = #A in exit!(p.0)", "p.", "this value has no part 0"),
+        ("let p = {x = 1} in exit!(p.0)", "p.", "expected a variant or a tuple"),
+        ("let p = \"ab\" in exit!(p.0)", "p.", "expected a variant or a tuple"),
+        ("let _ = $unmatched(#B(\"a\", exit)) in 0", "$", "no arm matches #B(\"a\", <a channel>)"),
+        (&format!("let _ = $unmatched([{}]) in 0", ["1000"; 50].join(", ")), "$", &long),
+        ("print!(show([(1, exit)]))", "show", "cannot show a channel"),
+        ("[#A] 0", "#", "expected a boolean"),
+        ("exit!(if [] then 1 else 2)", "[", "expected a boolean"),
+        ("exit!(1 + #A(1))", "#", "expected an integer"),
+        ("print!([\"a\"])", "print", "expected a string"),
+        ("let c = (1, 2) in c!()", "c!", "expected a channel"),
+        ("[\"a\" < 1] 0", "1", "expected a string"),
+        ("[1 < \"a\"] 0", "\"", "expected an integer"),
+        ("[#A < #A] 0", "#", "expected an integer"),
+        ("[#A == true] 0", "#", "expected a boolean"),
+        ("[(1, 2) == \"a\"] 0", "(", "cannot compare data with a string"),
+        ("print!(slice(1, 2, 3))", "1", "expected a string"),
+        ("exit!(find(\"a\", \"b\", []))", "[", "expected an integer"),
     ];
     cases.into_iter().for_each(|case| check("main.pi", &[], case));
 }

@@ -3,12 +3,14 @@
 mod building;
 mod cgroups;
 mod conformance;
+mod data;
 mod diagnostics;
 mod errors;
 mod fairness;
 mod limits;
 mod signals;
 mod streams;
+mod strings;
 mod threads;
 mod walls;
 

@@ -1,11 +1,12 @@
 //! Conditions, as jumps and as values.
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::tag;
+use hopi_runtime::abi::{Header, Kind, tag};
 
 use super::body::{Body, Path};
-use super::builder::offset;
+use super::builder::TRUSTED;
 use super::operand::Operand;
 use crate::codegen::flow::{Value, ValueKind};
 use crate::session::deep;
@@ -25,10 +26,14 @@ impl Body<'_, '_> {
             }
             ValueKind::Data(DataOp::Is(constructor, parts @ 1..), [operand]) => {
                 let value = self.word(operand, path);
-                let lacks_tag = self.lacks_tag(value, tag::OBJECT);
-                self.ir.leave_if(lacks_tag, no, &[path.fuel.base]);
-                let header = self.ir.load(value, offset(0, tag::OBJECT));
-                let truth = self.ir.compare(header, IntCC::Equal, self.plan.made(constructor, parts).bits());
+                let (lacks_tag, fuel) = (self.lacks_tag(value, tag::OBJECT), [path.fuel.base]);
+                self.ir.leave_if(lacks_tag, no, &fuel);
+                if self.plan.flow.checks_kinds {
+                    let lacks_kind = self.lacks_kind(value, Kind::Made);
+                    self.ir.leave_if(lacks_kind, no, &fuel);
+                }
+                let found = self.ir.ins().load(I32, TRUSTED, value, Header::INDEX as i32 - tag::OBJECT as i32);
+                let truth = self.ir.compare(found, IntCC::Equal, self.plan.made(constructor, parts).index.into());
                 self.branch_on_truth(truth, [yes, no], path);
             }
             _ => {

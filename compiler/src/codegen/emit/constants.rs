@@ -9,19 +9,19 @@ use crate::codegen::flow::{Constant, ValueKind};
 use crate::term::{Constructor, DataOp, Field};
 
 impl Plan<'_> {
-    fn tag_name(&mut self, constructor: Constructor) -> u32 {
-        match constructor {
-            Constructor::Variant(tag) => self.tables.string(self.session.text(tag)),
-            Constructor::Tuple => data::TUPLE,
-        }
+    fn constructor(&mut self, constructor: Constructor, parts: usize) -> u32 {
+        self.tables.string(&match constructor {
+            Constructor::Variant(tag) => format!("#{}/{parts}", self.session.text(tag)),
+            Constructor::Tuple => format!("/{parts}"),
+        })
     }
 
     pub fn bare(&mut self, constructor: Constructor) -> u64 {
-        data::bare(self.tag_name(constructor))
+        data::bare(self.constructor(constructor, 0))
     }
 
     pub fn made(&mut self, constructor: Constructor, parts: usize) -> Header {
-        Header::sized(Kind::Made, parts, self.tag_name(constructor))
+        Header::sized(Kind::Made, parts, self.constructor(constructor, parts))
     }
 
     /// The header and the values of a form without spreads.

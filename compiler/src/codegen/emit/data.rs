@@ -17,8 +17,6 @@ use crate::term::{DataOp, Field};
 
 /// The runtime makes a list with more items.
 const MAX_INLINE_ITEMS: usize = 8;
-/// No datum has a part with this number, which is still a small offset.
-const BEYOND_ALL_PARTS: usize = Header::size(u64::MAX);
 
 impl Body<'_, '_> {
     pub(super) fn data(&mut self, op: DataOp, operands: &[Value], span: Span, path: &mut Path) -> Operand {
@@ -83,7 +81,7 @@ impl Body<'_, '_> {
 
     fn size_of(&mut self, datum: ir::Value) -> ir::Value {
         let low_half = self.ir.ins().uload32(TRUSTED, datum, offset(0, tag::OBJECT));
-        self.ir.ins().ushr_imm_u(low_half, i64::from(u8::BITS))
+        self.ir.ins().ushr_imm_u(low_half, i64::from(Header::SIZE_SHIFT))
     }
 
     /// In a program without sorts, goes to `other` unless `value` is an object of this kind.
@@ -91,14 +89,18 @@ impl Body<'_, '_> {
         if self.plan.flow.checks_kinds {
             let lacks_tag = self.lacks_tag(value, tag::OBJECT);
             self.ir.leave_if(lacks_tag, other, &[]);
-            let found = self.ir.ins().uload8(I64, TRUSTED, value, offset(0, tag::OBJECT));
-            let is_other = self.ir.compare(found, IntCC::NotEqual, kind as u64);
-            self.ir.leave_if(is_other, other, &[]);
+            let lacks_kind = self.lacks_kind(value, kind);
+            self.ir.leave_if(lacks_kind, other, &[]);
         }
     }
 
+    pub(super) fn lacks_kind(&mut self, object: ir::Value, kind: Kind) -> ir::Value {
+        let found = self.ir.ins().uload8(I64, TRUSTED, object, offset(0, tag::OBJECT));
+        self.ir.compare(found, IntCC::NotEqual, kind as u64)
+    }
+
     fn part(&mut self, operand: &Value, index: usize, span: Span, path: &mut Path) -> Operand {
-        let (datum, bounded) = (self.word(operand, path), index.min(BEYOND_ALL_PARTS));
+        let (datum, bounded) = (self.word(operand, path), index.min(Header::MAX_SIZE));
         if self.plan.flow.checks_kinds {
             let (missing, present) = (self.ir.cold_block(0), self.ir.block(0));
             self.leave_unless_kind(datum, Kind::Made, missing);
