@@ -175,7 +175,7 @@ fn a_trace_shows_the_channels_and_code_in_data_and_cuts_a_long_one_short() {
 
 #[test]
 fn a_channel_from_a_datum_is_stopped_by_a_wall() {
-    let source = "main = new c, z. (c!({to = z}) | c?(m).m.to!() \\ z | z?())";
+    let source = "main = new c, z. (c!({to = z}) | c?(m).(m.to!()) \\ z | z?())";
     let stderr = run_source(source, &["--stuck"]).expect_status(0).stderr;
     assert!(stderr.contains("waits to send on z\n    only the wall at"), "{stderr}");
 }

@@ -100,7 +100,7 @@ fn wrong_data_in_first_order_programs() {
         ("[\"a\" < 1] 0", "1", "expected a string"),
         ("[1 < \"a\"] 0", "\"", "expected an integer"),
         ("[#A < #A] 0", "#", "expected an integer"),
-        ("[#A == true] 0", "#", "expected a boolean"),
+        ("[#A == true] 0", "#", "cannot compare data with a boolean"),
         ("[(1, 2) == \"a\"] 0", "(", "cannot compare data with a string"),
         ("print!(slice(1, 2, 3))", "1", "expected a string"),
         ("exit!(find(\"a\", \"b\", []))", "[", "expected an integer"),
