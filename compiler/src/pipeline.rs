@@ -137,7 +137,7 @@ impl<'a> Checked<'a> {
         let reached = used.reachable(used.roots().flat_map(callees));
         used.defs.iter_mut().zip(reached).filter(|(_, reached)| !reached).for_each(|(def, _)| def.body = Proc::Nil);
         let channels = Var::WORLD.map(|(var, _)| var).into_iter().chain(used.channels.iter().copied());
-        sorts::infer_with(self.session, &used, formula).sorting(self.session, channels)
+        sorts::infer_with(self.session, &used, formula).sorting(&used, channels)
     }
 
     /// The tree translation, fused.

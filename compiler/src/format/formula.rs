@@ -47,15 +47,18 @@ impl Writer<'_> {
 
     fn modality(&mut self, brackets: usize) {
         (0..brackets).for_each(|_| self.token());
-        let (mut previous, mut is_padded) = (Token::Less, false);
-        while !matches!(self.peek(), Token::Greater | Token::RightBracket) {
+        let (mut previous, mut is_padded, mut lists) = (Token::Less, false, 0);
+        while lists > 0 || !matches!(self.peek(), Token::Greater | Token::RightBracket) {
             let next = self.peek();
+            lists += i32::from(next == Token::LeftBracket) - i32::from(next == Token::RightBracket);
             // `{ new k!() }`, and the words of `run once`.
             is_padded =
                 (previous == Token::LeftBrace && next == Token::New) || (is_padded && previous != Token::RightBrace);
             let is_spaced = matches!(
                 (previous, next),
-                (Token::Not | Token::New, _) | (Token::RightParen | Token::Ident, Token::Ident)
+                (Token::Not | Token::New | Token::Equals, _)
+                    | (_, Token::Equals)
+                    | (Token::RightParen | Token::Ident, Token::Ident)
             );
             if is_spaced || (is_padded && matches!(next, Token::New | Token::RightBrace)) {
                 self.space();

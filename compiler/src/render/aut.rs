@@ -17,17 +17,19 @@ pub fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
             text.chars().map(|one| if is_plain(one) { one.into() } else { one.escape_unicode().to_string() }),
         )
     };
+    let name = |text: &str| text.split('\'').map(string).collect::<Vec<_>>().join("'");
+    let word = |word: &Word| match word {
+        Word::Constant(literal) if literal.starts_with('"') => {
+            format!("'{}'", string(&unescape(literal, Span::new(FileId(0), 0..literal.len())).unwrap_or_default()))
+        }
+        Word::Constant(text) => name(text),
+        Word::Code => "{...}".to_owned(),
+        _ => word.to_string(),
+    };
     let labels = Vec::from_iter(graph.labels.iter().map(|label| match label {
         Label::Print(text) => format!("print!('{}')", string(text)),
         Label::Eprint(text) => format!("eprint!('{}')", string(text)),
-        Label::Observed(message) => message.spelling(|word| match word {
-            Word::Constant(literal) if literal.starts_with('"') => {
-                format!("'{}'", string(&unescape(literal, Span::new(FileId(0), 0..literal.len())).unwrap_or_default()))
-            }
-            Word::Constant(text) => text.split('\'').map(string).collect::<Vec<_>>().join("'"),
-            Word::Code => "{...}".to_owned(),
-            _ => word.to_string(),
-        }),
+        Label::Observed(message) => message.spelling(word, name),
         _ => label.to_string(),
     }));
     let mark = |state: u32| match graph.kind(state) {

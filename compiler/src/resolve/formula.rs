@@ -7,7 +7,7 @@ use super::scope::Meaning;
 use crate::diagnostic::Diagnostic;
 use crate::session::{Symbol, deep};
 use crate::syntax::ast::Ident;
-use crate::syntax::formula::{DIVERGES, Formula, FormulaKind, Message, Move, MoveKind, Moves, Pattern};
+use crate::syntax::formula::{DIVERGES, Formula, FormulaKind, Message, Move, MoveKind, Moves, Pattern, is_alias};
 use crate::term::{Name, Var};
 
 pub(super) fn resolve<'a>(resolver: &mut Resolver<'a, '_>, formula: &Formula<Ident>) -> &'a Formula<'a, Name> {
@@ -95,19 +95,41 @@ impl<'a> Binding<'_, 'a, '_> {
             MoveKind::Any => MoveKind::Any,
             MoveKind::Error => MoveKind::Error,
             MoveKind::Message(Message { channel, is_output, values, runs }) => {
-                let (session, channel) = (self.resolver.session, self.name(channel));
-                let values = session.slice(values.iter().map(|&value| match value {
-                    Pattern::Any => Pattern::Any,
-                    Pattern::Code => Pattern::Code,
-                    Pattern::Literal(literal) => Pattern::Literal(literal),
-                    Pattern::Name(name) => Pattern::Name(self.name(name)),
-                    Pattern::New(name) => Pattern::New(self.bind(name)),
-                    Pattern::Probe(name) => Pattern::Probe(self.bind(name)),
-                }));
+                let (channel, values) = (self.name(channel), self.patterns(values));
                 MoveKind::Message(Message { channel, is_output, values, runs })
             }
         };
         Move { kind, span: one.span }
+    }
+
+    fn patterns(&mut self, patterns: &[Pattern<Ident>]) -> &'a [Pattern<'a, Name>] {
+        self.resolver.session.slice(patterns.iter().map(|&pattern| self.pattern(pattern)))
+    }
+
+    fn pattern(&mut self, pattern: Pattern<Ident>) -> Pattern<'a, Name> {
+        let session = self.resolver.session;
+        deep(|| match pattern {
+            Pattern::Any => Pattern::Any,
+            Pattern::Code => Pattern::Code,
+            Pattern::Literal(literal) => Pattern::Literal(literal),
+            Pattern::Name(name) => match session.text(name.name).strip_prefix('#') {
+                Some(tag) if !is_alias(tag) && self.values.get(&name.name).is_none_or(Vec::is_empty) => {
+                    Pattern::Variant(session.intern(tag), &[])
+                }
+                _ => Pattern::Name(self.name(name)),
+            },
+            Pattern::New(name) => Pattern::New(self.bind(name)),
+            Pattern::Probe(name) => Pattern::Probe(self.bind(name)),
+            Pattern::Variant(tag, parts) => Pattern::Variant(tag, self.patterns(parts)),
+            Pattern::Tuple(parts) => Pattern::Tuple(self.patterns(parts)),
+            Pattern::List(items, rest) => {
+                Pattern::List(self.patterns(items), rest.map(|&rest| session.alloc(self.pattern(rest))))
+            }
+            Pattern::Form { fields, has_others } => {
+                let fields = session.slice(fields.iter().map(|&(label, part)| (label, self.pattern(part))));
+                Pattern::Form { fields, has_others }
+            }
+        })
     }
 
     fn bind(&mut self, Ident { name, span, .. }: Ident) -> Name {
@@ -118,7 +140,7 @@ impl<'a> Binding<'_, 'a, '_> {
 
     fn unbind(&mut self, one: &Move<Ident>) {
         if let MoveKind::Message(message) = one.kind {
-            for ident in message.values.iter().filter_map(|value| value.binder()) {
+            for ident in message.patterns().filter_map(Pattern::binder) {
                 self.values.entry(ident.name).or_default().pop();
             }
         }

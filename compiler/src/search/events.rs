@@ -1,6 +1,6 @@
 //! Steps, told in the names and places of the source.
 
-use super::graph::{Word, show};
+use super::graph::show;
 use super::successors::{Choice, Successors};
 use crate::semantics::{Direction, Machine, Move, OfferRef, Soup, Value};
 use crate::session::Session;
@@ -69,7 +69,7 @@ pub(super) fn event<C: Calculus>(successors: &Successors<C>, soup: &Soup, choice
         Move::Open(_, Direction::Input, _) => (None, party(first)),
     };
     let action = match &choice.exchange {
-        Some(exchange) => exchange.label.spelling(Word::to_string),
+        Some(exchange) => exchange.label.to_string(),
         None => action(machine, soup, first, second),
     };
     Event { action, from, to, distinction: String::new() }

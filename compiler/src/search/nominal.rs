@@ -77,7 +77,7 @@ impl Reading {
                 self.filled.push((alias.register, new.register));
                 if matches!(word, Word::Fresh(_)) { Word::Fresh(new) } else { Word::Probe(new) }
             }
-            Word::Constant(_) | Word::Code => word.clone(),
+            Word::Constant(_) | Word::Head(_) | Word::Code => word.clone(),
         };
         self.words.push(word);
         readings.push(self);

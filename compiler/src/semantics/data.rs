@@ -90,7 +90,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             return Ok(self.store.build(value) == Some((Build::Made(constructor), arity)));
         }
         let wanted = (arity == 0).then(|| self.datum(Build::Made(constructor), &mut [])).transpose()?;
-        if wanted.is_some_and(|wanted| self.samples.contains(&wanted)) { Ok(false) } else { Err(arbitrary()) }
+        if wanted.is_some_and(|wanted| self.is_surely_other(value, wanted)) { Ok(false) } else { Err(arbitrary()) }
     }
 
     /// Whether two values are equal, whatever the arbitrary values inside them stand for.
@@ -102,8 +102,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
                 continue;
             }
             if one.is_arbitrary() || other.is_arbitrary() {
-                let are_names = one.is_channel() && other.is_channel();
-                if are_names || self.samples.contains(&one) || self.samples.contains(&other) {
+                if self.is_surely_other(one, other) {
                     return Ok(false);
                 }
                 is_in_doubt = true;
@@ -120,6 +119,17 @@ impl<'a, C: Calculus> Machine<'a, C> {
             }
         }
         if is_in_doubt { Err(arbitrary()) } else { Ok(true) }
+    }
+
+    /// For two different values, of which one at least is arbitrary.
+    fn is_surely_other(&self, one: Value, other: Value) -> bool {
+        let is_unsampled =
+            |value| matches!(value, Value::Known(register) if Some(register.sort) == self.unsampled_sort);
+        let is_forgotten = |value| matches!(value, Value::Private(_, Privacy::Foreign));
+        if is_unsampled(one) != is_unsampled(other) {
+            return is_forgotten(one) || is_forgotten(other);
+        }
+        (one.is_channel() && other.is_channel()) || self.samples.contains(&one) || self.samples.contains(&other)
     }
 
     fn holds_arbitrary(&self, datum: Value) -> bool {

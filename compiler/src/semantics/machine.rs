@@ -52,6 +52,8 @@ pub struct Machine<'a, C: Calculus> {
     pub(super) args: Vec<Value>,
     /// An arbitrary datum differs from all of these.
     pub samples: FxHashSet<Value>,
+    /// But one in a register of this sort may be anything at all.
+    pub unsampled_sort: Option<u32>,
     /// In a form from an observer, it stands for all the labels that no process names.
     pub made_up_label: Option<Symbol>,
     /// Of the empty list, and of any other.
@@ -99,6 +101,7 @@ impl<'a, C: Calculus> Machine<'a, C> {
             calls_left: 0,
             suspect: None,
             samples: FxHashSet::default(),
+            unsampled_sort: None,
             made_up_label: None,
             list_tags: [NIL, CONS].map(|tag| session.intern(tag)),
             landmarks: Landmarks::default(),

@@ -14,7 +14,7 @@ mod written;
 
 pub use graph::Class;
 pub use infer::{infer, infer_with};
-pub use sorting::{Datum, Discipline, Sort, SortNumber, Sorting, UNSORTED};
+pub use sorting::{ARBITRARY, Discipline, Row, Sort, SortNumber, Sorting, Standing, UNSORTED};
 
 use rustc_hash::FxHashMap;
 

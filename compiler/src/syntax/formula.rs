@@ -3,7 +3,7 @@
 //! One tree serves before and after names are resolved. `N` is a name as that stage has it.
 
 use super::literal::Literal;
-use crate::session::{Session, deep};
+use crate::session::{Session, Symbol, deep};
 use crate::source::Span;
 
 /// The name of [`FormulaKind::Diverges`], unless a fixed point binds it.
@@ -133,13 +133,13 @@ pub enum MoveKind<'a, N> {
 pub struct Message<'a, N> {
     pub channel: N,
     pub is_output: bool,
-    pub values: &'a [Pattern<N>],
+    pub values: &'a [Pattern<'a, N>],
     /// An index into [`RUNS`].
     pub runs: usize,
 }
 
 #[derive(Clone, Copy)]
-pub enum Pattern<N> {
+pub enum Pattern<'a, N> {
     Any,
     Literal(Literal),
     Name(N),
@@ -149,9 +149,68 @@ pub enum Pattern<N> {
     Probe(N),
     /// `{…}`: an abstraction that the process sends.
     Code,
+    Variant(Symbol, &'a [Pattern<'a, N>]),
+    Tuple(&'a [Pattern<'a, N>]),
+    /// The items, and what stands after `..`.
+    List(&'a [Pattern<'a, N>], Option<&'a Pattern<'a, N>>),
+    /// A form with just these labels, or with any others too if `.._` ends it.
+    Form {
+        fields: &'a [(Symbol, Pattern<'a, N>)],
+        has_others: bool,
+    },
 }
 
-impl<N: Copy> Pattern<N> {
+/// Whether a word after `#` is spelled as a counterexample spells the names that the observer has learnt.
+pub fn is_alias(word: &str) -> bool {
+    let number =
+        word.strip_prefix(|letter: char| letter.is_ascii_lowercase()).unwrap_or_default().trim_end_matches('\'');
+    !number.is_empty() && number.bytes().all(|digit| digit.is_ascii_digit())
+}
+
+impl<'a, N: Copy> Message<'a, N> {
+    /// Its values and all their parts, in the order of the text.
+    pub fn patterns(&self) -> impl Iterator<Item = Pattern<'a, N>> + use<'a, N> {
+        let mut pending = Vec::from_iter(self.values.iter().rev().copied());
+        std::iter::from_fn(move || {
+            let pattern = pending.pop()?;
+            match pattern {
+                Pattern::Variant(_, parts) | Pattern::Tuple(parts) => pending.extend(parts.iter().rev()),
+                Pattern::List(items, rest) => pending.extend(items.iter().chain(rest).rev()),
+                Pattern::Form { fields, .. } => pending.extend(fields.iter().rev().map(|&(_, part)| part)),
+                _ => {}
+            }
+            Some(pattern)
+        })
+    }
+}
+
+impl<N: Copy> Pattern<'_, N> {
+    fn is_datum(self) -> bool {
+        !matches!(self, Pattern::Any | Pattern::Name(_) | Pattern::New(_) | Pattern::Probe(_) | Pattern::Code)
+    }
+
+    fn spelling(self, session: &Session, name: &impl Fn(N) -> String) -> String {
+        let part = |part: &Pattern<N>| deep(|| part.spelling(session, name));
+        let list = |parts: &[Pattern<N>]| Vec::from_iter(parts.iter().map(part)).join(", ");
+        match self {
+            Pattern::Any => "_".to_owned(),
+            Pattern::Literal(literal) => literal.spelling(session),
+            Pattern::Name(known) => name(known),
+            Pattern::New(bound) => format!("new {}", name(bound)),
+            Pattern::Probe(bound) => format!("{{ new {}!() }}", name(bound)),
+            Pattern::Code => "{…}".to_owned(),
+            Pattern::Variant(tag, []) if !is_alias(session.text(tag)) => format!("#{}", session.text(tag)),
+            Pattern::Variant(tag, parts) => format!("#{}({})", session.text(tag), list(parts)),
+            Pattern::Tuple(parts) => format!("({})", list(parts)),
+            Pattern::List(items, None) => format!("[{}]", list(items)),
+            Pattern::List(items, Some(rest)) => format!("[{}, ..{}]", list(items), part(rest)),
+            Pattern::Form { fields, has_others } => {
+                let fields = fields.iter().map(|(label, value)| format!("{} = {}", session.text(*label), part(value)));
+                format!("{{{}}}", Vec::from_iter(fields.chain(has_others.then(|| ".._".to_owned()))).join(", "))
+            }
+        }
+    }
+
     pub fn binder(self) -> Option<N> {
         match self {
             Pattern::New(name) | Pattern::Probe(name) => Some(name),
@@ -195,7 +254,7 @@ impl<'a, N: Copy> Formula<'a, N> {
     /// Whether it names a datum, or the error that one can cause.
     pub fn speaks_of_data(&self) -> bool {
         self.moves().iter().any(|one| match one.kind {
-            MoveKind::Message(message) => message.values.iter().any(|value| matches!(value, Pattern::Literal(_))),
+            MoveKind::Message(message) => message.patterns().any(Pattern::is_datum),
             kind => matches!(kind, MoveKind::Error),
         })
     }
@@ -246,14 +305,7 @@ impl<N: Copy> MoveKind<'_, N> {
             MoveKind::Error => return "error".to_owned(),
             MoveKind::Message(message) => message,
         };
-        let values = values.iter().map(|&value| match value {
-            Pattern::Any => "_".to_owned(),
-            Pattern::Literal(literal) => literal.spelling(session),
-            Pattern::Name(known) => name(known),
-            Pattern::New(bound) => format!("new {}", name(bound)),
-            Pattern::Probe(bound) => format!("{{ new {}!() }}", name(bound)),
-            Pattern::Code => "{…}".to_owned(),
-        });
+        let values = values.iter().map(|value| value.spelling(session, name));
         let sign = if is_output { '!' } else { '?' };
         format!("{}{sign}({}){}", name(channel), Vec::from_iter(values).join(", "), RUNS[runs])
     }

@@ -1,11 +1,14 @@
 //! The grammar of formulas. None of its words is reserved: each counts only where no name could stand.
 
-use super::ast::{Ident, Literal};
+use rustc_hash::FxHashSet;
+
+use super::ast::Ident;
 use super::formula::{
     Extreme, Formula, FormulaKind, Junction, Message, Modality, Move, MoveKind, Moves, Pattern, RUNS, Temporal,
 };
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
 
 const FORMULAS: &str = "a formula is `true`, `false`, `<a!()> F`, `[a!()] F`, `always F`, `possibly F`, `inevitably F`, \
     `max X. F` or `min X. F`, joined by `not`, `and` and `or`";
@@ -141,26 +144,61 @@ impl<'a> Parser<'a, '_> {
         Ok(Message { channel, is_output, values, runs })
     }
 
-    fn pattern(&mut self) -> Parsed<Pattern<Ident>> {
-        Ok(match (self.peek(), self.peek_second()) {
-            (Token::Int, _) | (Token::Minus, Token::Int) => Pattern::Literal(Literal::Int(self.integer())),
-            (Token::True | Token::False, _) => Pattern::Literal(Literal::Bool(self.advance() == Token::True)),
-            (Token::String, _) => Pattern::Literal(Literal::String(self.string()?)),
+    fn pattern(&mut self) -> Parsed<Pattern<'a, Ident>> {
+        if let Some(literal) = self.literal()? {
+            return Ok(Pattern::Literal(literal));
+        }
+        Ok(match self.peek() {
             _ if self.at_word("_") => self.word_for(Pattern::Any),
-            (next, _) if next == Token::Ident || self.at_alias() => Pattern::Name(self.name_or_alias()?),
-            (Token::New, _) => {
+            // Only `resolve` can tell a tag without parts from a name that `new` has bound.
+            Token::Hash if self.peek_ahead(2) == Token::LeftParen || !self.at_alias() => {
+                Pattern::Variant(self.tag()?.name, self.optional_list(Self::part)?.unwrap_or_default())
+            }
+            Token::Ident | Token::Hash => Pattern::Name(self.name_or_alias()?),
+            Token::New => {
                 self.advance();
                 Pattern::New(self.name_or_alias()?)
             }
-            (Token::LeftBrace, _) => self.abstraction_pattern()?,
+            Token::LeftParen => match self.tuple(Self::part)? {
+                [only] => *only,
+                parts => Pattern::Tuple(parts),
+            },
+            Token::LeftBracket => self.list(Self::part).map(|(items, rest)| Pattern::List(items, rest))?,
+            Token::LeftBrace if self.at_form() => self.form_pattern()?,
+            Token::LeftBrace => self.abstraction_pattern()?,
             _ => {
-                let hint = "a value in a move is a literal, a global channel, `_` for any, or `new x` for a new one";
+                let hint = "a value in a move is a literal, a global channel, `_` for any, `new x` for a new one, or data of those";
                 return Err(self.unexpected("a value").or_hint(hint).into());
             }
         })
     }
 
-    fn abstraction_pattern(&mut self) -> Parsed<Pattern<Ident>> {
+    fn part(&mut self) -> Parsed<Pattern<'a, Ident>> {
+        self.nested(Self::pattern)
+    }
+
+    fn form_pattern(&mut self) -> Parsed<Pattern<'a, Ident>> {
+        const FORMS: &str = "a form in a move is `{x = 1, y = _}`, or `{x = 1, .._}` if it may have other labels";
+        let field = |this: &mut Self| {
+            if this.eat(Token::DotDot) {
+                this.word("_", FORMS)?;
+                let is_last = this.peek() == Token::RightBrace;
+                return if is_last { Ok(None) } else { Err(this.unexpected("`}`").hint(FORMS).into()) };
+            }
+            let label = this.ident()?;
+            this.expect(Token::Equals, "`=`").map_err(|error| error.hint(FORMS))?;
+            Ok(Some((label, this.part()?)))
+        };
+        let (written, mut labels) = (self.braced(field)?, FxHashSet::default());
+        if let Some((label, _)) = written.iter().flatten().find(|(label, _)| !labels.insert(label.name)) {
+            let title = format!("this form has the label `{}` twice", self.session.text(label.name));
+            return Err(Diagnostic::error(label.span, title).hint(FORMS).into());
+        }
+        let fields = self.session.slice(written.iter().flatten().map(|&(label, part)| (label.name, part)));
+        Ok(Pattern::Form { fields, has_others: fields.len() < written.len() })
+    }
+
+    fn abstraction_pattern(&mut self) -> Parsed<Pattern<'a, Ident>> {
         let hint = "write `_` for any abstraction, `{…}` for the process's, or `{ new k!() }` for the observer's";
         let expect = |this: &mut Self, token, spelling| this.expect(token, spelling).map_err(|error| error.hint(hint));
         self.advance();
@@ -180,7 +218,7 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether a name such as `#c1` is next, as a counterexample spells those that the observer has learnt.
     fn at_alias(&self) -> bool {
-        self.text(self.span()) == "#"
+        self.peek() == Token::Hash
             && self.peek_second() == Token::Ident
             && self.tokens[self.next + 1].1.start == self.span().end
     }

@@ -154,7 +154,7 @@ impl<'a, C: Calculus> Program<'a, C> {
         self.defs.iter().map(|def| &def.body).chain(self.roots()).for_each(|proc| walk(proc, visit));
         for (message, _) in self.asserts.iter().filter_map(Assert::formula).flat_map(|formula| formula.messages()) {
             visit(Node::Use(message.channel));
-            for &value in message.values {
+            for value in message.patterns() {
                 if let Pattern::Name(name) = value {
                     visit(Node::Use(name));
                 }

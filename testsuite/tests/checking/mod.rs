@@ -1,6 +1,8 @@
 //! `explore`, `step`, `verify`, `test` and assertions.
 
 mod campaigns;
+mod data_observer;
+mod data_states;
 mod deadlock;
 mod explore;
 mod formats;

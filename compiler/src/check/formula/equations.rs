@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::moves::Bindings;
 use super::normal::{Kind, NodeId, Normal};
+use super::values::Bindings;
 use crate::search::Nominal;
 use crate::search::graph::{self, Edge, Graph, TAU};
 use crate::semantics::{ENTRY_BYTES, Limit, Register};

@@ -7,6 +7,7 @@ mod equations;
 mod moves;
 mod normal;
 mod solve;
+mod values;
 mod witness;
 
 pub use witness::{Ending, Witness};
@@ -14,7 +15,7 @@ pub use witness::{Ending, Witness};
 use std::sync::Arc;
 
 use crate::pipeline::Checked;
-use crate::search::observer::{Memory, Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
+use crate::search::observer::{Memory, Mentions, Observer, Vocabulary, find_under_any_instance};
 use crate::search::{Settings, StateSpace, Successors};
 use crate::semantics::Limit;
 use crate::sorts::Discipline;
@@ -88,7 +89,9 @@ fn decide<'a>(
             return Ok((true, None));
         }
         if space.is_finished() {
-            return Err(space.limit().unwrap_or_else(abstraction_crosses));
+            let reason = "the formula looks inside a datum from a global channel, which may be any value";
+            let limit = space.limit().or_else(|| space.observer()?.doubt());
+            return Err(limit.unwrap_or_else(|| Limit::Unbounded(reason.into())));
         }
     }
     Err(Limit::States(settings.max_states))

@@ -2,23 +2,12 @@
 
 use smallvec::SmallVec;
 
-use crate::search::graph::{Label, Message, Word, quoted};
-use crate::semantics::{Direction, Register};
+use super::values::{Bindings, Match, Wanted, match_words, wanted};
+use crate::search::graph::{Label, Word};
+use crate::semantics::Direction;
 use crate::session::Session;
-use crate::term::formula::{self, MoveKind, Moves, Pattern};
-use crate::term::{Literal, Name, Var};
-
-/// The names that the `new`s of a formula have bound.
-pub type Bindings = SmallVec<[(Var, Register); 2]>;
-
-enum Wanted {
-    Any,
-    Constant(String),
-    Bound(Var),
-    New(Var),
-    Probe(Var),
-    Code,
-}
+use crate::term::formula::{MoveKind, Moves};
+use crate::term::{Name, Var};
 
 enum Move {
     Tau,
@@ -43,7 +32,8 @@ pub struct Filter {
 pub struct Passage {
     /// If it passes, the bindings after it.
     pub bindings: Option<Bindings>,
-    /// Whether it stands for other moves that would pass, and that the graph lacks: those with other abstractions.
+    /// Whether it stands for other moves that would pass, and that the graph lacks: those with other abstractions,
+    /// or with some of the data that an arbitrary one stands for.
     pub has_unknown_kin: bool,
 }
 
@@ -58,24 +48,14 @@ impl Filter {
 
     /// `is_bound` tells the formula's own names from the global channels.
     pub fn new(session: &Session, moves: Moves<Name>, is_bound: impl Fn(Var) -> bool) -> Filter {
-        let wanted = |pattern: Pattern<Name>| match pattern {
-            Pattern::Any => Wanted::Any,
-            Pattern::Code => Wanted::Code,
-            Pattern::Literal(Literal::String(text)) => Wanted::Constant(quoted(session.text(text))),
-            Pattern::Literal(literal) => Wanted::Constant(literal.spelling(session)),
-            Pattern::Name(name) if is_bound(name.var) => Wanted::Bound(name.var),
-            Pattern::Name(name) => Wanted::Constant(session.name(name.var).to_owned()),
-            Pattern::New(name) => Wanted::New(name.var),
-            Pattern::Probe(name) => Wanted::Probe(name.var),
-        };
         let list = moves.list.iter().map(|one| match one.kind {
             MoveKind::Tau => Move::Tau,
             MoveKind::Any => Move::Any,
             MoveKind::Error => Move::Error,
-            MoveKind::Message(formula::Message { channel, is_output, values, runs }) => Move::Message {
-                direction: if is_output { Direction::Output } else { Direction::Input },
-                words: [Pattern::Name(channel)].iter().chain(values).copied().map(wanted).collect(),
-                runs,
+            MoveKind::Message(message) => Move::Message {
+                direction: if message.is_output { Direction::Output } else { Direction::Input },
+                words: wanted(session, message, &is_bound),
+                runs: message.runs,
             },
         });
         Filter { negated: moves.negated, binds: moves.binds(), list: list.collect() }
@@ -96,60 +76,44 @@ impl Filter {
     /// An abstraction that the observer runs is no move of the process, so such an edge passes only by name.
     pub fn pass(&self, label: &Label, bindings: &Bindings) -> Passage {
         let is_abstraction = |word: &Word| matches!(word, Word::Probe(_) | Word::Code);
-        let (has_abstraction, is_run) = match label {
-            Label::Observed(message) => (message.values.iter().any(is_abstraction), message.runs > 0),
-            _ => (false, false),
+        let (has_abstraction, is_run, is_input) = match label {
+            Label::Observed(message) => {
+                (message.values.iter().any(is_abstraction), message.runs > 0, message.direction == Direction::Input)
+            }
+            _ => (false, false, false),
         };
-        let mut matches = self.list.iter().filter_map(|one| one.matches(label, bindings)).peekable();
+        let mut is_in_doubt = false;
+        let matches = self.list.iter().filter_map(|one| one.matches(label, bindings));
+        let sure = matches.inspect(|found| is_in_doubt |= found.is_in_doubt).filter(|found| !found.is_in_doubt);
+        let matches = SmallVec::<[Match; 1]>::from_iter(sure);
+        let is_in_doubt = is_in_doubt && matches.is_empty();
+        let takes_any_abstraction = matches.iter().any(|found| found.takes_any_abstraction);
         if self.negated {
-            let is_listed = matches.peek().is_some();
             return Passage {
-                bindings: (!is_listed && !is_run).then(|| bindings.clone()),
-                has_unknown_kin: has_abstraction && !is_run && matches.all(|found| !found.takes_any_abstraction),
+                bindings: (matches.is_empty() && !is_run && !is_in_doubt).then(|| bindings.clone()),
+                has_unknown_kin: !is_run && (is_in_doubt || (has_abstraction && !takes_any_abstraction)),
             };
         }
         Passage {
-            bindings: matches.peek().map(|found| if self.binds { &found.bindings } else { bindings }.clone()),
-            has_unknown_kin: has_abstraction && matches.any(|found| found.takes_any_abstraction),
+            bindings: matches.first().map(|found| if self.binds { &found.bindings } else { bindings }.clone()),
+            // The observer sends all that a formula names, so other edges stand for the inputs that would pass.
+            has_unknown_kin: (is_in_doubt && !is_input) || (has_abstraction && takes_any_abstraction),
         }
     }
 }
 
-struct Match {
-    bindings: Bindings,
-    takes_any_abstraction: bool,
-}
-
 impl Move {
     fn matches(&self, label: &Label, bindings: &Bindings) -> Option<Match> {
-        let plain = || Match { bindings: bindings.clone(), takes_any_abstraction: true };
+        let plain = || Match { bindings: bindings.clone(), takes_any_abstraction: true, is_in_doubt: false };
         match (self, label) {
             (Move::Any, Label::Observed(message)) => (message.runs == 0).then(plain),
             (Move::Any, _) | (Move::Tau, Label::Tau) | (Move::Error, Label::Error) => Some(plain()),
             (Move::Message { direction, words, runs }, Label::Observed(message))
-                if (*direction, words.len(), *runs) == (message.direction, 1 + message.values.len(), message.runs) =>
+                if (*direction, *runs) == (message.direction, message.runs) =>
             {
                 match_words(words, message, bindings.clone())
             }
             _ => None,
         }
     }
-}
-
-fn match_words(words: &[Wanted], message: &Message, bindings: Bindings) -> Option<Match> {
-    let mut found = Match { bindings, takes_any_abstraction: false };
-    for pair in words.iter().zip([&message.channel].into_iter().chain(&message.values)) {
-        match pair {
-            (Wanted::Any, Word::Probe(_) | Word::Code) => found.takes_any_abstraction = true,
-            (Wanted::Any, _) | (Wanted::Code, Word::Code) => {}
-            (Wanted::Constant(wanted), Word::Constant(text)) if *wanted == **text => {}
-            (&Wanted::Bound(var), Word::Known(alias)) if found.bindings.contains(&(var, alias.register)) => {}
-            (&Wanted::New(var), Word::Fresh(alias)) | (&Wanted::Probe(var), Word::Probe(alias)) => {
-                found.bindings.retain(|binding| binding.0 != var);
-                found.bindings.push((var, alias.register));
-            }
-            _ => return None,
-        }
-    }
-    Some(found)
 }

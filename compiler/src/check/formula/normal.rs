@@ -64,8 +64,11 @@ impl Normal {
     pub const UNKNOWN: NodeId = 0;
 
     pub fn new(session: &Session, formula: &Formula, is_negated: bool) -> Normal {
-        let binders =
-            formula.messages().into_iter().flat_map(|(message, _)| message.values).filter_map(|value| value.binder());
+        let binders = formula
+            .messages()
+            .into_iter()
+            .flat_map(|(message, _)| message.patterns())
+            .filter_map(|value| value.binder());
         let bound = binders.map(|name| name.var).collect();
         let mut builder = Builder { session, nodes: Vec::new(), bound, fixpoints: FxHashMap::default() };
         builder.add(Kind::Unknown, Origin { span: formula.span, is_negated, role: Role::Plain });

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::semantics::{Direction, Machine, Register, Value};
+use crate::semantics::{Direction, Entry, Head, Machine, Register, Value, write_outline};
 use crate::syntax::lexer::quote;
 use crate::term::Calculus;
-use crate::term::formula::RUNS;
+use crate::term::formula::{RUNS, is_alias};
 
 /// Of a datum in a trace or a picture.
 const MAX_SHOWN_PARTS: usize = 200;
@@ -31,6 +31,7 @@ pub enum Label {
 pub struct Message {
     pub channel: Word,
     pub direction: Direction,
+    /// Each [`Word::Head`] is followed by its parts.
     pub values: Box<[Word]>,
     /// How many copies the observer runs of the abstractions that it receives.
     pub runs: usize,
@@ -38,8 +39,10 @@ pub struct Message {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Word {
-    /// A datum or a global channel, as it is written.
+    /// A literal or a global channel, as it is written.
     Constant(Box<str>),
+    /// The outermost layer of a variant, a tuple or a form.
+    Head(Head),
     Known(Alias),
     /// A name that is new to one side.
     Fresh(Alias),
@@ -66,7 +69,11 @@ impl Label {
 
     /// Roughly, what it holds on the heap.
     pub(super) fn bytes(&self) -> usize {
-        let word = |word: &Word| size_of::<Word>() + if let Word::Constant(text) = word { text.len() } else { 0 };
+        let word = |word: &Word| match word {
+            Word::Constant(text) => size_of::<Word>() + text.len(),
+            Word::Head(head) => size_of::<Word>() * (2 + head.arity()),
+            _ => size_of::<Word>(),
+        };
         match self {
             Label::Print(text) | Label::Eprint(text) => text.len(),
             Label::Observed(message) => size_of::<Message>() + message.values.iter().map(word).sum::<usize>(),
@@ -85,17 +92,38 @@ impl fmt::Display for Label {
             Label::Exit(status) => write!(formatter, "exit!({status})"),
             Label::Error => formatter.write_str("error"),
             Label::Diverge => formatter.write_str("diverge"),
-            Label::Observed(message) => formatter.write_str(&message.spelling(Word::to_string)),
+            Label::Observed(message) => message.fmt(formatter),
             Label::Renaming(label, _) => label.fmt(formatter),
         }
     }
 }
 
 impl Message {
-    pub fn spelling(&self, word: impl Fn(&Word) -> String) -> String {
+    /// `word` spells all but the heads, and `name` their tags and labels.
+    pub fn spelling(&self, word: impl Fn(&Word) -> String, name: impl Fn(&str) -> String) -> String {
         let sign = if self.direction == Direction::Output { '!' } else { '?' };
-        let values = Vec::from_iter(self.values.iter().map(&word)).join(", ");
+        let entry = |index: usize| match &self.values[index] {
+            Word::Head(Head::Variant(tag, 0)) if is_alias(tag) => Entry::Leaf,
+            Word::Head(head) => Entry::Head(head),
+            Word::Known(_) | Word::Fresh(_) => Entry::Unknown,
+            _ => Entry::Leaf,
+        };
+        let leaf = |index: usize, text: &mut String| *text += &word(&self.values[index]);
+        let values = write_outline(self.values.len(), entry, |plain, text| *text += &name(plain), leaf);
         format!("{}{sign}({values}){}", word(&self.channel), RUNS[self.runs])
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.spelling(Word::to_string, str::to_owned))
+    }
+}
+
+impl Word {
+    /// The words that follow it as its parts.
+    pub fn arity(&self) -> usize {
+        if let Word::Head(head) = self { head.arity() } else { 0 }
     }
 }
 
@@ -103,6 +131,10 @@ impl fmt::Display for Word {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Word::Constant(text) => formatter.write_str(text),
+            // Its parentheses tell a tag from an alias.
+            Word::Head(Head::Variant(tag, _)) => write!(formatter, "#{tag}()"),
+            Word::Head(Head::Tuple(_)) => formatter.write_str("(…)"),
+            Word::Head(Head::Form(_)) => formatter.write_str("{… = …}"),
             Word::Known(alias) => alias.fmt(formatter),
             Word::Fresh(alias) => write!(formatter, "new {alias}"),
             Word::Probe(alias) => write!(formatter, "{{ new {alias}!() }}"),

@@ -2,14 +2,16 @@
 
 use crate::search::graph::Message;
 use crate::semantics::{
-    Attempt, Counter, Direction, Form, Machine, OfferRef, Privacy, ROOT, Register, Soup, Stop, Value, Values,
+    Attempt, Build, Counter, Direction, Form, Machine, OfferRef, Privacy, ROOT, Register, Soup, Stop, Value, Values,
 };
 use crate::term::Calculus;
 
-/// One value of a message.
-#[derive(Clone, Copy, PartialEq)]
+/// One value of a message, or one part of a datum in it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Item {
     Value(Value),
+    /// The outermost layer of a datum. This many parts follow.
+    Head((Build, usize)),
     /// A name that is new to one side.
     Fresh(Register),
     /// An abstraction from the observer, which signals on a new channel.
@@ -20,7 +22,7 @@ impl Item {
     pub fn register(self) -> Option<Register> {
         match self {
             Item::Fresh(register) | Item::Probe(register) | Item::Value(Value::Known(register)) => Some(register),
-            Item::Value(_) => None,
+            Item::Value(_) | Item::Head(_) => None,
         }
     }
 
@@ -36,6 +38,8 @@ pub struct Exchange {
     pub(super) items: Vec<Item>,
     /// Whether the state counts the registers that have been filled.
     pub(super) counts: bool,
+    /// Whether it has a tag that the processes may not be ready for.
+    pub(super) is_doubtful: bool,
     pub label: Message,
 }
 
@@ -54,6 +58,7 @@ impl Exchange {
             return self.remember(machine, next, &names);
         }
         let payload = machine.payload(soup, offer);
+        let payload = flatten(machine, &payload, self.items.len()).expect("there is an item for each part");
         let names =
             Vec::from_iter(self.items.iter().zip(&payload).filter_map(|(item, &name)| Some((item.fills()?, name))));
         if names.iter().any(|(_, name)| name.is_administrative()) {
@@ -80,20 +85,13 @@ impl Exchange {
         machine: &mut Machine<C>,
         soup: &mut Soup,
     ) -> Attempt<(Values, Vec<(Register, Value)>)> {
+        if self.is_doubtful {
+            return Err(Box::new(Stop::Arbitrary("the sorts do not say which tags a global channel takes")));
+        }
         let filled = self.items.iter().filter_map(|item| item.fills());
         let names =
             Vec::from_iter(filled.map(|register| (register, Value::Private(soup.fresh_name(), Privacy::Foreign))));
-        let mut values = Values::new();
-        for &item in &self.items {
-            let name = names.iter().find(|(register, _)| item.register() == Some(*register));
-            values.push(match (item, name) {
-                (Item::Probe(_), Some(&(_, name))) => machine.closure(Form::Probe, &mut [name])?,
-                (_, Some(&(_, name))) => name,
-                (Item::Value(value), None) => value,
-                (_, None) => unreachable!("each new name was made"),
-            });
-        }
-        Ok((values, names))
+        Ok((assemble(machine, &self.items, &names)?, names))
     }
 
     /// Puts each private name in its register, and forgets the name that was there.
@@ -109,4 +107,44 @@ impl Exchange {
         }
         Ok(())
     }
+}
+
+/// The values with each datum followed by its parts, unless that makes more than `limit`.
+pub(super) fn flatten<C: Calculus>(machine: &mut Machine<C>, values: &[Value], limit: usize) -> Option<Values> {
+    let (mut flat, mut pending) = (Values::new(), Values::from_iter(values.iter().rev().copied()));
+    while let Some(value) = pending.pop() {
+        if flat.len() == limit {
+            return None;
+        }
+        flat.push(value);
+        if let Value::Data(..) = value {
+            pending.extend(machine.store.parts(value).into_iter().rev());
+        }
+    }
+    Some(flat)
+}
+
+/// The values that some items spell. `names` stand for the registers that they fill.
+pub(super) fn assemble<C: Calculus>(
+    machine: &mut Machine<C>,
+    items: &[Item],
+    names: &[(Register, Value)],
+) -> Attempt<Values> {
+    let mut values = Values::new();
+    for &item in items.iter().rev() {
+        let name = names.iter().find(|(register, _)| item.register() == Some(*register));
+        let value = match (item, name) {
+            (Item::Head((build, arity)), _) => {
+                let mut parts = Values::from_iter(values.drain(values.len() - arity..).rev());
+                machine.datum(build, &mut parts)?
+            }
+            (Item::Probe(_), Some(&(_, name))) => machine.closure(Form::Probe, &mut [name])?,
+            (_, Some(&(_, name))) => name,
+            (Item::Value(value), None) => value,
+            (_, None) => unreachable!("each new name was made"),
+        };
+        values.push(value);
+    }
+    values.reverse();
+    Ok(values)
 }

@@ -5,28 +5,33 @@
 
 mod exchange;
 mod instances;
+mod items;
+mod mentions;
+mod menu;
 mod renaming;
+mod skeletons;
+pub mod templates;
 mod vocabulary;
 
 pub use exchange::Exchange;
 pub use instances::find_under_any_instance;
+pub use mentions::Mentions;
 pub use renaming::standardise;
-pub use vocabulary::{Mentions, Vocabulary};
+pub use vocabulary::Vocabulary;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::graph::{Alias, Message, Word, show};
-use crate::semantics::{Counter, Direction, Limit, Machine, OfferRef, Register, Soup, Value};
+use crate::semantics::{Direction, Limit, Machine, OfferRef, Register, Soup, Value};
 use crate::session::Catalogue;
-use crate::sorts::{Sort, UNSORTED};
 use crate::term::formula::RUNS;
 use crate::term::{Calculus, Var};
 use exchange::Item;
+use items::Scene;
+use skeletons::Skeleton;
 
-/// Exchanges for one offer.
-const MAX_EXCHANGES: usize = 100_000;
 const MAX_CAPACITY_FOR_TRACES: u32 = 6;
 const WORK_PER_EXCHANGE: usize = 16;
 
@@ -56,6 +61,8 @@ pub struct Observer {
     globals: FxHashMap<Var, u32>,
     /// For each sort, the global channels and the sample data that have it.
     constants: FxHashMap<u32, Vec<Value>>,
+    /// By the sort of a channel and a position in its messages. `None` if there are too many.
+    skeletons: FxHashMap<(u32, usize), Option<Arc<[Skeleton]>>>,
     pub has_met_abstraction: bool,
     pub has_overwritten: bool,
     /// The most registers of one sort that a state has held, and the most values in one message.
@@ -84,6 +91,7 @@ impl Observer {
             takes_abstractions,
             globals,
             constants: FxHashMap::default(),
+            skeletons: FxHashMap::default(),
             has_met_abstraction: false,
             has_overwritten: false,
             most_held: 0,
@@ -97,7 +105,8 @@ impl Observer {
 
     /// It changes whenever the observer has noted something that a search may ask about.
     pub fn findings(&self) -> impl PartialEq + use<> {
-        (self.constants.len(), self.has_met_abstraction, self.has_overwritten, self.most_held, self.widest)
+        let tables = [self.constants.len(), self.skeletons.len()];
+        (tables, self.has_met_abstraction, self.has_overwritten, self.most_held, self.widest)
     }
 
     /// Why what it has seen proves nothing, even of a whole graph.
@@ -163,112 +172,24 @@ impl Observer {
         };
         let (arity, payload) = (machine.offer(soup, offer).arity, machine.payload(soup, offer));
         let sorts = Vec::from_iter((0..arity as usize).map(|position| self.vocabulary.sorting.carried(sort, position)));
-        let abstractions = Vec::from_iter(sorts.iter().filter_map(|&sort| match &self.vocabulary.sorting[sort] {
-            Sort::Abstraction(params) => Some(params.len()),
-            _ => None,
-        }));
-        self.has_met_abstraction |= !abstractions.is_empty();
-        if !abstractions.is_empty() && !self.takes_abstractions {
-            return Ok(Vec::new());
-        }
-        self.widest = self.widest.max(arity);
-
-        let mentioned = Vec::from_iter(payload.iter().copied().chain([channel]));
-        let mut tuples = vec![Vec::new()];
-        for (position, &sort) in sorts.iter().enumerate() {
-            let mut longer = Vec::new();
-            for tuple in &tuples {
-                let options = match payload.get(position) {
-                    None => self.offerings(machine, soup, sort, tuple, &mentioned),
-                    Some(&name @ Value::Private(..)) => match payload[..position].iter().position(|&seen| seen == name)
-                    {
-                        Some(first) => Vec::from_iter(tuple[first].register().map(Value::Known).map(Item::Value)),
-                        None => self.vacancies(machine, soup, sort, tuple, &mentioned).map(Item::Fresh).collect(),
-                    },
-                    Some(&value) => vec![Item::Value(value)],
-                };
-                longer.extend(options.into_iter().map(|item| [&tuple[..], &[item]].concat()));
-                if longer.len() > MAX_EXCHANGES {
-                    return Err(Limit::Unbounded("an exchange on a global channel has too many cases".into()));
-                }
-            }
-            tuples = longer;
-        }
-
-        let can_run =
-            direction == Direction::Output && !abstractions.is_empty() && abstractions.iter().all(|&n| n == 0);
+        let scene = &mut Scene { machine, soup, mentioned: Vec::from_iter(Item::Value(channel).register()) };
+        let (messages, can_run) = match direction {
+            Direction::Output => self.outputs(scene, &sorts, &payload)?,
+            Direction::Input => (self.inputs(scene, sort, &sorts)?, false),
+        };
         let mut exchanges = Vec::new();
-        for items in tuples {
+        for items in messages {
             for runs in 0..if can_run { RUNS.len() } else { 1 } {
                 let (label, counts) =
                     (self.label(machine, direction, channel, &items, runs), self.memory != Memory::Held);
-                exchanges.push(Exchange { channel, items: items.clone(), counts, label });
+                machine.work += WORK_PER_EXCHANGE + items.len().saturating_sub(sorts.len());
+                let is_doubtful =
+                    |word: &Word| matches!(word, Word::Head(head) if self.vocabulary.menu().is_doubtful(head));
+                let is_doubtful = direction == Direction::Input && label.values.iter().any(is_doubtful);
+                exchanges.push(Exchange { channel, items: items.clone(), counts, is_doubtful, label });
             }
         }
-        machine.work += WORK_PER_EXCHANGE * exchanges.len();
         Ok(exchanges)
-    }
-
-    /// What the observer can send as a value of `sort`, after `earlier` in the same message.
-    fn offerings<C: Calculus>(
-        &mut self,
-        machine: &mut Machine<C>,
-        soup: &Soup,
-        sort: u32,
-        earlier: &[Item],
-        mentioned: &[Value],
-    ) -> Vec<Item> {
-        if let Sort::Abstraction(_) = self.vocabulary.sorting[sort] {
-            return self.vacancies(machine, soup, UNSORTED, earlier, mentioned).map(Item::Probe).collect();
-        }
-        let mut items = Vec::from_iter(self.constants(machine, sort).iter().copied().map(Item::Value));
-        if let Sort::Bool = self.vocabulary.sorting[sort] {
-            return items;
-        }
-        items.extend(
-            self.filled(machine, soup, sort, earlier)
-                .into_iter()
-                .map(|index| Item::Value(Value::Known(Register { sort, index }))),
-        );
-        items.extend(self.vacancies(machine, soup, sort, earlier, mentioned).map(Item::Fresh));
-        items
-    }
-
-    fn constants<C: Calculus>(&mut self, machine: &mut Machine<C>, sort: u32) -> &[Value] {
-        if !self.constants.contains_key(&sort) {
-            let globals = self.globals.iter().filter(|&(_, &other)| other == sort);
-            let mut values = Vec::from_iter(globals.map(|(&var, _)| machine.global(var)));
-            values.sort_unstable();
-            for literal in self.vocabulary.samples(&self.vocabulary.sorting[sort]) {
-                let datum = machine.literal(literal);
-                machine.samples.insert(datum);
-                values.push(datum);
-            }
-            if self.vocabulary.sorting[sort] != Sort::Bool {
-                self.vocabulary.note_sent(sort);
-            }
-            self.constants.insert(sort, values);
-        }
-        &self.constants[&sort]
-    }
-
-    /// The registers that can take a new name.
-    fn vacancies<C: Calculus>(
-        &mut self,
-        machine: &Machine<C>,
-        soup: &Soup,
-        sort: u32,
-        earlier: &[Item],
-        mentioned: &[Value],
-    ) -> impl Iterator<Item = Register> {
-        let filled = self.filled(machine, soup, sort, earlier);
-        let (count, is_full) = (filled.len() as u32, filled.len() as u32 == self.capacity());
-        self.has_overwritten |= is_full;
-        let lowest_free = (0..count).find(|&index| filled[index as usize] != index).unwrap_or(count);
-        let indices = if is_full { 0..count } else { lowest_free..lowest_free + 1 };
-        indices.map(move |index| Register { sort, index }).filter(move |&register| {
-            !mentioned.contains(&Value::Known(register)) && earlier.iter().all(|item| item.register() != Some(register))
-        })
     }
 
     fn label<C: Calculus>(
@@ -283,6 +204,7 @@ impl Observer {
             Item::Value(Value::Known(register)) => Word::Known(self.alias(register)),
             Item::Value(Value::Closure(..)) => Word::Code,
             Item::Value(value) => Word::Constant(show(machine, value, |_| None).into()),
+            Item::Head(build) => Word::Head(machine.head(build)),
             Item::Fresh(register) => Word::Fresh(self.alias(register)),
             Item::Probe(register) => Word::Probe(self.alias(register)),
         };
@@ -292,21 +214,6 @@ impl Observer {
             values: items.iter().copied().map(word).collect(),
             runs,
         }
-    }
-
-    /// The registers of a sort that are in use, with those that `earlier` items fill, in order.
-    fn filled<C: Calculus>(&self, machine: &Machine<C>, soup: &Soup, sort: u32, earlier: &[Item]) -> Vec<u32> {
-        let before = match self.memory {
-            Memory::Held => held(machine, soup),
-            Memory::Bounded(_) => {
-                (0..machine.counter(soup, Counter::Registers(sort))).map(|index| Register { sort, index }).collect()
-            }
-        };
-        let all = before.into_iter().chain(earlier.iter().filter_map(|item| item.fills()));
-        let mut indices = Vec::from_iter(all.filter(|register| register.sort == sort).map(|register| register.index));
-        indices.sort_unstable();
-        indices.dedup();
-        indices
     }
 }
 

@@ -81,7 +81,7 @@ impl Inference<'_, '_> {
         self.sorts.graph.form(labels, rest, span)
     }
 
-    fn empty_list(&mut self, span: Span) -> Sort {
+    pub(super) fn empty_list(&mut self, span: Span) -> Sort {
         self.made(Constructor::Variant(self.session.intern(NIL)), &[], span)
     }
 

@@ -4,6 +4,7 @@ use pretty::DocAllocator;
 
 use super::{Doc, Notation};
 use crate::session::deep;
+use crate::source::Span;
 use crate::syntax::ast::Ident;
 use crate::syntax::formula::{DIVERGES, Extreme, Formula, FormulaKind, Junction, Message, MoveKind, Pattern, RUNS};
 
@@ -56,6 +57,8 @@ impl<'d> Notation<'_, 'd> {
     }
 
     fn pattern(self, pattern: Pattern<Ident>) -> Doc<'d> {
+        let label = |name| self.name(Ident { name, span: Span::NOWHERE, is_list: false });
+        let parts = |parts: &[Pattern<Ident>]| self.list(parts, |this, &part| deep(|| this.pattern(part)));
         match pattern {
             Pattern::Any => self.math("{-}", 1),
             Pattern::Literal(literal) => self.literal(literal),
@@ -63,6 +66,19 @@ impl<'d> Notation<'_, 'd> {
             Pattern::New(name) => self.math("\\nu ", 1) + self.name(name),
             Pattern::Probe(signal) => self.between("\\{", self.math("\\nu ", 1) + self.barred(signal), "\\}"),
             Pattern::Code => self.math("\\{\\ldots\\}", 3),
+            Pattern::Variant(tag, []) => self.math("\\#", 1) + label(tag),
+            Pattern::Variant(tag, all) => self.math("\\#", 1) + label(tag) + self.between("(", parts(all), ")"),
+            Pattern::Tuple(all) => self.between("(", parts(all), ")"),
+            Pattern::List(items, rest) => {
+                let rest = rest.map(|&rest| self.math(",\\ldots ", 3) + deep(|| self.pattern(rest)));
+                self.between("{[}", parts(items) + rest, "{]}")
+            }
+            Pattern::Form { fields, has_others } => {
+                let others = has_others.then(|| self.math(if fields.is_empty() { "\\ldots " } else { ",\\ldots " }, 3));
+                let field =
+                    |this: Self, &(name, part): &_| label(name) + this.math("=", 2) + deep(|| this.pattern(part));
+                self.between("\\{", self.list(fields, field) + others, "\\}")
+            }
         }
     }
 }
