@@ -1,7 +1,7 @@
 //! Random replications, definitions and recursions, written so that nearly all come to an end.
 
-use super::Generator;
 use super::scope::{Place, Sort, Variable};
+use super::{Generator, restricted};
 
 /// The size of what is repeated.
 const MAX_BODY: usize = 4;
@@ -14,28 +14,51 @@ impl Generator {
 
     /// A definition that is not recursive, called once or twice.
     pub(super) fn call(&mut self, place: &Place, size: usize) -> String {
-        let (name, params) =
-            (self.name("D"), Vec::from_iter(place.scope.iter().map(|variable| variable.name.as_str())));
-        let call = format!("{name}({})", params.join(", "));
+        let name = self.name("D");
+        let call = format!("{name}({})", place.names().join(", "));
         let body = self.process(&Place { again: None, ..place.clone() }, (size - 1).min(MAX_BODY));
-        self.defs.push(format!("def {call} = {body}"));
+        let params = self.parameters(place);
+        self.defs.push(format!("def {name}({params}) = {body}"));
         if self.chance(40) { format!("({call} | {call})") } else { call }
+    }
+
+    /// All that is in scope, some with their types.
+    fn parameters(&mut self, place: &Place) -> String {
+        let params = place.scope.iter().filter(|variable| !variable.is_projection()).map(|Variable { name, sort }| {
+            if self.style.annotations && self.chance(30) {
+                format!("{name}: {}", self.type_of(sort))
+            } else {
+                name.clone()
+            }
+        });
+        Vec::from_iter(params).join(", ")
     }
 
     pub(super) fn recursion(&mut self, place: &Place, size: usize) -> String {
         let (name, mut inside) = (self.name("D"), place.clone());
-        inside.scope.retain(|variable| !variable.sort.is_data());
+        inside.scope.retain(|variable| !variable.sort.is_showable());
+        if self.style.patterns && self.chance(50) {
+            return self.list_loop(name, &inside, size);
+        }
         if self.style.data && self.style.conditions && self.chance(70) {
             return self.counted_loop(name, inside, size);
         }
         // A server that calls itself after its first prefix, as a replication would.
-        let call = format!(
-            "{name}({})",
-            Vec::from_iter(inside.scope.iter().map(|variable| variable.name.as_str())).join(", ")
-        );
+        let call = format!("{name}({})", inside.names().join(", "));
         let body = self.prefixed(&Place { again: Some(call.clone()), ..inside.replicated() }, 2);
         self.defs.push(format!("def {call} = {body}"));
         call
+    }
+
+    /// A round for each item of a list.
+    fn list_loop(&mut self, name: String, place: &Place, size: usize) -> String {
+        let (item, list, mut fresh) = (self.sort(1), self.name("n"), Vec::new());
+        let items = self.values(place, &[item.clone(), item.clone()], 2, &mut fresh);
+        let call = |last: &str| format!("{name}({})", [place.names(), vec![last.to_owned()]].concat().join(", "));
+        let inside = Place { again: None, ..place.clone() };
+        let arms = self.list_arms(&inside, &item, size.min(MAX_BODY), |rest| Some(call(rest))).join(", ");
+        self.defs.push(format!("def {} = case {list} of {{ {arms} }}", call(&list)));
+        restricted(fresh, call(&format!("[{items}]")))
     }
 
     /// A loop of one or two rounds: a definition, a definition as a value, or a self-application.
@@ -45,7 +68,7 @@ impl Generator {
         let applies_itself = is_higher_order && self.chance(30);
         let passed = match applies_itself {
             true => format!("{name}, "),
-            false => String::from_iter(inside.scope.iter().map(|variable| format!("{}, ", variable.name))),
+            false => String::from_iter(inside.names().iter().map(|name| format!("{name}, "))),
         };
         inside.scope.push(Variable { name: counter.clone(), sort: Sort::Int });
         inside.again = Some(format!("{name}({passed}{counter} - 1)"));

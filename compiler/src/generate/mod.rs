@@ -5,8 +5,11 @@
 //! of a replication. Prints stand before and after prefixes, and show what was received. Nearly all programs are
 //! finite, but nothing guarantees it: a caller bounds its search.
 
+mod annotation;
+mod data;
 mod loops;
 mod names;
+mod pattern;
 mod prefix;
 mod process;
 mod scope;
@@ -20,7 +23,7 @@ pub use shrink::shrink;
 
 use crate::encode::Fragment;
 use names::Names;
-use scope::{Place, Sort, Variable};
+use scope::{Place, Sort};
 use style::Style;
 use wants::Wants;
 
@@ -40,8 +43,8 @@ pub struct Recipe {
 pub fn program(recipe: Recipe, seed: u64) -> String {
     let mut random = fastrand::Rng::with_seed(seed);
     let style = Style::new(recipe.fragment, recipe.is_varied, &mut random);
-    Generator { random, style, names: Names::default(), prints: 0, fuel: 0, defs: Vec::new(), wants: Wants::default() }
-        .file(recipe)
+    let (names, defs, wants, main_channels) = Default::default();
+    Generator { random, style, names, prints: 0, fuel: 0, defs, wants, main_channels }.file(recipe)
 }
 
 struct Generator {
@@ -51,8 +54,11 @@ struct Generator {
     prints: usize,
     /// How many more communications the current part of `main` may have.
     fuel: usize,
+    /// The definitions, constants and types.
     defs: Vec<String>,
     wants: Wants,
+    /// The sorts of the first channels of `main`.
+    main_channels: Vec<Sort>,
 }
 
 impl Generator {
@@ -67,9 +73,13 @@ impl Generator {
             let twin = self.pick(&sorts).filter(|_| self.chance(50));
             sorts.push(twin.unwrap_or_else(|| self.channel_sort(2)));
         }
+        if self.style.structures {
+            self.main_channels = sorts.clone();
+            sorts.push(Sort::Chan(vec![self.structure_sort(1, 1)]));
+        }
         let mut place = Place::default();
         let (globals, own): (Vec<_>, _) =
-            self.bind(&mut place, &sorts).into_iter().partition(|_| self.chance(recipe.globals));
+            self.declare(&mut place, &sorts).into_iter().partition(|_| self.chance(recipe.globals));
 
         let mut parts = Vec::new();
         for _ in 0..self.random.usize(2..=3) {
@@ -103,19 +113,6 @@ impl Generator {
 
     fn name(&mut self, letters: &str) -> String {
         self.names.fresh(letters)
-    }
-
-    /// Brings a variable of each sort into scope. Now and then a datum shadows another.
-    fn bind(&mut self, place: &mut Place, sorts: &[Sort]) -> Vec<String> {
-        let mut names = Vec::new();
-        for sort in sorts {
-            let shadows = sort.is_data() && self.chance(30) && !names.iter().any(|name| name == "v");
-            let name = if shadows { "v".to_owned() } else { self.name(sort.letters()) };
-            place.scope.retain(|variable| variable.name != name);
-            place.scope.push(Variable { name: name.clone(), sort: sort.clone() });
-            names.push(name);
-        }
-        names
     }
 }
 

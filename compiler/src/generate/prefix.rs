@@ -13,6 +13,8 @@ struct Sum {
     direction: Option<Direction>,
     /// Whether its summands may only be inputs without a guard.
     is_bare: bool,
+    /// Whether there are several, so that each must start with a prefix.
+    is_choice: bool,
 }
 
 impl Generator {
@@ -62,7 +64,7 @@ impl Generator {
             true => None,
             false => self.pick(&[Direction::Input, Direction::Output]),
         };
-        let mut sum = Sum { wants: Vec::new(), direction, is_bare };
+        let mut sum = Sum { wants: Vec::new(), direction, is_bare, is_choice: true };
         let summands = (0..count).map(|_| {
             let is_guarded = !is_bare && self.style.conditions && self.can_test() && self.chance(30);
             let guard = if is_guarded { format!("[{}] ", self.condition(place)) } else { String::new() };
@@ -79,7 +81,7 @@ impl Generator {
     pub(super) fn print(&mut self, place: &Place) -> String {
         let letter = char::from(b'p' + self.prints as u8);
         self.prints += 1;
-        let data = place.variables(Sort::is_data);
+        let data = place.variables(Sort::is_showable);
         let shown = data[data.len().saturating_sub(2)..].iter().map(|datum| format!(" ++ show({})", datum.name));
         format!("print!(\"{letter}\"{})", String::from_iter(shown))
     }
@@ -111,9 +113,21 @@ impl Generator {
         let Variable { name, sort } = &offer.channel;
         if offer.direction == Direction::Input {
             let params = self.bind(&mut after, sort.parts());
-            return format!("{name}?({}){}", params.join(", "), self.then(&after, params.len(), (size - 1).max(1)));
+            return format!("{name}?({}){}", params.join(", "), self.then(&after, after.newest, (size - 1).max(1)));
         }
         let mut fresh = Vec::new();
+        if let [args @ .., reply @ Sort::Chan(results)] = sort.parts()
+            && self.style.patterns
+            && self.style.output_prefix
+            && !(sum.is_choice || results.is_empty() || offer.channel.is_projection())
+            && self.chance(50)
+        {
+            let args = self.values(&after, args, size, &mut fresh);
+            after.own_wants.push(self.wants.await_reply(&after, reply));
+            let results = self.bind(&mut after, results).join(", ");
+            let then = self.using_newest(&after, after.newest, (size - 1).max(1));
+            return restricted(fresh, format!("let {results} <- {name}!({args}) in {then}"));
+        }
         let output = if sort.parts() == [Sort::Int] && self.style.conditions && self.chance(15) {
             // The payload faults unless the guard is heeded.
             let divisor = self.datum(place, &Sort::Int, 0);

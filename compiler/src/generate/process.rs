@@ -3,6 +3,8 @@
 use super::scope::{Place, Sort, Variable};
 use super::{Generator, restricted};
 
+const MAX_NESTED_CASES: usize = 2;
+
 /// Writes one kind of process.
 type Construct = fn(&mut Generator, &Place, usize) -> String;
 
@@ -12,7 +14,7 @@ impl Generator {
             return self.leaf(place);
         }
         let style = &self.style;
-        let constructs: [(bool, u32, Construct); 11] = [
+        let constructs: [(bool, u32, Construct); 12] = [
             (true, 26, Self::prefixed),
             (style.choice, 15, Self::choice),
             (true, 11, Self::parallel),
@@ -21,6 +23,7 @@ impl Generator {
             (true, 7, Self::restriction),
             (self.can_test(), 6, Self::conditional),
             (style.lets, if style.abstractions { 8 } else { 2 }, Self::binding),
+            (style.patterns && place.cases < MAX_NESTED_CASES, 8, Self::case),
             (style.recursion, 5, Self::recursion),
             (style.calls, 3, Self::call),
             (style.replication && style.choice && style.output_choice && style.mixed_choice, 1, Self::endless_meeting),
@@ -31,8 +34,16 @@ impl Generator {
     /// A process that is likely to use one of the `bound` variables that came last: to apply it, print it or talk on it.
     pub(super) fn using_newest(&mut self, place: &Place, bound: usize, size: usize) -> String {
         let newest = &place.scope[place.scope.len() - bound..];
+        if self.style.patterns && place.cases < MAX_NESTED_CASES {
+            let structures = Vec::from_iter(newest.iter().filter(|variable| variable.sort.is_structure()));
+            if let Some(subject) = self.pick(&structures)
+                && self.chance(if subject.sort.fields().is_empty() { 75 } else { 20 })
+            {
+                return self.case_on(place, subject, size);
+            }
+        }
         let code = place.applicable().pop().filter(|code| newest.iter().any(|variable| variable.name == code.name));
-        let channel = self.pick(newest).filter(|variable| variable.sort.is_channel());
+        let channel = self.pick(newest).filter(|variable| variable.sort.is_port());
         let user = match (code, channel) {
             // Two copies of shipped code show what they share by mistake.
             (Some(code), _) if self.chance(20) => {
@@ -40,7 +51,10 @@ impl Generator {
             }
             (Some(code), _) if self.chance(90) => self.application(place, &code),
             (_, Some(channel)) if self.chance(70) => return self.prefixed_on(place, &channel, size),
-            _ if newest.iter().any(|variable| variable.sort.is_data()) && self.may_print(place) && self.chance(60) => {
+            _ if newest.iter().any(|variable| variable.sort.is_showable())
+                && self.may_print(place)
+                && self.chance(60) =>
+            {
                 return self.print(place) + &self.then(place, 0, size - 1);
             }
             _ => return self.process(place, size),
@@ -70,7 +84,7 @@ impl Generator {
 
     /// A wall round `body`. It favours the channels of the walls that are already there.
     fn walled(&mut self, place: &Place, body: impl FnOnce(&mut Self, &Place) -> String) -> String {
-        let channels = Vec::from_iter(place.variables(Sort::is_channel).into_iter().map(|channel| channel.name));
+        let channels = place.channel_names();
         let (keyword, named) = if self.style.filters && self.chance(35) {
             let all = channels.into_iter().chain(["print".to_owned()]);
             ("only", Vec::from_iter(all.filter(|_| self.chance(85))))
@@ -113,6 +127,15 @@ impl Generator {
                 // An argument may not apply the abstraction that it is given to, which would go on for ever.
                 let (mut outside, mut fresh) = (place.clone(), Vec::new());
                 outside.scope.retain(|variable| variable.name != code.name);
+                if let [args @ .., then @ Sort::Code { params, .. }] = code.sort.parts()
+                    && self.style.patterns
+                    && !(params.is_empty() || code.is_projection())
+                    && self.chance(60)
+                {
+                    let (args, (results, body)) =
+                        (self.values(&outside, args, 2, &mut fresh), self.code(&outside, then, 2));
+                    return restricted(fresh, format!("let {} <- {}({args}) in {body}", results.join(", "), code.name));
+                }
                 let args = self.values(&outside, code.sort.parts(), 2, &mut fresh);
                 restricted(fresh, format!("{}({args})", code.name))
             }
@@ -124,7 +147,7 @@ impl Generator {
         let carried = place.variables(Sort::is_channel).into_iter().flat_map(|channel| channel.sort.parts().to_vec());
         let sendable = self.pick(&Vec::from_iter(carried.filter(Sort::is_channel))).filter(|_| self.chance(60));
         let (mut inside, sort) = (place.clone(), sendable.unwrap_or_else(|| self.channel_sort(1)));
-        let names = self.bind(&mut inside, &[sort]);
+        let names = self.declare(&mut inside, &[sort]);
         let constructs: [(bool, u32, Construct); 3] =
             [(true, 2, Self::parallel), (true, 1, Self::prefixed), (self.style.replication, 1, Self::replication)];
         restricted(names, self.weighted(&constructs)(self, &inside, size))
@@ -143,6 +166,6 @@ impl Generator {
         let (mut inside, mut fresh) = (place.clone(), Vec::new());
         let value = self.value(place, &sort, size / 2, &mut fresh);
         let name = self.bind(&mut inside, &[sort]).concat();
-        restricted(fresh, format!("let {name} = {value} in {}", self.using_newest(&inside, 1, size / 2)))
+        restricted(fresh, format!("let {name} = {value} in {}", self.using_newest(&inside, inside.newest, size / 2)))
     }
 }

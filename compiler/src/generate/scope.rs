@@ -1,6 +1,7 @@
 //! Sorts, and what the generator knows about the place that it is filling.
 
 use super::names;
+use super::wants::Direction;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Sort {
@@ -15,15 +16,55 @@ pub(super) enum Sort {
         params: Vec<Sort>,
         replicable: bool,
     },
+    Tuple(Vec<Sort>),
+    List(Box<Sort>),
+    Form(Vec<(&'static str, Sort)>),
+    Variant(Vec<(&'static str, Vec<Sort>)>),
+    /// A channel of which an annotation has left one capability. Only a variable has this sort, or the next.
+    End(Direction, Box<Sort>),
+    /// A form of which an annotation has left these labels.
+    View(Vec<(&'static str, Sort)>),
 }
 
 impl Sort {
-    pub fn is_data(&self) -> bool {
+    pub fn is_scalar(&self) -> bool {
         matches!(self, Sort::Int | Sort::Bool | Sort::String)
+    }
+
+    pub fn is_structure(&self) -> bool {
+        matches!(self, Sort::Tuple(_) | Sort::List(_) | Sort::Form(_) | Sort::Variant(_) | Sort::View(_))
+    }
+
+    pub fn is_showable(&self) -> bool {
+        self.is_made_of(&Sort::is_scalar)
+    }
+
+    pub fn is_comparable(&self) -> bool {
+        self.is_made_of(&|leaf| leaf.is_scalar() || leaf.is_channel())
+    }
+
+    /// A view counts as a leaf, since it may hide anything.
+    fn is_made_of(&self, is_allowed: &impl Fn(&Sort) -> bool) -> bool {
+        match self {
+            Sort::Tuple(parts) => parts.iter().all(|part| part.is_made_of(is_allowed)),
+            Sort::List(item) => item.is_made_of(is_allowed),
+            Sort::Form(fields) => fields.iter().all(|(_, part)| part.is_made_of(is_allowed)),
+            Sort::Variant(tags) => tags.iter().flat_map(|(_, parts)| parts).all(|part| part.is_made_of(is_allowed)),
+            leaf => is_allowed(leaf),
+        }
+    }
+
+    pub fn fields(&self) -> &[(&'static str, Sort)] {
+        if let Sort::Form(fields) | Sort::View(fields) = self { fields } else { &[] }
     }
 
     pub fn is_channel(&self) -> bool {
         matches!(self, Sort::Chan(_) | Sort::Knot)
+    }
+
+    /// Whether it is a channel, with either capability or both.
+    pub fn is_port(&self) -> bool {
+        self.is_channel() || matches!(self, Sort::End(..))
     }
 
     /// What a channel carries, or an abstraction takes.
@@ -31,30 +72,49 @@ impl Sort {
         match self {
             Sort::Chan(parts) | Sort::Code { params: parts, .. } => parts,
             Sort::Knot => std::slice::from_ref(self),
-            Sort::Int | Sort::Bool | Sort::String => &[],
+            _ => &[],
         }
     }
 
     /// The letters that name variables of this sort.
     pub fn letters(&self) -> &'static str {
         match self {
-            Sort::Int | Sort::Bool | Sort::String => names::DATA,
-            Sort::Chan(_) | Sort::Knot => names::CHANNELS,
+            Sort::Chan(_) | Sort::Knot | Sort::End(..) => names::CHANNELS,
             Sort::Code { .. } => names::ABSTRACTIONS,
+            _ => names::DATA,
         }
     }
 }
 
+/// A variable, or a projection of one such as `x.l`, which can stand almost wherever a variable can.
 #[derive(Clone, Debug)]
 pub(super) struct Variable {
     pub name: String,
     pub sort: Sort,
 }
 
+impl Variable {
+    pub fn is_projection(&self) -> bool {
+        self.name.contains('.')
+    }
+
+    /// The channel with its sort before any annotation, if it can be used in this direction.
+    pub fn as_subject(&self, direction: Direction) -> Option<Variable> {
+        match &self.sort {
+            Sort::End(own, channel) if *own == direction => Some(Variable { sort: *channel.clone(), ..self.clone() }),
+            sort => sort.is_channel().then(|| self.clone()),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Place {
     /// The innermost comes last.
     pub scope: Vec<Variable>,
+    /// How many of them the last binders brought in.
+    pub newest: usize,
+    /// How many `case`s stand round it.
+    pub cases: usize,
     /// It is somewhere under a `!`.
     pub repeated: bool,
     /// It is under a `!` with no prefix between, so a prefix here is on offer for ever.
@@ -70,6 +130,28 @@ pub(super) struct Place {
 impl Place {
     pub fn variables(&self, keep: impl Fn(&Sort) -> bool) -> Vec<Variable> {
         self.scope.iter().filter(|variable| keep(&variable.sort)).cloned().collect()
+    }
+
+    pub fn newest(&self) -> &[Variable] {
+        &self.scope[self.scope.len() - self.newest..]
+    }
+
+    pub fn add(&mut self, variable: Variable, with_projections: bool) {
+        self.scope.push(variable.clone());
+        self.newest += 1;
+        for (label, sort) in variable.sort.fields().iter().filter(|_| with_projections) {
+            self.add(Variable { name: format!("{}.{label}", variable.name), sort: sort.clone() }, true);
+        }
+    }
+
+    /// The parameters of a definition that can use all that is in scope.
+    pub fn names(&self) -> Vec<String> {
+        self.scope.iter().filter(|variable| !variable.is_projection()).map(|variable| variable.name.clone()).collect()
+    }
+
+    /// Those that can be ports.
+    pub fn channel_names(&self) -> Vec<String> {
+        Place { scope: self.variables(Sort::is_port), ..Place::default() }.names()
     }
 
     pub fn replicated(&self) -> Place {

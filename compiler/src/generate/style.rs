@@ -22,6 +22,11 @@ pub(super) struct Style {
     pub recursion: bool,
     pub matches: bool,
     pub data: bool,
+    /// Tuples, lists, forms and variants; constants, `if` in expressions, and the functions on strings.
+    pub structures: bool,
+    /// What is written out with `let` and `if`: `case`, patterns in binders, projections as subjects, and `<-`.
+    pub patterns: bool,
+    pub annotations: bool,
     /// How many values a message or an application has.
     pub arities: &'static [usize],
     // No feature names the rest, which the calculi of most papers lack.
@@ -40,9 +45,15 @@ pub(super) struct Style {
 /// The chances, in percent, that a varied program keeps a construct, and that it keeps to a paper's calculus.
 const KEEPS: u32 = 70;
 const IS_PLAIN: u32 = 25;
+/// The chances that any program has structures, and annotations. Both crowd out the rest, so many have neither.
+const HAS_STRUCTURES: u32 = 60;
+const HAS_ANNOTATIONS: u32 = 35;
 
 impl Style {
     pub fn new(fragment: Fragment, is_varied: bool, random: &mut Rng) -> Style {
+        let mut aside = random.clone().fork();
+        let [structures, patterns, annotations] =
+            [HAS_STRUCTURES, 85, HAS_ANNOTATIONS].map(|percent| aside.u32(0..100) < percent);
         let mut chance = |percent: u32| is_varied && random.u32(0..100) < percent;
         let (is_plain, is_small) = (chance(IS_PLAIN), chance(60));
         let arities: &[usize] = match fragment.has(Feature::Polyadic) {
@@ -53,7 +64,7 @@ impl Style {
         };
         let [taus, conditions, lets, calls, polarities] = [(); 5].map(|()| !is_plain && !chance(100 - KEEPS));
         let mut keeps = |feature| fragment.has(feature) && !chance(100 - KEEPS);
-        Style {
+        let style = Style {
             choice: keeps(Feature::Choice),
             walls: keeps(Feature::Walls),
             filters: keeps(Feature::Filters),
@@ -65,6 +76,9 @@ impl Style {
             output_choice: fragment.has(Feature::OutputChoice),
             mixed_choice: fragment.has(Feature::MixedChoice),
             output_prefix: fragment.has(Feature::OutputPrefix),
+            structures: false,
+            patterns: false,
+            annotations: annotations && !is_plain,
             arities,
             taus,
             conditions,
@@ -73,6 +87,8 @@ impl Style {
             polarities,
             part_size: if is_small { 1..=2 } else { 2..=4 },
             max_prints: if is_varied { 4 } else { 6 },
-        }
+        };
+        let structures = structures && style.data && !is_plain;
+        Style { structures, patterns: patterns && structures, ..style }
     }
 }

@@ -10,6 +10,15 @@ type Kind = fn(&mut Generator, usize) -> Sort;
 impl Generator {
     /// A sort whose channels and abstractions nest at most `order` deep.
     pub(super) fn sort(&mut self, order: usize) -> Sort {
+        if self.style.structures && self.chance(35) {
+            self.structure_sort(order.min(1), 1)
+        } else {
+            self.plain_sort(order)
+        }
+    }
+
+    /// One that is not a structure.
+    pub(super) fn plain_sort(&mut self, order: usize) -> Sort {
         let Style { data, abstractions, .. } = self.style;
         let kinds: [(bool, u32, Kind); 6] =
             [
@@ -49,16 +58,17 @@ impl Generator {
     }
 
     pub(super) fn value(&mut self, place: &Place, sort: &Sort, size: usize, fresh: &mut Vec<String>) -> String {
+        if self.style.structures && self.chance(8) {
+            return self.indirect(place, sort, size, fresh);
+        }
         let alike = place.variables(|other| other == sort);
         let known = alike.last().cloned().filter(|_| self.chance(40)).or_else(|| self.pick(&alike));
         match (sort, known) {
             (Sort::Int | Sort::Bool | Sort::String, _) => self.datum(place, sort, 2),
-            (Sort::Code { .. }, Some(variable)) if self.chance(40) => variable.name,
-            (Sort::Code { params, replicable }, _) => {
-                let mut inside =
-                    if *replicable { place.replicated() } else { Place { inexhaustible: false, ..place.clone() } };
-                let names = self.bind(&mut inside, params);
-                let body = self.using_newest(&inside, params.len(), size.max(2));
+            (_, Some(variable)) if !sort.is_channel() && self.chance(40) => variable.name,
+            _ if sort.is_structure() => self.structure(place, sort, size, fresh),
+            (Sort::Code { .. }, _) => {
+                let (names, body) = self.code(place, sort, size);
                 if names.is_empty() {
                     format!("{{ {body} }}")
                 } else {
@@ -71,6 +81,15 @@ impl Generator {
                 fresh[fresh.len() - 1].clone()
             }
         }
+    }
+
+    /// The parameters and the body of an abstraction.
+    pub(super) fn code(&mut self, place: &Place, sort: &Sort, size: usize) -> (Vec<String>, String) {
+        let mut inside = match sort {
+            Sort::Code { replicable: true, .. } => place.replicated(),
+            _ => Place { inexhaustible: false, ..place.clone() },
+        };
+        (self.bind(&mut inside, sort.parts()), self.using_newest(&inside, inside.newest, size.max(2)))
     }
 
     /// Whether the style has any condition.
@@ -111,12 +130,17 @@ impl Generator {
     }
 
     fn operation(&mut self, place: &Place, sort: &Sort, depth: usize) -> String {
+        if self.style.structures && self.chance(40) {
+            return self.data_operation(place, sort, depth);
+        }
+        // A constant has no channel in scope.
+        let matches = self.style.matches && !place.scope.is_empty();
         let (operand, operator) = match (sort, self.random.u32(0..8)) {
             (Sort::Int, 0) => return format!("len({})", self.datum(place, &Sort::String, depth)),
             (Sort::Int, 1) => return format!("-({})", self.datum(place, sort, depth)),
             (Sort::Int, _) => (Sort::Int, self.one_of(&["+", "-", "*"])),
             (Sort::Bool, 0) => return format!("(not {})", self.datum(place, sort, depth)),
-            (Sort::Bool, 1..=2) if self.style.matches => return format!("({})", self.comparison_of_channels(place)),
+            (Sort::Bool, 1..=2) if matches => return format!("({})", self.comparison_of_channels(place)),
             (Sort::Bool, 3) => (Sort::Bool, self.one_of(&["and", "or"])),
             (Sort::Bool, 4) => (Sort::String, self.one_of(&["==", "!="])),
             (Sort::Bool, _) => (Sort::Int, self.one_of(&["==", "!=", "<", "<=", ">", ">="])),

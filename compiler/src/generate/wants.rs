@@ -2,7 +2,7 @@
 
 use super::scope::{Place, Sort, Variable};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
     Output,
     Input,
@@ -42,7 +42,8 @@ impl Wants {
         let open =
             self.0.iter().enumerate().filter(|(index, want)| want.lacking > 0 && !place.own_wants.contains(index));
         let offers = open.filter_map(|(index, want)| {
-            let alike = place.variables(|sort| *sort == want.channel.sort);
+            let subjects = place.scope.iter().filter_map(|variable| variable.as_subject(want.direction));
+            let alike = Vec::from_iter(subjects.filter(|channel| channel.sort == want.channel.sort));
             let channel = alike.iter().find(|channel| channel.name == want.channel.name).or(alike.last())?.clone();
             Some(Offer { channel, direction: want.direction, answers: Some(index) })
         });
@@ -51,14 +52,18 @@ impl Wants {
 
     /// Every prefix that may stand at `place`.
     pub fn openings(&self, place: &Place) -> Vec<Offer> {
-        let offers = place.variables(Sort::is_channel).into_iter().flat_map(|channel| {
-            [Direction::Output, Direction::Input].map(|direction| Offer {
-                channel: channel.clone(),
-                direction,
-                answers: None,
+        let offers = place.scope.iter().flat_map(|variable| {
+            [Direction::Output, Direction::Input].into_iter().filter_map(|direction| {
+                Some(Offer { channel: variable.as_subject(direction)?, direction, answers: None })
             })
         });
         offers.filter(|offer| self.stops(place, &offer.channel.sort, offer.direction)).collect()
+    }
+
+    /// Records the input with which `let x <- c!() in P` waits for its answer.
+    pub fn await_reply(&mut self, place: &Place, sort: &Sort) -> usize {
+        let channel = Variable { name: String::new(), sort: sort.clone() };
+        self.record(place, &Offer { channel, direction: Direction::Input, answers: None }, 1)
     }
 
     /// Records a prefix that should have this many partners, and gives the number of its want.
