@@ -11,13 +11,14 @@ pub fn program(seed: u64) -> String {
 pub fn bundle(programs: &[String]) -> String {
     let (mut file, mut cases) = (String::new(), Vec::new());
     for (number, program) in programs.iter().enumerate() {
+        // Only the names of definitions and loops have a `D`, those of constants a `K`, and those of types a `T`.
+        let program = ['D', 'K', 'T']
+            .iter()
+            .fold(program.clone(), |text, letter| text.replace(*letter, &format!("{letter}{number}_")));
         // A global channel has no partner in a run, so it may as well be private.
         let (globals, program) =
-            program.strip_prefix("chan ").and_then(|rest| rest.split_once('\n')).unwrap_or(("_", program));
-        // Only the names of definitions and loops have a `D`.
-        file += &program
-            .replace('D', &format!("D{number}_"))
-            .replace("main =", &format!("def Program{number}() = new {globals}."));
+            program.strip_prefix("chan ").and_then(|rest| rest.split_once('\n')).unwrap_or(("_", &program));
+        file += &program.replace("main =", &format!("def Program{number}() = new {globals}."));
         cases.push(format!("[arg(0) = \"{number}\"] Program{number}"));
     }
     format!("{file}main = {}\n", cases.join(" | "))

@@ -3,7 +3,9 @@
 
 mod faults;
 mod judge;
+mod rights;
 mod round_trip;
+mod safety;
 mod verdicts;
 
 use std::collections::BTreeMap;
@@ -88,6 +90,17 @@ fn programs_are_dense_in_what_is_hard_to_translate() {
         ("fn(", 50),
         ("!X", 3),
         ("def D", 10),
+        ("case ", 25),
+        (" if ", 15),
+        (", ..", 10),
+        ("{..", 3),
+        (".l!(", 1),
+        (" <- ", 3),
+        ("const K", 5),
+        ("(if ", 20),
+        ("slice(", 10),
+        (": out(", 3),
+        ("type T", 10),
     ];
     for (feature, percent) in features {
         let count = sources.iter().filter(|source| source.contains(feature)).count();

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::shapes::sorts_without_data;
+use crate::encode::copy::Copier;
 use crate::encode::generated::Generated;
 use crate::encode::is_higher_order;
 use crate::session::{Session, deep};
@@ -18,6 +19,8 @@ pub(super) fn expand<'a>(session: &'a Session, program: &Program<'a, Source>) ->
     if !is_higher_order(program) {
         return program.clone();
     }
+    // A constant may be written out in several places, at several sorts.
+    let program = &Copier::<Source, Source>::new(session).program(program);
     let mut expander = Expander {
         build: Builder(session),
         sorts: sorts_without_data(session, program),

@@ -1,5 +1,7 @@
 //! Makes a program smaller for as long as it still shows a fault.
 
+mod data;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::resolve::{NoFiles, resolve};
@@ -11,6 +13,7 @@ use crate::term::walk::{Node, callees, walk};
 use crate::term::{
     self, Action, Branch, Builder, Code, Def, Expr, ExprKind, Literal, Name, Proc, Program, Source, Var, Wall,
 };
+use data::{note_uses, without_unused_types};
 
 /// A program that still `fails`, and in which no single cut does. A cut may well break the scopes or the
 /// sorts, so `fails` must say no to what does not compile.
@@ -49,12 +52,12 @@ fn cuts(text: &str) -> Vec<String> {
     let mut found = Vec::new();
     for omission in omissions {
         cutter.omission = Some(omission);
-        found.push(tidy(&session, cutter.program(&program)));
+        found.push(cutter.text());
     }
     cutter.omission = None;
     for skipped in 0.. {
         cutter.countdown = Some(skipped);
-        found.push(tidy(&session, cutter.program(&program)));
+        found.push(cutter.text());
         if cutter.countdown.is_some() {
             break;
         }
@@ -64,11 +67,12 @@ fn cuts(text: &str) -> Vec<String> {
 
 /// The text of a program, without the definitions and global channels that `main` does not need.
 fn tidy<'a>(session: &'a Session, program: Program<'a, Source>) -> String {
-    let mut program = retain_defs(session, &program, &program.reachable(program.roots().flat_map(callees)));
+    let reached = retain_defs(session, &program, &program.reachable(program.roots().flat_map(callees)));
+    let mut program = Program { types: program.types, ..reached };
     let mut used = FxHashSet::default();
-    program.walk(&mut |node| used.extend(if let Node::Use(name) = node { Some(name.var) } else { None }));
+    program.walk(&mut |node| note_uses(node, &program.types, &mut used));
     program.channels.retain(|channel| used.contains(channel));
-    term::print(session, &program).replace("\n\n", "\n")
+    without_unused_types(&term::print(session, &program))
 }
 
 /// Lists of values that must keep one length, so that a position can only be cut from all of them at once.
@@ -120,6 +124,10 @@ struct Cutter<'a, 'p> {
 }
 
 impl<'a> Cutter<'a, '_> {
+    fn text(&mut self) -> String {
+        tidy(self.build.0, Program { types: self.types(), ..Rewrite::program(self, self.program) })
+    }
+
     fn cuts_here(&mut self) -> bool {
         let Some(left) = self.countdown else { return false };
         self.countdown = left.checked_sub(1);
@@ -188,6 +196,7 @@ fn replacements<'a>(proc: &Proc<'a, Source>) -> Vec<Proc<'a, Source>> {
         Proc::Sum(branches) => branches.iter().map(|branch| branch.then).collect(),
         Proc::Bang(body) | Proc::Let(_, _, body) | Proc::Wall(_, body) => vec![*body],
         Proc::If(_, yes, no) => vec![*yes, *no],
+        Proc::Case(case) => case.arms.iter().map(|arm| arm.body).collect(),
         _ => Vec::new(),
     };
     [vec![Proc::Nil], children].concat()
@@ -206,6 +215,9 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
     }
 
     fn def(&mut self, def: &Def<'a, Source>) -> Def<'a, Source> {
+        if let (true, Proc::Let(var, value, _)) = (def.is_const, def.body) {
+            return Def { body: self.build.bind(var, self.expr(value), Proc::Nil), ..*def };
+        }
         let params = self.shortened(&[def.params.first().copied().map(Lists::CallsOf)], def.params);
         Def { params, body: self.proc(&def.body), ..*def }
     }
@@ -220,9 +232,10 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
             Proc::Sum(branches) => build.sum(self.thinned(branches).iter().map(|branch| self.summand(branch))),
             Proc::New(vars, body) => {
                 let (body, mut used) = (self.proc(body), FxHashSet::default());
-                walk(&body, &mut |node| used.extend(if let Node::Use(name) = node { Some(name.var) } else { None }));
+                walk(&body, &mut |node| note_uses(node, &self.program.types, &mut used));
                 build.restrict(vars.iter().copied().filter(|var| used.contains(var)), body)
             }
+            Proc::Case(case) => self.case(case),
             Proc::Let(var, value, body) if self.cuts_here() => self.inline(&[var], &[*value], body),
             Proc::Call(def, args, span) => {
                 let callee = self.program.defs[def.index()];
@@ -268,7 +281,6 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
             Literal::String(self.build.0.intern("s")),
         ];
         let operands = match expr.kind {
-            ExprKind::Data(..) | ExprKind::If(_) | ExprKind::Const(_) => todo!(),
             ExprKind::Abstraction((), code) => {
                 let params = self.shortened(&[Some(Lists::ApplicationsOfLength(code.params.len()))], code.params);
                 let code = self.build.0.alloc(Code { params, body: deep(|| self.proc(&code.body)) });
@@ -276,11 +288,16 @@ impl<'a> Rewrite<'a> for Cutter<'a, '_> {
             }
             ExprKind::Unary(_, operand) => vec![*operand],
             ExprKind::Binary(_, left, right) => vec![*left, *right],
-            ExprKind::Builtin(_, args) => args.to_vec(),
+            ExprKind::Builtin(_, args) | ExprKind::Data(_, args) => args.to_vec(),
+            ExprKind::If([_, branches @ ..]) => branches.to_vec(),
+            ExprKind::Const(def) => Vec::from_iter(self.program.defs[def.index()].constant().copied()),
             ExprKind::Literal(_) | ExprKind::Var(_) => Vec::new(),
         };
         let replacement = self.one_of(operands.into_iter().chain(constants.map(Expr::literal)));
-        replacement.unwrap_or_else(|| self.descend_expr(expr))
+        replacement.unwrap_or_else(|| match expr.kind {
+            ExprKind::Data(op, operands) => Expr { kind: deep(|| self.datum(op, operands)), ..*expr },
+            _ => self.descend_expr(expr),
+        })
     }
 }
 
@@ -314,6 +331,23 @@ mod tests {
     #[test]
     fn an_idle_part_stays_if_the_fault_needs_it() {
         check("main = new a. (a!() | (tau.tau | 0) | a?())", &["tau | 0"], "main = tau | 0");
+    }
+
+    #[test]
+    fn arms_fields_and_annotations_are_cut() {
+        let text = "type T = int\nconst K = 2\nmain = new a. (a!(#A({l = K, m = [1]})) \
+            | a?(x: <#A({l: T, m: [int]}) | #B>).case x of { #A(y) if true => exit!(y.l), #B => tau })";
+        check(
+            text,
+            &["a!", "a?", "exit!(y.l)"],
+            "main = new a. (a!(#A({l = 0})) | a?(x).case x of { #A(y) => exit!(y.l) })",
+        );
+    }
+
+    #[test]
+    fn an_interface_stays_if_the_fault_needs_it() {
+        let text = "type T = proc()\nmain = new a, b. let X: proc() only {a} = { b!() } in let Y: T = X in Y";
+        check(text, &["only"], "main = new a. let X: proc() only {a} = { 0 } in 0");
     }
 
     #[test]
