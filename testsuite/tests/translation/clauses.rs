@@ -17,19 +17,19 @@ impl Loader for Text<'_> {
     }
 }
 
-fn load(names: &str, clauses: &str) -> Encoding {
+pub fn load(names: &str, clauses: &str) -> Encoding {
     let loaded = Encoding::load(&Session::default(), names, "", &Text(clauses));
     loaded.unwrap_or_else(|_| panic!("it has errors:\n{clauses}")).0
 }
 
 #[derive(Debug)]
-struct Failure {
-    is_refusal: bool,
-    message: String,
+pub struct Failure {
+    pub is_refusal: bool,
+    pub message: String,
 }
 
 /// The translation, which must read back, on one line. `a`, `b` and `c` are global.
-fn translate(encoding: &Encoding, source: &str) -> Result<String, Failure> {
+pub fn translate(encoding: &Encoding, source: &str) -> Result<String, Failure> {
     const CHANNELS: &str = "chan a, b, c";
     let session = Session::default();
     let check = |name, text: &str| {
@@ -45,7 +45,7 @@ fn translate(encoding: &Encoding, source: &str) -> Result<String, Failure> {
 }
 
 #[track_caller]
-fn check(clauses: &str, main: &str, expected: &str) {
+pub fn check(clauses: &str, main: &str, expected: &str) {
     assert_eq!(translate(&load("my.enc", clauses), &format!("main = {main}")).unwrap(), format!("main = {expected}"));
 }
 

@@ -126,7 +126,7 @@ fn triggers_keep_processes_equivalent_or_apart() {
 
 #[test]
 fn the_thesis_is_right_without_sums_or_replication() {
-    for name in ["dynamic_binding", "higher_order", "operators"] {
+    for name in ["dynamic_binding", "higher_order", "operators", "data"] {
         verify("thesis", &program(&format!("encodings/thesis/{name}"))).expect_status(0);
     }
 }

@@ -77,6 +77,8 @@ fn a_program_outside_the_fragment_gets_a_located_error() {
         ("thesis", "binders", "def D(s) = print!(s)\nmain = let s = \"a\" in D(s)"),
         ("thesis", "walls", "main = (print!(\"a\")) \\ {print+} only {print}"),
         ("thesis", "fault", "main = new c. (c!(fn(_) { 0 }) | c?(X).X(1 / 0))"),
+        ("thesis", "abstraction_in_data", "main = new c. c!(#Run(fn(_) { 0 }))"),
+        ("unblock", "abstraction_in_data", "main = new c. c!([#Run({ 0 })])"),
         ("unblock", "higher_order", "main = new c. (c!({ 0 }) | c?(X).X)"),
         ("unblock", "filter", "main = (print!(\"a\")) only {print+}"),
         ("unblock", "recursion", "def A(z) = z!().B(z) \\ z\ndef B(z) = z?().A(z)\nmain = new z. A(z) \\ {z+}"),

@@ -1,6 +1,7 @@
 //! What `emit` prints, and what the papers claim of each encoding.
 
 mod built_in_clauses;
+mod clause_data;
 mod clauses;
 mod encoding_claims;
 mod encodings;

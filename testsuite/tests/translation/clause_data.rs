@@ -1,0 +1,99 @@
+//! Data on either side of a clause, and in the programs that clauses translate.
+
+use hopi_testsuite::Scratch;
+
+use super::clauses::{check, load, translate};
+
+const LISTS: &str = include_str!("../../programs/encodings/clauses/lists.enc");
+
+#[test]
+fn a_right_side_builds_data_and_takes_them_apart() {
+    check("[[ x!(vs..) ]] = x!(#M(vs..), (0, vs..), [vs.., 0])", "a!(1, 2)", "a!(#M(1, 2), (0, 1, 2), [1, 2, 0])");
+    check("[[ x!(v, vs..) ]] = x!(#M(vs..), [vs.., ..v])", "a!([1])", "a!(#M, [1])");
+    check("[[ x!(v) ]] = x!({..v, from = x}.from)", "a!({n = 1})", "a!({..{n = 1}, from = a}.from)");
+    check("[[ x!(v) ]] = x!(if v is #A(_) then v.0 else 0)", "a!(#B)", "a!(if #B is #A(_) then #B.0 else 0)");
+    check(LISTS, "a!(1, 2) | a?(m, n)", "a!([1, 2]) | a?(message).let m = message.0 in let n = message.1.0 in 0");
+}
+
+#[test]
+fn a_clause_that_only_adds_or_drops_a_list_is_no_homomorphism() {
+    check("[[ x!(v).P ]] = x!([v]).[[P]]", "a!(1)", "a!([1])");
+    check("[[ x!([v]).P ]] = x!(v).[[P]]", "a!([1])", "a!(1)");
+}
+
+#[test]
+fn a_pattern_matches_data_as_they_are_written() {
+    for (pattern, matching, other) in [
+        ("#A(v, _)", "#A(1, 2)", "#B(1, 2)"),
+        ("#A(v, vs..)", "#A(1)", "#A"),
+        ("(v, _)", "(1, 2)", "(1, 2, 3)"),
+        ("[v, vs..]", "[1, 2]", "[1, ..[]]"),
+        ("[v, .._]", "[1, ..[]]", "#Cons(1, [])"),
+        ("{n = v, .._}", "{n = 1, ..{n = 2}}", "{m = 1, ..{m = 2}}"),
+        ("{n = v}.n", "{n = 1}.n", "{n = 1}"),
+        ("if _ then v else _", "if true then 1 else 2", "2"),
+    ] {
+        let clause = format!("[[ x!({pattern}) ]] = x!(v, v)");
+        check(&clause, &format!("a!({matching}) | b!({other})"), &format!("a!(1, 1) | b!({other})"));
+    }
+}
+
+#[test]
+fn a_clause_sees_a_case_written_out() {
+    let clause = "[[ if v is #A(_) then let y = w.0 in P else Q ]] = tau.let y = w in [[P]]";
+    check(clause, "a?(m).case m of { #A(n) => b!(n), #B => 0 }", "a?(m).tau.let n = m in b!(n)");
+}
+
+#[test]
+fn a_clause_for_let_removes_the_abstractions_inside_a_value() {
+    let triggers = "[[ let X = { Q } in P ]] = new X. (!X?().[[Q]] | [[P]])";
+    let expected = "new X. (!X?().b!() | new X_2. (!X_2?() | a!([if true then X else X_2]) + c?()))";
+    check(triggers, "a!([if true then { b!() } else { 0 }]) + c?()", expected);
+}
+
+#[test]
+fn an_error_about_data_shows_the_clause_and_the_source() {
+    let cases = [
+        ("short_tuple", false, "[[ x!(vs..) ]] = x!((0, vs..))", "main = a!()"),
+        ("abstraction_in_data", false, "[[ x!({ Q }) ]] = 0", "main = a!(#Run({ 0 }))"),
+        ("without_data", true, "source without data", "main = a!((b, c)) | a?(pair)"),
+        ("without_match", true, "source without match", "main = a!([b]) | a?(x).[x = [c]] 0"),
+    ];
+    for (name, is_refusal, clauses, source) in cases {
+        let failure = translate(&load("my.enc", clauses), source).unwrap_err();
+        assert_eq!(failure.is_refusal, is_refusal, "{name}");
+        insta::with_settings!({ snapshot_path => "../../../snapshots/clauses", prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(name, format!("{clauses}\n\n{source}\n\n----\n\n{}", failure.message));
+        });
+    }
+}
+
+#[test]
+fn mistakes_with_data_are_found_in_the_file() {
+    for (clauses, status, message) in [
+        ("[[ x!(#A(vs.., v)) ]] = 0", 1, "`vs..` must end its list"),
+        ("[[ x!([vs.., ..rest]) ]] = 0", 1, "`vs..` must end its list"),
+        ("[[ x!(vs..) ]] = x!({all = vs..})", 1, "`vs` is a list of values, and one value belongs here"),
+        ("[[ x!(v) ]] = x!(#Run({ 0 }))", 1, "the result cannot hold an abstraction"),
+        ("[[ x!(#Run({ P })) ]] = [[P]]", 0, "no abstraction stands inside a value"),
+        ("[[ x!(#A(vs..)) ]] = 0\n[[ x!(#A(1)) ]] = 0", 0, "this one matches all that it would"),
+    ] {
+        let ran = Scratch::with("my.enc", clauses).hopi(&["check", "my.enc"]).expect_status(status);
+        assert!(ran.stderr.contains(message), "{clauses}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_missing_label_in_a_first_order_file_fails_as_early_as_in_the_source() {
+    let scratch = Scratch::with("main.pi", "main = new a. a!({n = 1}.m)");
+    for encoding in ["boudol", "honda-tokoro", "polyadic"] {
+        let explored = scratch.hopi(&["explore", "main.pi", "--encoding", encoding]);
+        assert!(explored.stdout.contains("this form has no label `m`"), "{encoding}: {explored:?}");
+    }
+}
+
+#[test]
+fn messages_as_lists_pass_a_campaign() {
+    let scratch = Scratch::with("lists.enc", LISTS);
+    scratch.hopi(&["verify", "--encoding", "lists.enc", "--random", "30", "--max-states", "300"]).expect_status(0);
+}
