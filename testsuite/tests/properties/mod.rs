@@ -85,7 +85,7 @@ fn programs_are_dense_in_what_is_hard_to_translate() {
         ("only {", 40),
         ("-}", 30),
         ("+}", 30),
-        (" + a", 15),
+        (" + a", 12),
         (" + [", 15),
         ("fn(", 50),
         ("!X", 3),

@@ -38,7 +38,10 @@ fn reprint<C: Calculus>(session: &Session, name: &str, program: &Program<C>) -> 
 /// The term with every parenthesis, and a number for each binder. It shares no code with the printer.
 fn skeleton<C: Calculus>(session: &Session, program: &Program<C>) -> String {
     let mut writer = Writer { session, types: &program.types, numbers: HashMap::new(), binders: 0 };
-    let mut items = vec![writer.bind(&Var::WORLD.map(|(var, _)| var)), writer.bind(&program.channels)];
+    // Those with a type are declared apart.
+    let mut channels = program.channels.clone();
+    channels.sort_by_key(|&channel| session.name(channel));
+    let mut items = vec![writer.bind(&Var::WORLD.map(|(var, _)| var)), writer.bind(&channels)];
     items.extend(
         program.types.items.iter().map(|item| format!("type {}{}", writer.bind(item.params), writer.type_(item.body))),
     );
