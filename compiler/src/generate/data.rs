@@ -1,10 +1,10 @@
 //! Random tuples, lists, forms and variants, and the other expressions that came with them.
 
-use super::Generator;
-use super::scope::{Place, Sort};
+use super::scope::{Place, Sort, Variable};
+use super::{Generator, restricted};
 
 /// In byte order. None is the name of a variable.
-pub(super) const LABELS: [&str; 3] = ["l", "m", "o"];
+const LABELS: [&str; 3] = ["l", "m", "o"];
 pub(super) const TAGS: [&str; 3] = ["A", "B", "C"];
 
 impl Generator {
@@ -79,6 +79,20 @@ impl Generator {
             "{{{}}}",
             Vec::from_iter(base.map(|base| format!("..{}", base.name)).into_iter().chain(written)).join(", ")
         )
+    }
+
+    /// Names the form with one label added or replaced, and uses that.
+    pub(super) fn extension(&mut self, place: &Place, form: &Variable, size: usize) -> String {
+        let (label, sort, mut fresh) = (self.one_of(&LABELS), self.plain_sort(0), Vec::new());
+        let value = self.value(place, &sort, 0, &mut fresh);
+        let mut fields = Vec::from_iter(form.sort.fields().iter().filter(|(own, _)| *own != label).cloned());
+        fields.push((label, sort));
+        fields.sort_by_key(|(label, _)| *label);
+        let extended = if matches!(form.sort, Sort::View(_)) { Sort::View(fields) } else { Sort::Form(fields) };
+        let mut inside = Place { cases: place.cases + 1, ..place.clone() };
+        let binder = self.bind(&mut inside, &[extended]).concat();
+        let body = self.using_newest(&inside, inside.newest, size);
+        restricted(fresh, format!("let {binder} = {{..{}, {label} = {value}}} in {body}", form.name))
     }
 
     /// An `if`, a constant, or a projection of a form that is made on the spot.

@@ -36,10 +36,12 @@ impl Generator {
         let newest = &place.scope[place.scope.len() - bound..];
         if self.style.patterns && place.cases < MAX_NESTED_CASES {
             let structures = Vec::from_iter(newest.iter().filter(|variable| variable.sort.is_structure()));
-            if let Some(subject) = self.pick(&structures)
-                && self.chance(if subject.sort.fields().is_empty() { 75 } else { 20 })
-            {
-                return self.case_on(place, subject, size);
+            match (self.pick(&structures), self.random.u32(0..100)) {
+                (Some(form), 0..=29) if !form.sort.fields().is_empty() => return self.extension(place, form, size),
+                (Some(subject), 0..=74) if subject.sort.fields().is_empty() || self.chance(40) => {
+                    return self.case_on(place, subject, size);
+                }
+                _ => {}
             }
         }
         let code = place.applicable().pop().filter(|code| newest.iter().any(|variable| variable.name == code.name));

@@ -113,7 +113,7 @@ pub(super) struct Place {
     pub scope: Vec<Variable>,
     /// How many of them the last binders brought in.
     pub newest: usize,
-    /// How many `case`s stand round it.
+    /// How many `case`s and extensions of a form stand round it.
     pub cases: usize,
     /// It is somewhere under a `!`.
     pub repeated: bool,

@@ -58,7 +58,7 @@ const JOINS: [&str; 4] = [
     "let TO = if true then FROM else OTHER in REST",
     "let TO = if true then OTHER else FROM in REST",
     "new c§. (c§!(OTHER) | c§!(FROM) | c§?(TO).REST)",
-    "case [FROM, OTHER] of { [_, TO] => REST, _ => 0 }",
+    "case [OTHER, FROM] of { [_, TO] => REST, _ => 0 }",
 ];
 
 const ANNOTATED_LINKS: [&str; 13] = [
