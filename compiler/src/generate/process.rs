@@ -14,7 +14,7 @@ impl Generator {
             return self.leaf(place);
         }
         let style = &self.style;
-        let constructs: [(bool, u32, Construct); 12] = [
+        let constructs: [(bool, u32, Construct); 13] = [
             (true, 26, Self::prefixed),
             (style.choice, 15, Self::choice),
             (true, 11, Self::parallel),
@@ -24,6 +24,7 @@ impl Generator {
             (self.can_test(), 6, Self::conditional),
             (style.lets, if style.abstractions { 8 } else { 2 }, Self::binding),
             (style.patterns && place.cases < MAX_NESTED_CASES, 8, Self::case),
+            (style.patterns, 6, Self::structure_binding),
             (style.recursion, 5, Self::recursion),
             (style.calls, 3, Self::call),
             (style.replication && style.choice && style.output_choice && style.mixed_choice, 1, Self::endless_meeting),
@@ -36,6 +37,11 @@ impl Generator {
         let newest = &place.scope[place.scope.len() - bound..];
         if self.style.patterns && place.cases < MAX_NESTED_CASES {
             let structures = Vec::from_iter(newest.iter().filter(|variable| variable.sort.is_structure()));
+            let members =
+                Vec::from_iter(newest.iter().filter(|member| member.is_projection() && member.sort.is_channel()));
+            if let Some(channel) = self.pick(&members).filter(|_| self.chance(50)) {
+                return self.prefixed_on(place, channel, size);
+            }
             match (self.pick(&structures), self.random.u32(0..100)) {
                 (Some(form), 0..=29) if !form.sort.fields().is_empty() => return self.extension(place, form, size),
                 (Some(subject), 0..=74) if subject.sort.fields().is_empty() || self.chance(40) => {
@@ -165,6 +171,15 @@ impl Generator {
 
     fn binding(&mut self, place: &Place, size: usize) -> String {
         let sort = if self.style.abstractions && self.chance(60) { self.code_sort(2) } else { self.sort(1) };
+        self.binding_of(place, sort, size)
+    }
+
+    fn structure_binding(&mut self, place: &Place, size: usize) -> String {
+        let sort = self.structure_sort(1, 1);
+        self.binding_of(place, sort, size)
+    }
+
+    fn binding_of(&mut self, place: &Place, sort: Sort, size: usize) -> String {
         let (mut inside, mut fresh) = (place.clone(), Vec::new());
         let value = self.value(place, &sort, size / 2, &mut fresh);
         let name = self.bind(&mut inside, &[sort]).concat();

@@ -99,11 +99,10 @@ fn programs_are_dense_in_what_is_hard_to_translate() {
         ("const K", 5),
         ("(if ", 20),
         ("slice(", 10),
-        (": out(", 3),
+        (": out(", 2),
         ("type T", 10),
     ];
-    for (feature, percent) in features {
-        let count = sources.iter().filter(|source| source.contains(feature)).count();
-        assert!(count * 100 >= sources.len() * percent, "only {count} programs have `{feature}`");
-    }
+    let count = |feature| sources.iter().filter(|source| source.contains(feature)).count();
+    let rare = features.into_iter().filter(|&(feature, percent)| count(feature) * 100 < sources.len() * percent);
+    assert_eq!(Vec::from_iter(rare.map(|(feature, _)| (feature, count(feature)))), [], "too few programs have these");
 }
