@@ -174,6 +174,11 @@ impl<'a, C: Calculus> Program<'a, C> {
         reached
     }
 
+    pub fn is_global(&self, var: Var) -> bool {
+        // Channels are listed as they were declared, which is the order of their variables.
+        var.is_world() || self.channels.binary_search(&var).is_ok()
+    }
+
     pub fn def_ids(&self) -> impl Iterator<Item = DefId> + use<C> {
         (0..self.defs.len() as u32).map(DefId)
     }

@@ -30,10 +30,8 @@ impl<'a> Lifter<'_, 'a> {
             return self.descend(proc);
         }
         let (session, mut bound, mut params) = (self.session, FxHashSet::default(), IndexMap::default());
-        // Channels are listed as they were declared, which is the order of their variables.
-        let is_global = |var: Var| var.is_world() || self.program.channels.binary_search(&var).is_ok();
         walk(proc, &mut |node| match node {
-            Node::Use(Name { var, .. }) if !bound.contains(&var) && !is_global(var) => {
+            Node::Use(Name { var, .. }) if !bound.contains(&var) && !self.program.is_global(var) => {
                 params.entry(var).or_insert_with(|| session.copy_of(var));
             }
             _ => bound.extend(node.bound_here()),

@@ -1,9 +1,11 @@
-//! Writes out what a program abbreviates: patterns, constants, a call as a summand, and recursion that is a replication.
+//! Writes out what a program abbreviates: interfaces, patterns, constants, a call as a summand, and recursion that is a
+//! replication.
 //!
 //! This comes after the sorts and the warnings, so that those speak of what was written.
 
 mod constants;
 mod continuations;
+mod interfaces;
 mod patterns;
 mod summands;
 
@@ -15,16 +17,20 @@ use crate::term::recursion::{Recursion, with_replication};
 use crate::term::walk::Node;
 use crate::term::{Proc, Program, Source};
 
-/// The program must have no errors.
+/// The program without its sugar, and the warnings about its interfaces. It must have no errors.
 pub fn desugar<'a>(
     session: &'a Session,
     written: &Program<'a, Source>,
     dialect: Dialect,
-) -> Result<Program<'a, Source>, Box<Diagnostic>> {
+) -> Result<(Program<'a, Source>, Vec<Diagnostic>), Box<Diagnostic>> {
     let (mut program, recursion) = (written.clone(), Recursion::of(written));
     for (id, def) in written.def_ids().zip(&mut program.defs) {
         def.body = with_replication(session, id, def);
         def.was_recursive = Some(recursion.is_recursive(id));
+    }
+    let mut warnings = Vec::new();
+    if interfaces::occur_in(&program) {
+        (program, warnings) = interfaces::write_out(session, &program)?;
     }
     program.types = Default::default();
     let mut has_patterns = false;
@@ -37,7 +43,7 @@ pub fn desugar<'a>(
     }
     let mut pending = summand_calls::all(&program);
     if pending.is_empty() {
-        return Ok(program);
+        return Ok((program, warnings));
     }
     let mut is_summand = vec![false; program.defs.len()];
     while let Some((id, _)) = pending.pop() {
@@ -46,5 +52,5 @@ pub fn desugar<'a>(
             continuations::lift(session, &mut program, id);
         }
     }
-    summands::write_out(session, &program)
+    Ok((summands::write_out(session, &program)?, warnings))
 }
