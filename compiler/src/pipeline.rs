@@ -70,9 +70,9 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
     if errors.iter().any(|found| found.severity == Severity::Error) {
         return Err(errors);
     }
-    let warnings = [errors, lint::warnings(session, root, &program)].concat();
-    let (program, written) =
-        (desugar(session, &program, session.file(root).dialect).map_err(|error| vec![*error])?, program);
+    let written = program;
+    let (program, stopped) = desugar(session, &written, session.file(root).dialect).map_err(|error| vec![*error])?;
+    let warnings = [errors, lint::warnings(session, root, &written), stopped].concat();
     Ok(Checked { session, root, program, written, sorts, warnings, sorting: OnceCell::new() })
 }
 

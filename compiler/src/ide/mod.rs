@@ -1,18 +1,26 @@
 //! What an editor asks about a file, which may well have errors. Entry point: [`Analysis::new`].
 
+mod occurrences;
+mod outline;
 mod position;
+mod rename;
 
+pub use outline::{NameKind, OutlineEntry};
 pub use position::{Position, Positions};
+
+use std::cell::OnceCell;
+
+use indexmap::IndexSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::encode::clauses::{self, Mention, Reading};
 use crate::lint;
-use crate::resolve::{ImportEdge, Loader, Resolved, import_leading_to, resolve_all};
+use crate::resolve::{ImportEdge, Loader, Resolved, desugar, import_leading_to, resolve_all};
 use crate::session::Session;
 use crate::sorts::{self, Sorts};
 use crate::source::{Dialect, FileId, Span};
-use crate::syntax::lexer::{Token, tokens};
-use crate::term::{Builtin, Entity, Program, Source};
+use crate::term::{Builtin, Def, Entity, Proc, Program, Source, Var};
+use occurrences::{Named, occurrences};
 
 pub struct Analysis<'a> {
     session: &'a Session,
@@ -22,6 +30,9 @@ pub struct Analysis<'a> {
     sorts: Option<Sorts<'a>>,
     /// Those of an `.enc` file, whose `program` is empty.
     mentions: Vec<Mention>,
+    /// Whether every item parsed, and every name was found.
+    is_resolved: bool,
+    occurrences: OnceCell<Vec<(Span, Named)>>,
     /// The errors or, if there are none, the warnings. Each is placed in the root file.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -37,18 +48,43 @@ impl<'a> Analysis<'a> {
                 asserts: Vec::new(),
                 types: Default::default(),
             };
-            return Analysis { session, root, program, edges: Vec::new(), sorts: None, mentions, diagnostics };
+            let (edges, occurrences) = (Vec::new(), OnceCell::from(Vec::new()));
+            return Analysis {
+                session,
+                root,
+                program,
+                edges,
+                sorts: None,
+                mentions,
+                is_resolved: false,
+                occurrences,
+                diagnostics,
+            };
         }
         let Resolved { program, edges, errors: mut diagnostics } = resolve_all(session, root, loader);
+        let is_resolved = diagnostics.is_empty();
         let is_sorted = session.file(root).dialect == Dialect::HigherOrder;
         let (sorts, sort_errors) = is_sorted.then(|| sorts::infer(session, &program)).unzip();
         diagnostics.extend(sort_errors.into_iter().flatten());
         if diagnostics.is_empty() {
-            diagnostics = lint::warnings(session, root, &program);
+            diagnostics = match desugar(session, &program, session.file(root).dialect) {
+                Ok((_, stopped)) => [lint::warnings(session, root, &program), stopped].concat(),
+                Err(error) => vec![*error],
+            };
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         let diagnostics = diagnostics.into_iter().map(|one| at_import(session, root, &edges, one)).collect();
-        Analysis { session, root, program, edges, sorts, mentions: Vec::new(), diagnostics }
+        Analysis {
+            session,
+            root,
+            program,
+            edges,
+            sorts,
+            mentions: Vec::new(),
+            is_resolved,
+            occurrences: OnceCell::new(),
+            diagnostics,
+        }
     }
 
     /// The name at `offset`, and a line that gives its sort or, in an `.enc` file, its kind.
@@ -56,18 +92,39 @@ impl<'a> Analysis<'a> {
         if let Some(mention) = self.mention_at(offset) {
             return Some((mention.span, mention.description.clone()));
         }
-        let (span, entity) = self.entity_at(offset)?;
+        let (span, named) = self.named_at(offset)?;
         let (session, sorts) = (self.session, self.sorts.as_mut());
+        let entity = match named {
+            Named::Value(entity) => entity,
+            Named::TypeVariable(_) => return None,
+            Named::Type(id) => {
+                let item = self.program.types.items[id.index()];
+                return Some((
+                    span,
+                    format!("type {}", &session.file(item.span.file).text[item.span.to(item.body.span).range()]),
+                ));
+            }
+        };
         let text = match entity {
             Entity::Var(var) => {
                 let sorts = sorts?;
                 let sort = sorts.of_var(var)?;
                 format!("{}: {}", session.name(var), sorts.show(sort))
             }
+            Entity::Def(def)
+                if let Def { is_const: true, body: Proc::Let(var, ..), .. } = self.program.defs[def.index()] =>
+            {
+                let sorts = sorts?;
+                let sort = sorts.of_var(var)?;
+                format!("const {}: {}", session.name(var), sorts.show(sort))
+            }
             Entity::Def(def) => {
                 let sorts = sorts?;
                 let (sort, def) = (sorts.of_def(def), &self.program.defs[def.index()]);
-                let params = Vec::from_iter(def.params.iter().map(|&param| session.name(param)));
+                // A parameter that is a pattern has no name.
+                let name =
+                    |&param: &Var| if session.binder(param) == Span::NOWHERE { "…" } else { session.name(param) };
+                let params = Vec::from_iter(def.params.iter().map(name));
                 format!("def {}({}): {}", session.text(def.name), params.join(", "), sorts.show(sort))
             }
             Entity::Builtin(builtin) => signature(builtin).to_owned(),
@@ -84,12 +141,7 @@ impl<'a> Analysis<'a> {
         if let Some(mention) = self.mention_at(offset) {
             return (mention.origin != Span::NOWHERE).then_some(mention.origin);
         }
-        let span = match self.entity_at(offset)?.1 {
-            Entity::Var(var) => self.session.binder(var),
-            Entity::Def(def) => self.program.defs[def.index()].span,
-            Entity::Builtin(_) => Span::NOWHERE,
-        };
-        (span != Span::NOWHERE).then_some(span)
+        self.named_at(offset)?.1.binder(self.session, &self.program)
     }
 
     /// Whether `file` is a `std/` module, which is inside the compiler and not on disk.
@@ -101,34 +153,17 @@ impl<'a> Analysis<'a> {
         self.mentions.iter().find(|mention| (mention.span.start..=mention.span.end).contains(&offset))
     }
 
-    fn entity_at(&self, offset: u32) -> Option<(Span, Entity)> {
-        let (session, program, file) = (self.session, &self.program, self.session.file(self.root));
-        let is_here =
-            |&(token, span): &(Token, Span)| token == Token::Ident && (span.start..=span.end).contains(&offset);
-        let (_, word) = tokens(self.root, &file.text).into_iter().find(is_here)?;
+    fn occurrences(&self) -> &[(Span, Named)] {
+        self.occurrences.get_or_init(|| {
+            let imported = self.edges.iter().filter(|edge| !edge.built_in).map(|edge| edge.target);
+            let files = IndexSet::<FileId>::from_iter([self.root].into_iter().chain(imported));
+            occurrences(self.session, &self.program, &Vec::from_iter(files))
+        })
+    }
 
-        // The span of a use may be wider than the name: a whole call, or the parentheses around it.
-        let mut found: Option<(Span, Entity)> = None;
-        let mut consider = |span: Span, entity| {
-            let spelling = match entity {
-                Entity::Var(var) => session.name(var),
-                Entity::Def(def) => session.text(program.defs[def.index()].name),
-                Entity::Builtin(builtin) => builtin.spelling(),
-            };
-            let is_closer = found.is_none_or(|(wider, _)| wider != span && wider.contains(span));
-            if span.contains(word) && is_closer && spelling == &file.text[word.range()] {
-                found = Some((span, entity));
-            }
-        };
-        program.def_ids().zip(&program.defs).for_each(|(id, def)| consider(def.span, Entity::Def(id)));
-        let mut bound =
-            Vec::from_iter(program.defs.iter().flat_map(|def| def.params).chain(&program.channels).copied());
-        program.walk(&mut |node| match node.used_here() {
-            Some((entity, span)) => consider(span, entity),
-            None => bound.extend(node.bound_here()),
-        });
-        bound.into_iter().for_each(|var| consider(session.binder(var), Entity::Var(var)));
-        found.map(|(_, entity)| (word, entity))
+    fn named_at(&self, offset: u32) -> Option<(Span, Named)> {
+        let here = Span { file: self.root, start: offset, end: offset };
+        self.occurrences().iter().copied().find(|(span, _)| span.contains(here))
     }
 }
 

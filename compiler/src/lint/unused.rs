@@ -6,6 +6,7 @@ use super::{Body, is_silenced};
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
 use crate::source::Span;
+use crate::term::types::{Type, TypeItem, TypeKind, Types};
 use crate::term::walk::{Node, callees, walk};
 use crate::term::{Action, Code, DefId, Expr, ExprKind, Proc, Program, Source, Var};
 
@@ -18,6 +19,11 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
         Node::Expr(expr) => sent.extend(def_as_value(expr)),
         Node::Proc(_) => {}
     });
+    program.types.walk(&mut |type_| {
+        if let TypeKind::Proc(_, Some(interface)) = type_.kind {
+            used.extend(interface.ports.iter().map(|(name, _)| name.var));
+        }
+    });
 
     // The parameters of code that travels are chosen by whoever applies it, so they may well be idle.
     let mut bound: Vec<(&[Var], &str)> = Vec::new();
@@ -29,6 +35,12 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
         walk(&body.proc, &mut |node| match node {
             Node::Proc(Proc::New(channels, _)) => bound.push((channels, "channel")),
             Node::Proc(Proc::Let(..) | Proc::Case(_)) => named.extend(node.bound_here()),
+            // The rest of a `let` with `<-` has the place of its names, and no `fn` before them.
+            Node::Expr(&Expr { kind: ExprKind::Abstraction((), &Code { params: params @ [first, ..], .. }), span })
+                if session.binder(*first).start == span.start =>
+            {
+                named.extend(params);
+            }
             Node::Proc(Proc::Sum(branches)) => bound.extend(branches.iter().filter_map(|branch| match branch.action {
                 Action::Input(_, params) => Some((params, "received value")),
                 _ => None,
@@ -46,6 +58,7 @@ pub(super) fn warnings(session: &Session, program: &Program<Source>, bodies: &[B
         idle.extend(
             defs.map(|def| (session.text(def.name), def.span, if def.is_const { "constant" } else { "definition" })),
         );
+        idle.extend(unmentioned(&program.types).map(|item| (session.text(item.name), item.span, "type")));
     }
     for (vars, kind) in bound {
         let unused = vars.iter().filter(|var| !used.contains(var));
@@ -65,6 +78,19 @@ fn def_as_value(expr: &Expr<Source>) -> Option<DefId> {
         ExprKind::Abstraction((), &Code { body: Proc::Call(def, _, span), .. }) if span == expr.span => Some(def),
         _ => None,
     }
+}
+
+/// The types that nothing but themselves mention.
+fn unmentioned<'t, 'a>(types: &'t Types<'a>) -> impl Iterator<Item = &'t TypeItem<'a>> {
+    let mut mentioned = FxHashSet::default();
+    let bodies = types.items.iter().enumerate().map(|(index, item)| (Some(index), item.body));
+    for (owner, type_) in bodies.chain(types.outside_items().map(|type_| (None, type_))) {
+        type_.walk(&mut |part: &Type| match part.kind {
+            TypeKind::Named(id, _) if Some(id.index()) != owner => drop(mentioned.insert(id.index())),
+            _ => {}
+        });
+    }
+    types.items.iter().enumerate().filter(move |(index, _)| !mentioned.contains(index)).map(|(_, item)| item)
 }
 
 /// The definitions that nothing but themselves mention.

@@ -15,6 +15,18 @@ pub struct Types<'a> {
     pub asserts: Vec<TypeAssert<'a>>,
 }
 
+impl<'a> Types<'a> {
+    /// Visits every type that is written, in no order.
+    pub fn walk(&self, visit: &mut impl FnMut(&Type<'a>)) {
+        self.items.iter().map(|item| item.body).chain(self.outside_items()).for_each(|type_| type_.walk(visit));
+    }
+
+    /// The annotations, and the sides of the assertions.
+    pub fn outside_items(&self) -> impl Iterator<Item = &'a Type<'a>> {
+        self.annotations.values().flatten().copied().chain(self.asserts.iter().flat_map(|one| [one.below, one.above]))
+    }
+}
+
 /// An index into [`Types::items`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeId(pub u32);

@@ -44,6 +44,49 @@ fn syntax() {
 }
 
 #[test]
+fn data_syntax() {
+    check(
+        "data_syntax",
+        &[
+            "main = case 1 of { 1 -> 0 }",
+            "main = case 1 of { 1 => 0\n  _ => 0 }",
+            "main = case #A(1) of { A(x) => 0 }",
+            "main = match 1 of { _ => 0 }",
+            "main = let x = case 1 of { _ => 1 } in 0",
+            "main = let x, y = (1, 2) in 0",
+            "main = let x <- 1 in 0",
+            "main = let x = {a: 1} in 0",
+            "main = let [x, ..] = [1] in 0",
+            "main = let x = [1 | []] in 0",
+            "main = let x = (1, 2) in exit!(x.0)",
+            "main = [#A is #A] 0",
+            "main = exit!(if true then 1)",
+            "# a comment\nmain = 0",
+            "const n: int = 1",
+            "chan c: chan",
+            "chan c: chan({x = int})",
+            "type T = #A | #B",
+            "def F() = 0\nmain = F.F",
+        ],
+    );
+}
+
+#[test]
+fn type_names() {
+    check(
+        "type_names",
+        &[
+            "chan c: chan(integer)",
+            "type Pair('a) = ('a, 'a)\nchan c: chan(Pair)",
+            "type A = B\ntype B = A",
+            "type Nest('a) = [Nest(['a])]",
+            "const a = [b]\nconst b = #B(a)",
+            "chan a, b\ndef Run(X: proc() only {a+}) = X\nmain = Run({ a!().b!() })",
+        ],
+    );
+}
+
+#[test]
 fn other_notations() {
     check(
         "other_notations",

@@ -1,16 +1,19 @@
 //! From bytes to a checked program: decoding, syntax, names, sorts, warnings and formatting.
 
+mod data_syntax;
 mod diagnostics;
 mod encoding_files;
 mod format;
 mod fuzz;
 mod grammar;
 mod imports;
+mod interfaces;
 mod limits;
 mod random_source;
 mod saved_files;
 mod scoping;
 mod sorts;
+mod sugar;
 mod warnings;
 
 use hopi::diagnostic::Diagnostic;

@@ -5,7 +5,7 @@ use hopi_testsuite::Scratch;
 use super::{diagnose, open, summaries};
 
 #[track_caller]
-fn check(source: &str, expected: &[&str]) {
+pub(super) fn check(source: &str, expected: &[&str]) {
     let (session, root) = open("test.hopi", source);
     let warnings = diagnose(&session, root).unwrap_or_else(|errors| panic!("{:?}", summaries(&session, &errors)));
     assert_eq!(summaries(&session, &warnings), expected, "in: {source}");
@@ -27,6 +27,37 @@ fn names_that_may_be_unused() {
     check("chan exported def Exported() = 0", &[]);
     check("chan c def Zero(s, z) = z!() main = c!(Zero) | c!(fn(s, z) { s!() })", &[]);
     check("main = [true] 0 + tau", &[]);
+}
+
+#[test]
+fn unused_patterns_constants_and_types() {
+    check("main = let (x, _y) = (1, 2) in 0", &["the value `x` is never used @ x"]);
+    check("main = case [1] of { [x, ..r] if x > 0 => 0, _ => 0 }", &["the value `r` is never used @ r"]);
+    check("def F(K) = K(1) main = let x <- F() in 0", &["the value `x` is never used @ x"]);
+    check("const a = 1 const b = a main = 0", &["the constant `b` is never used @ b"]);
+    check("type T = [U] type U = [U] main = 0", &["the type `T` is never used @ T"]);
+    check("const exported = 1 type Exported = int", &[]);
+    check("chan a def F(b, X: proc() only {a, b}) = X main = F(print, { 0 })", &[]);
+}
+
+#[test]
+fn a_channel_inside_data_may_have_both_sides() {
+    check("chan c main = new a. c!({reply = a}).a?()", &[]);
+    check("main = new a. let X = {c = a} in (X.c!() | a?())", &[]);
+    check("main = new a. case a of { b => b!() | a?() }", &[]);
+    check("main = new a, b. let c = if true then a else b in (c!() | a?() | b?())", &[]);
+    check("chan c main = let x <- c!() in exit!(x)", &[]);
+}
+
+#[test]
+fn walls_and_recursion_are_followed_through_patterns() {
+    let output = ["this output on `a` can never find a partner @ a!()"];
+    check(r"chan a def F(x) = (case x of { #A => a!(), #B => 0 }) \ a", &output);
+    check(r"chan a, c main = c!([{ (a!()) \ a }])", &output);
+    check("def F((x, y)) = F((y, x))", &["`F` calls itself before any prefix @ F((y, x))"]);
+    check("def F(x) = case x of { #A => F(x), #B => 0 }", &["`F` calls itself before any prefix @ F(x)"]);
+    check("def F(x) = case x of { [] => 0, [_, ..r] => F(r) }", &[]);
+    check("def F(p) = let (c, n) = p in (c!(n) | F(p))", &[]);
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! The answers to an editor's questions, in the protocol's shapes.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use hopi::diagnostic::{Diagnostic, Severity};
 use hopi::format::format;
-use hopi::ide::{Analysis, Position, Positions};
+use hopi::ide::{Analysis, NameKind, OutlineEntry, Position, Positions};
 use hopi::session::Session;
 use hopi::source::{FileId, Span};
 use serde_json::{Value, json};
@@ -20,6 +21,7 @@ const MAX_DIAGNOSTICS: usize = 200;
 pub struct ClientCapabilities {
     prefers_markdown: bool,
     related_information: bool,
+    nested_symbols: bool,
 }
 
 impl ClientCapabilities {
@@ -31,6 +33,7 @@ impl ClientCapabilities {
         ClientCapabilities {
             prefers_markdown: preferred.is_some_and(|format| format == "markdown"),
             related_information: declared["publishDiagnostics"]["relatedInformation"] == true,
+            nested_symbols: declared["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
         }
     }
 }
@@ -76,18 +79,58 @@ impl View<'_> {
         self.location(self.analysis.definition(self.positions.offset(position))?)
     }
 
-    fn location(&self, span: Span) -> Option<Value> {
-        let file = self.session.file(span.file);
-        let (uri, range) = if span.file == self.root {
-            (self.document.uri.clone(), range(&self.positions, span))
-        } else if self.analysis.is_built_in(span.file) {
-            (self.documents.copy_of_built_in(&file)?, range(&Positions::new(&file), span))
-        } else if let Some(document) = self.documents.of_file(&file.name) {
-            (document.uri.clone(), range(&Positions::in_buffer(&file), span))
-        } else {
-            (uri::of_file(Path::new(&file.name)), range(&Positions::new(&file), span))
+    pub fn references(&self, position: Position, with_binder: bool) -> Value {
+        self.locations(&self.analysis.references(self.positions.offset(position), with_binder)).into()
+    }
+
+    pub fn rename(&self, position: Position, name: &str) -> Result<Value, String> {
+        let mut changes = BTreeMap::<String, Vec<Value>>::new();
+        for place in self.locations(&self.analysis.rename(self.positions.offset(position), name)?) {
+            let uri = place["uri"].as_str().unwrap_or_default().to_owned();
+            changes.entry(uri).or_default().push(json!({ "range": place["range"], "newText": name }));
+        }
+        Ok(json!({ "changes": changes }))
+    }
+
+    pub fn completions(&self, position: Position) -> Value {
+        let item = |(name, kind)| json!({ "label": name, "kind": kind_numbers(kind).completion });
+        self.analysis.completions(self.positions.offset(position)).into_iter().map(item).collect()
+    }
+
+    pub fn symbols(&self) -> Value {
+        let file = self.session.file(self.root);
+        let symbol = |OutlineEntry { kind, name, item }| {
+            let (text, kind) = (&file.text[name.range()], kind_numbers(kind).symbol);
+            let [name, item] = [name, item].map(|span| range(&self.positions, span));
+            match self.client.nested_symbols {
+                true => json!({ "name": text, "kind": kind, "range": item, "selectionRange": name }),
+                false => json!({ "name": text, "kind": kind, "location": { "uri": self.document.uri, "range": item } }),
+            }
         };
-        Some(json!({ "uri": uri, "range": range }))
+        self.analysis.outline().into_iter().map(symbol).collect()
+    }
+
+    fn location(&self, span: Span) -> Option<Value> {
+        self.locations(&[span]).pop()
+    }
+
+    /// The spans of one file stand together.
+    fn locations(&self, spans: &[Span]) -> Vec<Value> {
+        spans.chunk_by(|one, next| one.file == next.file).flat_map(|spans| self.in_one_file(spans)).flatten().collect()
+    }
+
+    fn in_one_file(&self, spans: &[Span]) -> Option<Vec<Value>> {
+        let (id, file) = (spans[0].file, self.session.file(spans[0].file));
+        let (uri, positions) = if id == self.root {
+            (self.document.uri.clone(), &self.positions)
+        } else if self.analysis.is_built_in(id) {
+            (self.documents.copy_of_built_in(&file)?, &Positions::new(&file))
+        } else if let Some(document) = self.documents.of_file(&file.name) {
+            (document.uri.clone(), &Positions::in_buffer(&file))
+        } else {
+            (uri::of_file(Path::new(&file.name)), &Positions::new(&file))
+        };
+        Some(spans.iter().map(|&span| json!({ "uri": uri, "range": range(positions, span) })).collect())
     }
 
     fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
@@ -122,6 +165,23 @@ pub fn formatting(document: &Document) -> Option<Value> {
     let whole = range(&Positions::in_buffer(&file), Span::new(id, 0..file.text.len()));
     let edit = json!({ "range": whole, "newText": file.storage.restore_newlines(&formatted) });
     Some(Value::from_iter((formatted != file.text).then_some(edit)))
+}
+
+/// The protocol's `SymbolKind` and `CompletionItemKind`.
+struct KindNumbers {
+    symbol: u8,
+    completion: u8,
+}
+
+fn kind_numbers(kind: NameKind) -> KindNumbers {
+    let (symbol, completion) = match kind {
+        NameKind::Definition | NameKind::Function => (12, 3),
+        NameKind::Constant => (14, 21),
+        NameKind::Type => (23, 22),
+        NameKind::Channel | NameKind::Variable => (13, 6),
+        NameKind::Tag => (22, 20),
+    };
+    KindNumbers { symbol, completion }
 }
 
 fn range(positions: &Positions, span: Span) -> Value {

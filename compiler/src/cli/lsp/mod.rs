@@ -93,6 +93,22 @@ impl Server {
                 let position = param(params, "/position", position)?;
                 self.analyse(document_uri(params)?, |view| view.definition(position))
             }
+            (_, "textDocument/references") => {
+                let (position, with_binder) =
+                    (param(params, "/position", position)?, params["context"]["includeDeclaration"] == true);
+                self.analyse(document_uri(params)?, |view| Some(view.references(position, with_binder)))
+            }
+            (_, "textDocument/rename") => {
+                let (position, name) =
+                    (param(params, "/position", position)?, param(params, "/newName", Value::as_str)?);
+                let edit = self.analyse(document_uri(params)?, |view| Some(view.rename(position, name)));
+                edit.transpose().map_err(|reason| ErrorCode::RequestFailed.because(reason))?
+            }
+            (_, "textDocument/completion") => {
+                let position = param(params, "/position", position)?;
+                self.analyse(document_uri(params)?, |view| Some(view.completions(position)))
+            }
+            (_, "textDocument/documentSymbol") => self.analyse(document_uri(params)?, |view| Some(view.symbols())),
             (_, "textDocument/formatting") => self.documents.get(document_uri(params)?).and_then(features::formatting),
             _ => return Err(ErrorCode::MethodNotFound.because(format!("no method `{method}`"))),
         };
@@ -108,6 +124,10 @@ impl Server {
                 "textDocumentSync": { "openClose": true, "change": FULL_SYNC, "save": true },
                 "hoverProvider": true,
                 "definitionProvider": true,
+                "referencesProvider": true,
+                "renameProvider": true,
+                "completionProvider": { "triggerCharacters": ["#"] },
+                "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
             },
             "serverInfo": { "name": "hopi", "version": env!("CARGO_PKG_VERSION") },
@@ -115,7 +135,7 @@ impl Server {
     }
 
     /// A document that is not open has no answer.
-    fn analyse(&self, uri: &str, answer: impl FnOnce(View) -> Option<Value>) -> Option<Value> {
+    fn analyse<T>(&self, uri: &str, answer: impl FnOnce(View) -> Option<T>) -> Option<T> {
         with_view(&self.documents, self.documents.get(uri)?, self.client, answer)
     }
 

@@ -30,8 +30,10 @@ impl<'a> Rewrite<'a> for Writer<'_, 'a> {
                 let annotation = self.graph.annotations.get(&var).copied();
                 self.expect(value, annotation, &Arguments::default());
                 // The subject of `X.Body(a)` is wrapped where it is applied.
-                let is_subject = annotation.is_none() && build.0.binder(var) == Span::NOWHERE && matches!(body, Proc::Apply(..));
-                let (value, ty) = if is_subject { (self.unwrapped(value), self.type_of(value)) } else { self.typed(value) };
+                let is_subject =
+                    annotation.is_none() && build.0.binder(var) == Span::NOWHERE && matches!(body, Proc::Apply(..));
+                let (value, ty) =
+                    if is_subject { (self.unwrapped(value), self.type_of(value)) } else { self.typed(value) };
                 build.bind(var, value, self.within(vec![(var, ty)], |this| this.proc(body)))
             }
             Proc::Case(case) => self.case(case),
@@ -85,7 +87,9 @@ impl<'a> Writer<'_, 'a> {
     fn unwrapped(&mut self, expr: &Expr<'a, Source>) -> Expr<'a, Source> {
         self.budget.spend(Budget::NODE);
         match expr.kind {
-            ExprKind::Data(op @ DataOp::Project(_), [form]) => self.build.data(op, [deep(|| self.unwrapped(form))], expr.span),
+            ExprKind::Data(op @ DataOp::Project(_), [form]) => {
+                self.build.data(op, [deep(|| self.unwrapped(form))], expr.span)
+            }
             ExprKind::Abstraction((), &Code { params, body }) => {
                 let body = self.within(params.iter().map(|&param| (param, None)).collect(), |this| this.proc(&body));
                 Expr { kind: ExprKind::Abstraction((), self.build.0.alloc(Code { params, body })), ..*expr }
@@ -163,7 +167,9 @@ impl<'a> Writer<'_, 'a> {
             PatternKind::Var(var) => vars.push((var, ty)),
             PatternKind::Literal(_) => {}
             PatternKind::Made(constructor, items) => parts(DataOp::Make(constructor), items.iter().collect()),
-            PatternKind::List(items, rest) => parts(DataOp::List { has_rest: rest.is_some() }, items.iter().chain(rest).collect()),
+            PatternKind::List(items, rest) => {
+                parts(DataOp::List { has_rest: rest.is_some() }, items.iter().chain(rest).collect())
+            }
             PatternKind::Form(fields) => {
                 for (label, part) in fields {
                     deep(|| self.pattern(part, ty.and_then(|ty| self.graph.field(ty, *label)), vars));
@@ -188,12 +194,15 @@ impl<'a> Writer<'_, 'a> {
     fn call(&mut self, id: DefId, args: &[Expr<'a, Source>], span: Span) -> Proc<'a, Source> {
         let (graph, def) = (self.graph, self.program.defs[id.index()]);
         let arguments = arguments(def.params.iter().copied().map(Some), args);
-        let keeps_ports = def.params.iter().all(|param| !graph.ports.contains(param) || arguments.get(param) == Some(param));
+        let keeps_ports =
+            def.params.iter().all(|param| !graph.ports.contains(param) || arguments.get(param) == Some(param));
         let (args, known): (Vec<_>, Vec<_>) = Iterator::unzip(args.iter().zip(def.params).map(|(arg, param)| {
             let annotation = graph.annotations.get(param).copied();
             self.expect(arg, annotation, &arguments);
             // The callee wraps it alike. To do so here too would add a wrapper in each round of a loop.
-            if annotation.is_some_and(|ty| self.type_of(arg) == annotation && (keeps_ports || !graph.local.contains(&ty))) {
+            if annotation
+                .is_some_and(|ty| self.type_of(arg) == annotation && (keeps_ports || !graph.local.contains(&ty)))
+            {
                 return (self.unwrapped(arg), None);
             }
             let (arg, ty) = self.typed(arg);

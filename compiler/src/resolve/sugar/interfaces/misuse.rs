@@ -15,7 +15,9 @@ use crate::term::{Action, Code, Expr, ExprKind, Polarity, Proc, Source, Var, Wal
 pub(super) type Arguments = FxHashMap<Var, Var>;
 
 pub(super) fn arguments(params: impl IntoIterator<Item = Option<Var>>, args: &[Expr<Source>]) -> Arguments {
-    let pair = |(param, arg): (Option<Var>, &Expr<Source>)| if let ExprKind::Var(var) = arg.kind { Some((param?, var)) } else { None };
+    let pair = |(param, arg): (Option<Var>, &Expr<Source>)| {
+        if let ExprKind::Var(var) = arg.kind { Some((param?, var)) } else { None }
+    };
     params.into_iter().zip(args).filter_map(pair).collect()
 }
 
@@ -61,9 +63,10 @@ impl<'a> Writer<'_, 'a> {
                 continue;
             }
             let (noun, port) = (if direction == Polarity::Output { "output" } else { "input" }, direction.spelling());
-            let warning = Diagnostic::warning(span, format!("this {noun} on `{name}` is outside the interface of its code"))
-                .related(self.graph.place_of_interface(ty), format!("this has no port `{name}{port}`"))
-                .hint("the filter of the interface stops it; add the port, or use one that is listed");
+            let warning =
+                Diagnostic::warning(span, format!("this {noun} on `{name}` is outside the interface of its code"))
+                    .related(self.graph.place_of_interface(ty), format!("this has no port `{name}{port}`"))
+                    .hint("the filter of the interface stops it; add the port, or use one that is listed");
             self.warnings.push(warning);
         }
     }
@@ -78,7 +81,9 @@ enum Channel {
 }
 
 fn directions(polarity: Polarity) -> impl Iterator<Item = Polarity> {
-    [Polarity::Output, Polarity::Input].into_iter().filter(move |&direction| polarity == direction || polarity == Polarity::Both)
+    [Polarity::Output, Polarity::Input]
+        .into_iter()
+        .filter(move |&direction| polarity == direction || polarity == Polarity::Both)
 }
 
 /// The first prefix on each port whose channel comes from outside a process, and that no wall inside it may stop.
@@ -110,10 +115,15 @@ impl Prefixes {
                 }
             }
             Proc::Wall(wall, body) if wall.kind == WallKind::Block => {
-                let ports = wall.ports.iter().flat_map(|&(name, polarity)| directions(polarity).map(move |one| (name.var, one)));
+                let ports = wall
+                    .ports
+                    .iter()
+                    .flat_map(|&(name, polarity)| directions(polarity).map(move |one| (name.var, one)));
                 let blocked = Vec::from_iter(ports.filter(|&port| self.settled.insert(port)));
                 self.collect(body);
-                blocked.iter().for_each(|port| drop(self.settled.remove(port)));
+                for port in &blocked {
+                    self.settled.remove(port);
+                }
             }
             Proc::Par(parts) => parts.iter().for_each(|part| self.collect(part)),
             Proc::If(_, yes, no) => [yes, no].into_iter().for_each(|arm| self.collect(arm)),

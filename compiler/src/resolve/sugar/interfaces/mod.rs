@@ -20,10 +20,8 @@ use graph::{Graph, Ty};
 use scope::Scope;
 
 pub(super) fn occur_in(program: &Program<Source>) -> bool {
-    let (types, mut found) = (&program.types, false);
-    for type_ in types.items.iter().map(|item| &item.body).chain(types.annotations.values().flatten()) {
-        type_.walk(&mut |part| found |= matches!(part.kind, TypeKind::Proc(_, Some(_))));
-    }
+    let mut found = false;
+    program.types.walk(&mut |type_| found |= matches!(type_.kind, TypeKind::Proc(_, Some(_))));
     found
 }
 
@@ -39,11 +37,15 @@ pub(super) fn write_out<'a>(
     let (wrappers, copies, warnings) = Default::default();
     let mut writer = Writer { build, program, graph, scope, budget, defs, wrappers, copies, warnings };
     for id in program.def_ids() {
+        let earlier = writer.warnings.len();
         writer.defs[id.index()].body = writer.body(id, &[]);
+        if program.defs[id.index()].imported {
+            writer.warnings.truncate(earlier);
+        }
     }
     let main = program.main.as_ref().map(|main| writer.proc(main));
     // Laws are often about code that is stopped.
-    let mut warnings = std::mem::take(&mut writer.warnings);
+    let warnings = std::mem::take(&mut writer.warnings);
     let asserts = program.asserts.iter().map(|assert| assert.map(|side| writer.proc(side))).collect();
     let mut next = 0;
     while let Some(((id, known), &copy)) = writer.copies.get_index(next).filter(|_| writer.budget.left > 0) {
@@ -53,9 +55,10 @@ pub(super) fn write_out<'a>(
     }
     if writer.budget.left == 0 {
         let hint = "each use of an interface lists its ports, and the channels in scope that those could bring in";
-        return Err(Diagnostic::error(writer.budget.place, "the filters of this program grow too large").hint(hint).into());
+        return Err(Diagnostic::error(writer.budget.place, "the filters of this program grow too large")
+            .hint(hint)
+            .into());
     }
-    warnings.dedup_by_key(|warning| warning.span);
     Ok((Program { defs: writer.defs, main, asserts, ..program.clone() }, warnings))
 }
 

@@ -48,7 +48,8 @@ pub(super) struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// The scope of the global channels.
     pub fn new(program: &Program<'a, Source>, graph: &Graph) -> Scope<'a> {
-        let globals = Vec::from_iter(Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()));
+        let globals =
+            Vec::from_iter(Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()));
         let mut scope = Scope { declared: globals.iter().copied().collect(), ..Scope::default() };
         program.walk(&mut |node| match node {
             Node::Proc(Proc::New(vars, _)) => scope.declared.extend(*vars),
@@ -69,7 +70,9 @@ impl<'a> Scope<'a> {
     fn note_sent(&mut self, value: &Expr<'a, Source>, sent: &mut Sent<'a>) {
         match value.kind {
             ExprKind::Var(var) => drop(self.sendings.entry(var).or_default().insert(sent.clone())),
-            ExprKind::Data(op @ (DataOp::Make(_) | DataOp::List { .. } | DataOp::Form(_)), parts) if sent.inside.len() < MAX_SENT_DEPTH => {
+            ExprKind::Data(op @ (DataOp::Make(_) | DataOp::List { .. } | DataOp::Form(_)), parts)
+                if sent.inside.len() < MAX_SENT_DEPTH =>
+            {
                 for (index, part) in parts.iter().enumerate() {
                     sent.inside.push(Operand { op, index, count: parts.len() });
                     self.note_sent(part, sent);
@@ -120,13 +123,31 @@ impl<'a> Scope<'a> {
     }
 
     /// What the interface of `ty` admits here, if it has one. `args` has the arguments that are known to be variables.
-    pub fn filter(&mut self, session: &Session, graph: &Graph, ty: Ty, args: &[Option<Var>], budget: &mut Budget) -> Option<Filter> {
+    pub fn filter(
+        &mut self,
+        session: &Session,
+        graph: &Graph,
+        ty: Ty,
+        args: &[Option<Var>],
+        budget: &mut Budget,
+    ) -> Option<Filter> {
         let Head::Proc(names, Some(ports)) = &graph[ty].head else { return None };
         budget.spend(names.len());
         let own = FxHashMap::from_iter(names.iter().enumerate().filter_map(|(index, &name)| Some((name?, index))));
         let port = |var| own.get(&var).map_or(Port::Outer(var), |&index| Port::Own(index));
         let (filter, inputs, types, seen) = Default::default();
-        let mut closure = Closure { session, graph, scope: self, budget, params: &graph[ty].parts, args, filter, inputs, types, seen };
+        let mut closure = Closure {
+            session,
+            graph,
+            scope: self,
+            budget,
+            params: &graph[ty].parts,
+            args,
+            filter,
+            inputs,
+            types,
+            seen,
+        };
         ports.iter().for_each(|&(var, polarity)| closure.admit(port(var), polarity, None));
         Some(closure.finish())
     }
@@ -185,8 +206,10 @@ impl Closure<'_, '_> {
         };
         for (var, index) in channel.and_then(|channel| self.scope.sent_on.get(&channel)).cloned().unwrap_or_default() {
             let sent = &self.scope.sendings[&var][index];
-            let inside = |whole| sent.inside.iter().try_fold(whole, |ty, &operand| graph.operand(self.session, ty, operand));
-            let brought_as = graph.carried(ty, sent.index).and_then(inside).filter(|&ty| graph[ty].head != Head::Unknown);
+            let inside =
+                |whole| sent.inside.iter().try_fold(whole, |ty, &operand| graph.operand(self.session, ty, operand));
+            let brought_as =
+                graph.carried(ty, sent.index).and_then(inside).filter(|&ty| graph[ty].head != Head::Unknown);
             match brought_as.or(self.scope.type_of(var)).map(|ty| &graph[ty].head) {
                 Some(&Head::Channel(polarity)) => self.admit(Port::Outer(var), polarity, brought_as),
                 None if self.scope.is_declared(var) => self.admit(Port::Outer(var), Polarity::Both, None),
@@ -206,8 +229,15 @@ impl Closure<'_, '_> {
                     matches!(graph[below].head, Head::Channel(_))
                         && *is_below.entry((below, ty)).or_insert_with(|| graph.is_below(below, ty, self.budget))
                 };
-                let mut ports = Vec::from_iter((0..self.params.len()).filter(|&index| fits(self.params[index])).map(Port::Own));
-                ports.extend(channels.iter().filter(|&(&below, _)| fits(below)).flat_map(|(_, vars)| vars).map(|&var| Port::Outer(var)));
+                let mut ports =
+                    Vec::from_iter((0..self.params.len()).filter(|&index| fits(self.params[index])).map(Port::Own));
+                ports.extend(
+                    channels
+                        .iter()
+                        .filter(|&(&below, _)| fits(below))
+                        .flat_map(|(_, vars)| vars)
+                        .map(|&var| Port::Outer(var)),
+                );
                 ports.into_iter().for_each(|port| self.admit(port, polarity, Some(ty)));
                 self.types.extend(graph[ty].parts.iter().filter(|_| polarity.has_input()));
             }

@@ -55,10 +55,18 @@ impl<'a> Writer<'_, 'a> {
     fn parameters(&mut self, ty: Ty, span: Span) -> Vec<Name> {
         let (session, Head::Proc(names, _)) = (self.build.0, &self.graph[ty].head) else { return Vec::new() };
         self.budget.spend(Budget::NODE * (1 + names.len()));
-        names.iter().map(|name| Name { var: session.fresh(name.map_or("x", |name| session.name(name))), span }).collect()
+        names
+            .iter()
+            .map(|name| Name { var: session.fresh(name.map_or("x", |name| session.name(name))), span })
+            .collect()
     }
 
-    fn abstraction(&mut self, ty: Ty, span: Span, body: impl FnOnce(&mut Self, &[Name]) -> Proc<'a, Source>) -> Expr<'a, Source> {
+    fn abstraction(
+        &mut self,
+        ty: Ty,
+        span: Span,
+        body: impl FnOnce(&mut Self, &[Name]) -> Proc<'a, Source>,
+    ) -> Expr<'a, Source> {
         let (session, params) = (self.build.0, self.parameters(ty, span));
         let code = Code { params: session.slice(params.iter().map(|name| name.var)), body: body(self, &params) };
         Expr { kind: ExprKind::Abstraction((), session.alloc(code)), span }
@@ -86,7 +94,10 @@ impl<'a> Writer<'_, 'a> {
             };
             Some((Name { var, span: site.span }, polarity))
         });
-        build.wall(Wall { kind: WallKind::Filter, ports: build.0.slice(ports), span: graph.place_of_interface(ty) }, application)
+        build.wall(
+            Wall { kind: WallKind::Filter, ports: build.0.slice(ports), span: graph.place_of_interface(ty) },
+            application,
+        )
     }
 
     pub(super) fn filter(&mut self, ty: Ty, args: &[Option<Var>]) -> Option<Filter> {
@@ -104,14 +115,16 @@ impl<'a> Writer<'_, 'a> {
         }
         let captured = site.captured.get_or_insert_with(|| self.local_ports(site.ty));
         self.budget.spend(Budget::PORT * captured.len());
-        let (ports, values): (Vec<_>, Vec<_>) = captured.iter().filter_map(|&var| Some((var, self.current(var, renaming)?))).unzip();
+        let (ports, values): (Vec<_>, Vec<_>) =
+            captured.iter().filter_map(|&var| Some((var, self.current(var, renaming)?))).unzip();
         let def = self.wrappers.get(&(ty, ports.clone())).copied().unwrap_or_else(|| self.define(ty, ports, site));
         self.build.call(def, [callee].iter().chain(args).map(|name| name.var).chain(values))
     }
 
     /// The ports that are not global, in the filters of all that `ty` takes.
     fn local_ports(&mut self, ty: Ty) -> IndexSet<Var, FxBuildHasher> {
-        let (mut ports, mut seen, mut pending) = (IndexSet::default(), FxHashSet::default(), self.graph[ty].parts.clone());
+        let (mut ports, mut seen, mut pending) =
+            (IndexSet::default(), FxHashSet::default(), self.graph[ty].parts.clone());
         while let Some(ty) = pending.pop().filter(|_| self.budget.spend(1)) {
             if self.graph.wrapped.contains(&ty) && seen.insert(ty) {
                 pending.extend(&self.graph[ty].parts);

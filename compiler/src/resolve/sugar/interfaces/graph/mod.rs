@@ -107,7 +107,8 @@ impl Graph {
         };
         let is_local = |&(var, _): &(Var, Polarity)| !is_global(var) && !self.parameters.contains_key(&var);
         let interfaces = Vec::from_iter(self.places.keys().copied());
-        let local = interfaces.iter().copied().filter(|&ty| self.interface(ty).is_some_and(|ports| ports.iter().any(is_local)));
+        let local =
+            interfaces.iter().copied().filter(|&ty| self.interface(ty).is_some_and(|ports| ports.iter().any(is_local)));
         (self.local, self.wrapped, self.guarded) = (
             around(local.collect(), |_| true),
             around(interfaces.clone(), |head| matches!(head, Head::Proc(..))),
@@ -145,7 +146,13 @@ impl Graph {
                 let cell = self.parts_of(ty, Constructor::Variant(session.intern(CONS)), 2)?;
                 Some(if has_rest && index + 1 == count { cell[1] } else { cell[0] })
             }
-            DataOp::Form(fields) => if let Field::Label(label) = fields[index] { self.field(ty, label) } else { Some(ty) },
+            DataOp::Form(fields) => {
+                if let Field::Label(label) = fields[index] {
+                    self.field(ty, label)
+                } else {
+                    Some(ty)
+                }
+            }
             DataOp::Project(_) | DataOp::Is(..) | DataOp::Part(_) => None,
         }
     }
@@ -173,7 +180,8 @@ impl Graph {
                 }
                 (Head::Made(tags), Head::Made(_)) => tags.iter().all(|&(tag, count)| {
                     let both = self.parts_of(below, tag, count).zip(self.parts_of(above, tag, count));
-                    both.map(|(lower, upper)| pending.extend(lower.iter().copied().zip(upper.iter().copied()))).is_some()
+                    both.map(|(lower, upper)| pending.extend(lower.iter().copied().zip(upper.iter().copied())))
+                        .is_some()
                 }),
                 (Head::Form(_), Head::Form(labels)) => labels.iter().zip(upper).all(|(&label, &upper)| {
                     self.field(below, label).map(|lower| pending.push((lower, upper))).is_some()

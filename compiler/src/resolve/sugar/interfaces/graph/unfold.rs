@@ -14,7 +14,8 @@ impl Graph {
         let mut written = Vec::from_iter(&program.types.annotations);
         written.sort_by_key(|(var, _)| **var);
         let written = written.into_iter().flat_map(|(&var, all)| all.iter().map(move |&type_| (var, type_)));
-        let annotations = Vec::from_iter(written.map(|(var, type_)| (var, unfolder.unfold(type_, &mut FxHashMap::default()))));
+        let annotations =
+            Vec::from_iter(written.map(|(var, type_)| (var, unfolder.unfold(type_, &mut FxHashMap::default()))));
         let mut graph = unfolder.graph;
         graph.finish(|var| program.is_global(var));
         // Of the declarations of one global channel, the first with an interface counts.
@@ -81,10 +82,15 @@ impl Unfolder<'_, '_> {
             TypeKind::Channel(polarity, _) => Head::Channel(polarity),
             TypeKind::Tuple(_) => Head::Made(vec![(Constructor::Tuple, parts.len())]),
             TypeKind::Form(fields) => Head::Form(fields.iter().map(|&(label, _)| label).collect()),
-            TypeKind::Variant(tags) => Head::Made(tags.iter().map(|&(tag, parts)| (Constructor::Variant(tag), parts.len())).collect()),
+            TypeKind::Variant(tags) => {
+                Head::Made(tags.iter().map(|&(tag, parts)| (Constructor::Variant(tag), parts.len())).collect())
+            }
             TypeKind::Proc(params, wall) => {
-                self.graph.parameters.extend(params.iter().zip(&parts).filter_map(|(param, &ty)| Some((param.name?, ty))));
-                let ports = wall.map(|wall| Vec::from_iter(wall.ports.iter().map(|&(name, polarity)| (name.var, polarity))));
+                self.graph
+                    .parameters
+                    .extend(params.iter().zip(&parts).filter_map(|(param, &ty)| Some((param.name?, ty))));
+                let ports =
+                    wall.map(|wall| Vec::from_iter(wall.ports.iter().map(|&(name, polarity)| (name.var, polarity))));
                 self.graph.ports.extend(ports.iter().flatten().map(|&(var, _)| var));
                 Head::Proc(params.iter().map(|param| param.name).collect(), ports)
             }
