@@ -13,11 +13,14 @@ impl Parser<'_, '_> {
     /// A better error than the parser's, if a word near the cursor explains why the item at `first` failed.
     pub(super) fn misspelled_word(&self, first: usize) -> Option<Diagnostic> {
         let here = self.next;
-        let before = here.checked_sub(1);
+        // `λx.P` reads as a projection, and fails after its label.
+        let is_after_label =
+            here >= 2 && self.tokens[here - 2].0 == Token::Dot && self.tokens[here - 1].0 == Token::Ident;
+        let before = here.checked_sub(if is_after_label { 3 } else { 1 });
         // `Fn(x) {` fails after a list that follows the word, and `(νx)P` after one that starts with it.
         let opening = before.and_then(|closing| self.opening_of(closing, first));
         let around_list = opening.map_or([None; 2], |opening| [opening.checked_sub(1), Some(opening + 1)]);
-        let suspects = [before, Some(here)].into_iter().chain(around_list).flatten();
+        let suspects = [before, here.checked_sub(1), Some(here)].into_iter().chain(around_list).flatten();
         suspects.filter(|&index| index >= first && self.tokens[index].0 == Token::Ident).find_map(|index| {
             let span = self.tokens[index].1;
             let hint = hint_for_word(self.text(span)).filter(|_| !self.is_declared(span))?;

@@ -33,7 +33,7 @@ fn constants_types_and_patterns_have_hovers_and_binders() {
     let cases = [
         ((5, 28), "const size: int", range(2, 6, 10)),
         ((3, 11), "type Job = proc() only {a+}", range(1, 5, 8)),
-        ((3, 50), "k: int", range(3, 44, 45)),
+        ((3, 50), "k: 'a where 'a is ordered", range(3, 44, 45)),
         ((1, 24), "a: chan()", range(0, 5, 6)),
         ((2, 13), "ord(string): int", Value::Null),
     ];
