@@ -13,6 +13,8 @@ mod random_source;
 mod saved_files;
 mod scoping;
 mod sorts;
+mod sorts_of_data;
+mod subtyping;
 mod sugar;
 mod warnings;
 
@@ -54,6 +56,15 @@ fn check_errors(source: &str, expected: &[&str]) {
 #[track_caller]
 fn accept(source: &str) {
     check_errors(source, &[]);
+}
+
+/// There is one error, which underlines `place` and has `words` in its title.
+#[track_caller]
+fn refuse(source: &str, place: &str, words: &str) {
+    let (session, root) = open("test.hopi", source);
+    let errors = summaries(&session, &diagnose(&session, root).err().unwrap_or_default());
+    let fits = |error: &str| error.ends_with(&format!(" @ {place}")) && error.contains(words);
+    assert!(matches!(&errors[..], [only] if fits(only)), "{errors:?} in: {source}");
 }
 
 /// `None` if it does not parse.

@@ -40,7 +40,8 @@ impl<'a> Summary<'a> {
     /// The network must be solved.
     pub fn of(network: &mut Network<'_, 'a>, graph: &mut Graph, roots: &[Root]) -> Summary<'a> {
         let (drafts, exact, merged, pending) = Default::default();
-        let mut builder = Builder { network, graph, drafts, exact, merged, pending };
+        let mut builder =
+            Builder { network, graph, drafts, exact, max_exact: roots.len() + MAX_EXACT_STATES, merged, pending };
         let roots = Vec::from_iter(roots.iter().enumerate().map(|(root, &(term, is_source, sort))| {
             let place = Place { sort: builder.graph.root(sort), is_message: false, is_source };
             builder.state(vec![term], place, root, true)
@@ -99,6 +100,7 @@ struct Builder<'b, 't, 'g, 'a> {
     graph: &'b mut Graph<'g>,
     drafts: Vec<Draft<'a>>,
     exact: FxHashMap<(Place, Vec<Term>), StateId>,
+    max_exact: usize,
     merged: FxHashMap<Place, StateId>,
     /// Terms that a state has still to take in. Breadth first, so that the outer states are the exact ones.
     pending: std::collections::VecDeque<(StateId, Vec<Term>)>,
@@ -116,7 +118,7 @@ impl<'a> Builder<'_, '_, '_, 'a> {
         if may_be_exact && let Some(&known) = self.exact.get(&key) {
             return Some(known);
         }
-        let is_exact = may_be_exact && (self.exact.len() < MAX_EXACT_STATES || self.drafts.len() == root);
+        let is_exact = may_be_exact && self.exact.len() < self.max_exact;
         let state = match is_exact {
             true => *self.exact.entry(key.clone()).or_insert(self.drafts.len()),
             false => *self.merged.entry(place).or_insert(self.drafts.len()),
