@@ -8,7 +8,7 @@ pub struct Shape {
 const COUNT: &str =
     "def Count(left, total, c) = if left == 0 then print!(show(total)) else c?(k).Count(left - 1, total + k, c)\n";
 
-fn joined(size: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+pub(crate) fn joined(size: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
     Vec::from_iter((0..size).map(part)).join(separator)
 }
 

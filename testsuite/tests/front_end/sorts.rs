@@ -86,8 +86,11 @@ fn conditions_and_ports_are_checked() {
     check_errors("main = [1] 0 + tau", &condition);
     check_errors("main = [true] [1] tau + tau", &condition);
     check_errors(
-        r#"main = ["a" < "b" or 1 == true] 0"#,
-        &[r#"`<` takes `int`, but this is `string` @ "a""#, "`int` cannot be compared with `bool` @ true"],
+        "main = [false < true or 1 == true] 0",
+        &[
+            "`<` takes an integer or a string, but this is `bool` @ false",
+            "`int` cannot be compared with `bool` @ true",
+        ],
     );
     check_errors("main = let n = 1 in 0 only n", &["`n` is used as a channel, but it is `int` @ n"]);
 }

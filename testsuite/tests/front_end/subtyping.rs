@@ -3,6 +3,7 @@
 use hopi::diagnostic::render;
 use hopi::pipeline;
 use hopi::resolve::NoFiles;
+use hopi_testsuite::typed_shapes::TYPED_SHAPES;
 
 use super::{accept, diagnose, open, refuse};
 
@@ -154,6 +155,11 @@ fn long_chains_of_definitions_are_checked() {
         accept(&chain(step, "let t <- D399({n = 0, k = w}) in t.k!(t.n)"));
         refuse(&chain(step, "let t <- D399({n = 0, k = w}) in t.k?(n).0"), "t.k?(n)", "cannot receive");
     }
+}
+
+#[test]
+fn large_programs_stay_within_the_allowances() {
+    TYPED_SHAPES.iter().for_each(|shape| accept(&(shape.source)(300)));
 }
 
 #[test]

@@ -8,9 +8,10 @@ use crate::term::Polarity;
 
 /// A slot holds this many like values apart. It folds the others into one *join*, whose parts are slots: that loses
 /// nothing, and many values with many uses cost their sum and not their product.
-const MAX_ALIKE: usize = 6;
-/// Joins of a recursive sort could nest for ever.
-const MAX_JOIN_DEPTH: u8 = 3;
+const MAX_ALIKE: usize = 3;
+/// Joins of a recursive sort could nest for ever, so a slot inside a join waits for a larger crowd.
+const MORE_ALIKE_PER_DEPTH: usize = 4;
+const MAX_JOIN_DEPTH: u8 = 32;
 
 impl Network<'_, '_> {
     /// Whether it came to an end within the work allowed.
@@ -79,7 +80,7 @@ impl Network<'_, '_> {
             return (!std::mem::replace(&mut crowd.has_flat, true)).then_some(id);
         }
         *count += 1;
-        if *count <= MAX_ALIKE || depth == MAX_JOIN_DEPTH {
+        if *count <= MAX_ALIKE + MORE_ALIKE_PER_DEPTH * usize::from(depth) || depth == MAX_JOIN_DEPTH {
             return Some(id);
         }
         let known = crowd.join;

@@ -1,6 +1,7 @@
 //! How long the compiler takes, and how that grows with the source.
 
 use hopi_testsuite::shapes::SHAPES;
+use hopi_testsuite::typed_shapes::TYPED_SHAPES;
 use hopi_testsuite::{hopi_path, run};
 
 use crate::measure::{Bench, Job, file_size, heading};
@@ -36,6 +37,16 @@ pub fn times(bench: &Bench) {
             scratch.hopi(&["emit", "pi", &format!("{size}.hopi")]).expect_status(0).stdout.len() as f64
         });
         let ratios = [large.seconds / small.seconds, large.megabytes / small.megabytes, large_text / small_text];
+        println!("| {} | {small} | {large} | {} |", shape.name, ratios.map(|ratio| format!("{ratio:.1}×")).join(" | "));
+    }
+
+    heading("`hopi check` on large sources with types", &["shape", "1,000", "10,000", "time", "memory"]);
+    for shape in TYPED_SHAPES {
+        let [small, large] = bench.measure([SMALL, LARGE].map(|size| {
+            scratch.write(&format!("{size}.hopi"), (shape.source)(size));
+            hopi(&format!("check {size}.hopi"), "")
+        }));
+        let ratios = [large.seconds / small.seconds, large.megabytes / small.megabytes];
         println!("| {} | {small} | {large} | {} |", shape.name, ratios.map(|ratio| format!("{ratio:.1}×")).join(" | "));
     }
 }
