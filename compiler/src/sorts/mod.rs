@@ -110,7 +110,7 @@ impl Sorts<'_> {
     /// The sort of a definition, in which a parameter with an annotation is as it was written.
     pub fn show_def(&mut self, def: DefId, params: &[Var]) -> String {
         let written = Vec::from_iter(params.iter().map(|&param| self.annotation(param)));
-        Shower::new(&mut self.graph)
+        Shower::new(&mut self.graph, &self.table)
             .with_parameters(self.defs[def.index()], written)
             .show_constrained(self.defs[def.index()])
     }
@@ -120,7 +120,7 @@ impl Sorts<'_> {
     }
 
     pub fn show(&mut self, sort: SortId) -> String {
-        Shower::new(&mut self.graph).show_constrained(sort.0)
+        Shower::new(&mut self.graph, &self.table).show_constrained(sort.0)
     }
 
     /// `emit sorts`: the global channels, then each definition and `main` with the names that it binds.
@@ -153,7 +153,7 @@ impl Sorts<'_> {
         bound.sort_by_key(|&var| session.binder(var));
 
         let written = Vec::from_iter(bound.iter().map(|&var| self.annotation(var)));
-        let mut shower = Shower::new(&mut self.graph);
+        let mut shower = Shower::new(&mut self.graph, &self.table);
         // Shown first and dropped, so that the unknowns have the names that the heading gave them.
         owner.map(|sort| shower.show(sort.0));
         let line = |(var, written): (&Var, Option<String>)| {

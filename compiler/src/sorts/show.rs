@@ -1,10 +1,10 @@
 //! Sorts as text: `chan(int, 'a)`, and `rec 'a. chan('a)` for one that contains itself.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Class, Graph, Head, Shape, Sort};
-use super::written::Table;
-use crate::term::{CONS, NIL};
+use super::written::{Alias, Kind, Table, Written};
+use crate::term::{CONS, NIL, Var};
 
 /// Sharing makes some sorts exponentially long as text. Past this many parts, the rest is `…`.
 pub(super) const MAX_PARTS: usize = 120;
@@ -14,8 +14,9 @@ pub(super) const MAX_PARTS_IN_ERROR: usize = 10;
 /// Sorts shown through one `Shower` agree on the names of their unknowns.
 pub(super) struct Shower<'g, 'a> {
     graph: &'g mut Graph<'a>,
-    /// With it, a sort that an annotation gave is shown as it was written.
-    table: Option<&'g Table<'a>>,
+    table: &'g Table<'a>,
+    /// An error shows each sort that an annotation gave as it was written.
+    is_for_error: bool,
     /// A definition's sort, and the text of those of its parameters that have annotations.
     parameters: Option<(Sort, Vec<Option<String>>)>,
     names: FxHashMap<Sort, String>,
@@ -26,13 +27,13 @@ pub(super) struct Shower<'g, 'a> {
 }
 
 impl<'g, 'a> Shower<'g, 'a> {
-    pub fn new(graph: &'g mut Graph<'a>) -> Self {
+    pub fn new(graph: &'g mut Graph<'a>, table: &'g Table<'a>) -> Self {
         let (names, path, constraints) = Default::default();
-        Shower { graph, table: None, parameters: None, names, path, constraints, parts_left: 0 }
+        Shower { graph, table, is_for_error: false, parameters: None, names, path, constraints, parts_left: 0 }
     }
 
     pub fn for_error(graph: &'g mut Graph<'a>, table: &'g Table<'a>) -> Self {
-        Shower { table: Some(table), ..Shower::new(graph) }
+        Shower { is_for_error: true, ..Shower::new(graph, table) }
     }
 
     pub fn with_parameters(self, def: Sort, written: Vec<Option<String>>) -> Self {
@@ -40,7 +41,7 @@ impl<'g, 'a> Shower<'g, 'a> {
     }
 
     pub fn show(&mut self, sort: Sort) -> String {
-        self.parts_left = if self.table.is_some() { MAX_PARTS_IN_ERROR } else { MAX_PARTS };
+        self.parts_left = if self.is_for_error { MAX_PARTS_IN_ERROR } else { MAX_PARTS };
         self.part(sort)
     }
 
@@ -78,9 +79,6 @@ impl<'g, 'a> Shower<'g, 'a> {
         let sort = self.graph.root(sort);
         let node = self.graph.node(sort);
         self.parts_left = self.parts_left.saturating_sub(1);
-        if let (Some(table), Some(written)) = (self.table, node.written) {
-            return table.show(written, self.parts_left + 1);
-        }
         let head = match node.shape {
             Shape::Unknown(class) => return self.unknown(sort, class),
             Shape::Known(head, _) | Shape::Row(head, _) => head,
@@ -91,6 +89,14 @@ impl<'g, 'a> Shower<'g, 'a> {
         }
         self.path.push((sort, false));
         let text = match head {
+            _ if let Some(written) = node.written
+                && (self.is_for_error || self.is_named_variant(written, sort)) =>
+            {
+                let (table, instance) = (self.table, self.instance(written, sort));
+                table.show_with(written, self.parts_left + 1, &mut |var| {
+                    instance.get(&var).map(|&part| if self.parts_left == 0 { "…".to_owned() } else { self.part(part) })
+                })
+            }
             Head::Int => "int".to_owned(),
             Head::Bool => "bool".to_owned(),
             Head::String => "string".to_owned(),
@@ -108,6 +114,34 @@ impl<'g, 'a> Shower<'g, 'a> {
             Some((_, true)) => format!("rec {}. {text}", self.name(sort)),
             _ => text,
         }
+    }
+
+    /// The name of a channel's or a form's type would claim capabilities or labels for each value that meets it.
+    fn is_named_variant(&mut self, written: Written, sort: Sort) -> bool {
+        matches!(self.table.kind(written), Kind::Alias(Alias::Item(_), _))
+            && matches!(self.table.shape(written), Kind::Variant(tags) if tags.len() == self.graph.row(sort).entries.size())
+    }
+
+    /// The parts of a sort that stand where the type that it came from has variables.
+    fn instance(&mut self, written: Written, sort: Sort) -> FxHashMap<Var, Sort> {
+        let (table, mut instance, mut seen) = (self.table, FxHashMap::default(), FxHashSet::default());
+        let mut pending = vec![(written, sort)];
+        while let Some((written, sort)) = pending.pop() {
+            if !table.is_open(written) || !seen.insert(written) {
+                continue;
+            }
+            match table.shape(written) {
+                Kind::Variable(var) => _ = instance.insert(var, sort),
+                Kind::Channel(_, message) | Kind::Proc(message, _) => pending.push((message, sort)),
+                Kind::Tuple(parts) => pending.extend(parts.iter().copied().zip(self.graph.parts(sort).iter().copied())),
+                Kind::Form(entries) | Kind::Variant(entries) => {
+                    let row = self.graph.row(sort);
+                    pending.extend(entries.iter().filter_map(|(key, part)| Some((*part, *row.entries.get(key)?))));
+                }
+                Kind::Int | Kind::Bool | Kind::String | Kind::Alias(..) => {}
+            }
+        }
+        instance
     }
 
     fn parts(&mut self, sort: Sort) -> String {

@@ -60,7 +60,7 @@ fn many_errors_on_one_line_are_cut_short() {
     let long_name = "x".repeat(100_000);
     for source in [
         format!("main = {long_name}!() | {}0", "nowhere!() | ".repeat(MANY)),
-        format!("chan c main = c!(1) | {}0", "c!(true) | ".repeat(MANY)),
+        format!("main = {}0", "exit!(true) | ".repeat(MANY)),
         "def F( = 0 ".repeat(MANY),
     ] {
         let (session, root) = open("test.hopi", source);

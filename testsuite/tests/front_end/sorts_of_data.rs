@@ -92,6 +92,15 @@ fn one_mistake_is_one_error() {
 }
 
 #[test]
+fn a_mistake_after_a_call_is_found_where_it_stands() {
+    let with = |main: &str| format!(r#"import "std/list" import "std/map" main = {main}"#);
+    refuse(&with("let xs <- ListRange(0, 3) in print!(xs)"), "print!(xs)", "used as `chan([int])`");
+    let puts = r#"let m <- MapPut(MapEmpty, 1, 3) in let m <- MapPut(m, "a", 3) in 0"#;
+    refuse(&with(puts), r#""a""#, "`MapPut` takes `int` here");
+    refuse(&with("let m <- MapPut(MapEmpty, 1, true) in exit!(-m)"), "m", "this is `Map(int, bool)`");
+}
+
+#[test]
 fn arms_must_cover_their_values() {
     let with = |arms: &str| format!("chan c main = c?(v).case v of {{ {arms} }}");
     for (arms, missed) in [

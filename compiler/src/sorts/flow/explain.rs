@@ -55,7 +55,9 @@ impl Explainer<'_, '_, '_> {
             Origin::Type(above, annotation) => {
                 // With no better place, the value is to blame, and not the annotation.
                 let place = if site == use_span { self.span(value) } else { site };
-                (self.against_type(conflict, above, place), self.declaration(annotation))
+                let error = self.against_type(conflict, above, place);
+                let is_own = place.file == use_span.file || !matches!(conflict.step, Step::Tag(_));
+                (if is_own { error } else { error.hint("pass a value of that type") }, self.declaration(annotation))
             }
             _ => {
                 let (error, need) = self.against_code(conflict, use_span);

@@ -112,7 +112,9 @@ impl<'a> Graph<'a> {
             .map_err(|(part, node)| Clash { expected: (part, node.origin), ..clash(Some(class)) })?;
         self.restrict(found, class)
             .map_err(|(part, node)| Clash { found: (part, node.origin), ..clash(Some(class)) })?;
-        let merged = Node { class, written: left.written.or(right.written), ..left };
+        // An annotation tells best where a sort comes from, and a caller's tells better than a callee's.
+        let Node { origin, written, .. } = if right.written.is_some() { right } else { left };
+        let merged = Node { class, origin, written, ..left };
         Ok(match (left.shape, right.shape) {
             (Shape::Known(_, these), Shape::Known(_, those)) => {
                 pending.extend(these.iter().copied().zip(those.iter().copied()).rev());

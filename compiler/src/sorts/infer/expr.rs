@@ -43,6 +43,20 @@ impl Inference<'_, '_> {
         })
     }
 
+    /// An abstraction learns the sorts of its parameters from what is `expected` of it. So a mistake in the rest of a
+    /// `let x <- F(a) in …` is found where it stands, and not at `x`.
+    pub(super) fn argument(&mut self, arg: &Expr<Source>, expected: Option<Sort>) -> Sort {
+        if let (ExprKind::Abstraction((), code), Some(expected)) = (arg.kind, expected) {
+            let params = self.vars(code.params);
+            let found = self.sorts.graph.known(Head::Proc, &params, arg.span);
+            // The caller reports a clash.
+            _ = self.sorts.graph.unify(expected, found);
+            deep(|| self.proc(&code.body));
+            return found;
+        }
+        self.expr(arg)
+    }
+
     pub(super) fn literal(&mut self, literal: Literal, span: Span) -> Sort {
         let head = match literal {
             Literal::Int(_) => Head::Int,

@@ -228,7 +228,11 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn pass(&mut self, target: Name, head: Head, args: &[Expr<Source>], span: Span) {
-        let args = Vec::from_iter(args.iter().map(|arg| self.expr(arg)));
+        let known = self.sorts.vars.get(&target.var).filter(|_| head == Head::Proc).copied();
+        let params = known.map_or(&[][..], |sort| self.sorts.graph.parts(sort));
+        let args = Vec::from_iter(
+            args.iter().enumerate().map(|(position, arg)| self.argument(arg, params.get(position).copied())),
+        );
         self.used_as(target, head, &args, span);
     }
 
@@ -253,7 +257,7 @@ impl<'a> Inference<'a, '_> {
         // Arguments in the wrong order are one mistake.
         let mut agrees = true;
         for (position, arg) in args.iter().enumerate() {
-            let found = self.expr(arg);
+            let found = self.argument(arg, params.get(position).copied().filter(|_| agrees));
             agrees = agrees && params.get(position).is_none_or(|&param| self.unify(param, found, subject, arg.span));
         }
     }

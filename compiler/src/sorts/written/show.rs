@@ -2,17 +2,28 @@
 
 use super::{Alias, Kind, Port, Table, Written};
 use crate::session::Symbol;
-use crate::term::Polarity;
+use crate::term::{Polarity, Var};
 
 impl Table<'_> {
     /// Past `max_parts`, the rest is `…`.
     pub fn show(&self, written: Written, max_parts: usize) -> String {
-        Printer { table: self, parts_left: max_parts, recs: Vec::new(), procs: 0 }.type_(written)
+        self.show_with(written, max_parts, &mut |_| None)
+    }
+
+    /// The same, where `instance` may give the text of what a variable stands for.
+    pub fn show_with(
+        &self,
+        written: Written,
+        max_parts: usize,
+        instance: &mut dyn FnMut(Var) -> Option<String>,
+    ) -> String {
+        Printer { table: self, instance, parts_left: max_parts, recs: Vec::new(), procs: 0 }.type_(written)
     }
 }
 
 struct Printer<'t, 'a> {
     table: &'t Table<'a>,
+    instance: &'t mut dyn FnMut(Var) -> Option<String>,
     parts_left: usize,
     /// The `rec` types around the part being shown.
     recs: Vec<Written>,
@@ -32,7 +43,7 @@ impl Printer<'_, '_> {
             Kind::Int => "int".to_owned(),
             Kind::Bool => "bool".to_owned(),
             Kind::String => "string".to_owned(),
-            Kind::Variable(var) => variable(var),
+            Kind::Variable(var) => (self.instance)(var).unwrap_or_else(|| variable(var)),
             Kind::Channel(Polarity::Both, carried) => format!("chan({})", self.types(table.parts(carried))),
             Kind::Channel(Polarity::Input, carried) => format!("in({})", self.types(table.parts(carried))),
             Kind::Channel(Polarity::Output, carried) => format!("out({})", self.types(table.parts(carried))),
