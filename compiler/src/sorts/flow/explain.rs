@@ -23,7 +23,8 @@ impl Explainer<'_, '_, '_> {
     pub fn errors(&self) -> Vec<Diagnostic> {
         let mut blamed = FxHashSet::default();
         let is_new = |conflict: &&Conflict| {
-            let ends = [self.origin(conflict.value), conflict.use_].map(|origin| blamed.insert(self.span(origin)));
+            let ends = [(self.origin(conflict.value), true), (conflict.use_, false)];
+            let ends = ends.map(|(origin, is_value)| blamed.insert((self.span(origin), is_value)));
             ends == [true, true]
         };
         self.network.conflicts.iter().filter(is_new).map(|conflict| self.explain(conflict)).collect()
