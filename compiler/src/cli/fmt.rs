@@ -55,7 +55,7 @@ impl Fmt {
     }
 }
 
-/// An editor may pipe any kind of file. The syntax of a `.pi` file includes that of a `.hopi` file.
+/// An editor may pipe any kind of file. It is taken for the kind in which it has the fewest errors.
 fn piped_dialect(text: &str) -> Dialect {
     let errors_as = |&dialect: &Dialect| {
         let (session, mut source) = (Session::default(), SourceFile::new("", text.as_bytes()));
@@ -63,5 +63,8 @@ fn piped_dialect(text: &str) -> Dialect {
         let (tree, errors) = parse(&session, session.add_file(source));
         (errors.len(), usize::MAX - tree.items.len())
     };
-    [Dialect::FirstOrder, Dialect::Encoding].into_iter().min_by_key(errors_as).unwrap_or(Dialect::FirstOrder)
+    [Dialect::FirstOrder, Dialect::HigherOrder, Dialect::Encoding]
+        .into_iter()
+        .min_by_key(errors_as)
+        .unwrap_or(Dialect::FirstOrder)
 }

@@ -32,7 +32,7 @@ impl Writer<'_> {
             }
             FormulaKind::Fixpoint(..) => {
                 self.word();
-                (0..2).for_each(|_| self.token());
+                self.tokens(2);
             }
             FormulaKind::Modal(modality, ..) => self.modality(modality.brackets()[0].len()),
             _ => self.token(),
@@ -46,7 +46,7 @@ impl Writer<'_> {
     }
 
     fn modality(&mut self, brackets: usize) {
-        (0..brackets).for_each(|_| self.token());
+        self.tokens(brackets);
         let (mut previous, mut is_padded, mut lists) = (Token::Less, false, 0);
         while lists > 0 || !matches!(self.peek(), Token::Greater | Token::RightBracket) {
             let next = self.peek();
@@ -70,6 +70,6 @@ impl Writer<'_> {
             }
             previous = next;
         }
-        (0..brackets).for_each(|_| self.token());
+        self.tokens(brackets);
     }
 }

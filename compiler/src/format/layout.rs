@@ -1,16 +1,16 @@
-//! The style: how the gaps of each construct are filled, and where they may break.
+//! The style of items and processes: how the gaps of each construct are filled, and where they may break.
 
 use super::page::{Indent, STEP, When};
 use super::writer::{Gap, Writer};
 use crate::session::deep;
 use crate::syntax::ast::{
-    Brackets, Claim, Expr, ExprKind, File, ItemKind, Literal, Outcome, Precedence, Prefix, PrefixKind, Proc, ProcKind,
-    UnaryOp,
+    Brackets, Claim, Expr, ExprKind, File, Item, ItemKind, Outcome, PatternKind, Prefix, PrefixKind, Proc, ProcKind,
+    Subject,
 };
 use crate::syntax::lexer::Token;
 
 /// The indentation of a body under its head.
-const BODY: usize = STEP;
+pub(super) const BODY: usize = STEP;
 /// The indentation of the rest of a list or an expression, and of the first operand of a `|` or `+`.
 pub(super) const CONTINUATION: usize = 2 * STEP;
 
@@ -18,18 +18,18 @@ impl Writer<'_> {
     pub(super) fn file(&mut self, file: &File) {
         for item in file.items {
             self.gap(Gap::Breakable(When::Always, Indent::By(0), ""));
-            self.group(|this| this.item(item.kind));
+            self.group(|this| this.item(item));
         }
     }
 
-    fn item(&mut self, item: ItemKind) {
-        if !matches!(item, ItemKind::Clause(..)) {
+    fn item(&mut self, item: &Item) {
+        if !matches!(item.kind, ItemKind::Clause(..)) {
             self.word();
         }
-        match item {
-            ItemKind::Def(_, _, body) => {
+        match item.kind {
+            ItemKind::Def(_, params, body) => {
                 self.token();
-                self.names_in_brackets();
+                self.parameters(params);
                 self.space();
                 self.token();
                 self.body(body);
@@ -38,8 +38,14 @@ impl Writer<'_> {
                 self.token();
                 self.body(body);
             }
-            ItemKind::Chan(names) => self.list(names, |this, _| this.token()),
-            ItemKind::Const(..) | ItemKind::Type(..) | ItemKind::AssertType { .. } => todo!(),
+            ItemKind::Chan(names) => self.list(names, Self::declared),
+            ItemKind::Const(_, value) => {
+                self.word();
+                self.token();
+                self.value(value);
+            }
+            ItemKind::Type(_, params, type_) => self.type_item(params.is_some(), type_),
+            ItemKind::AssertType { negated, below, above } => self.type_assertion(negated, below, above),
             ItemKind::Import(_) => self.token(),
             ItemKind::Assert { negated, left, claim } => {
                 if negated {
@@ -52,7 +58,7 @@ impl Writer<'_> {
                     Claim::Satisfies(formula) => self.formula(formula),
                 }
                 // `by`, and the relation.
-                while self.peek() == Token::Ident {
+                while self.is_within(item.span) {
                     self.space();
                     self.token();
                 }
@@ -92,11 +98,11 @@ impl Writer<'_> {
     /// `helper[[ P ]]`, with `padding` on both sides of `P`.
     fn brackets<T>(&mut self, brackets: &Brackets<T>, padding: &'static str) {
         brackets.helper.iter().for_each(|_| self.token());
-        (0..2).for_each(|_| self.token());
+        self.tokens(2);
         self.gap(Gap::Fixed(padding));
         self.proc(brackets.inside);
         self.gap(Gap::Fixed(padding));
-        (0..2).for_each(|_| self.token());
+        self.tokens(2);
     }
 
     /// A token, and a space after it.
@@ -105,8 +111,8 @@ impl Writer<'_> {
         self.space();
     }
 
-    /// What follows `=`, `then` or `else`.
-    fn body(&mut self, body: &Proc) {
+    /// What follows `=`, `=>`, `then` or `else`.
+    pub(super) fn body(&mut self, body: &Proc) {
         if opens_block(body) {
             self.space();
             self.proc(body);
@@ -119,7 +125,7 @@ impl Writer<'_> {
     }
 
     /// A process that starts on a line of its own, if its group does not fit.
-    fn block(&mut self, body: &Proc) {
+    pub(super) fn block(&mut self, body: &Proc) {
         if let Some(parts) = operands(body) {
             self.gap(Gap::Breakable(When::Consistent, Indent::By(CONTINUATION), " "));
             self.composition(parts, Indent::OperatorBy(BODY));
@@ -139,51 +145,60 @@ impl Writer<'_> {
     }
 
     fn proc(&mut self, proc: &Proc) {
-        self.group(|this| this.chain(proc));
+        self.group(|this| this.chain(proc, is_stacked(proc)));
     }
 
-    /// A run of prefixes and binders fills its lines like the words of a paragraph.
-    fn chain(&mut self, proc: &Proc) {
+    /// A run of prefixes and binders fills its lines like the words of a paragraph. If it is `stacked` and does
+    /// not fit on one, each `let` gets its own.
+    fn chain(&mut self, proc: &Proc, stacked: bool) {
+        let rest = |this: &mut Self, filler, rest: &Proc| {
+            if stacked && (is_let(proc) || is_let(rest)) {
+                this.gap(Gap::Breakable(When::Consistent, Indent::Hanging, filler));
+            } else {
+                this.gap(gap_before(rest, filler));
+            }
+            this.chain(rest, stacked);
+        };
         deep(|| match proc.kind {
-            ProcKind::Request(..) | ProcKind::Case { .. } => todo!(),
             ProcKind::Nil => self.token(),
             ProcKind::Par(parts) | ProcKind::Sum(parts) => self.composition(parts, Indent::HangingOperator),
             ProcKind::Prefixed(prefix, then) => {
                 self.prefix(prefix.kind);
                 if let Some(then) = then {
                     self.token();
-                    self.rest("", then);
+                    rest(self, "", then);
                 }
             }
             ProcKind::Bang(body) => {
                 self.token();
-                self.chain(body);
+                self.chain(body, stacked);
             }
             ProcKind::New(names, body) => {
                 self.word();
-                self.list(names, |this, _| this.token());
+                self.list(names, Self::declared);
                 self.token();
-                self.rest(" ", body);
+                rest(self, " ", body);
             }
             ProcKind::Guard(condition, body) => {
                 self.enclosed(condition);
-                self.rest(" ", body);
+                rest(self, " ", body);
             }
-            ProcKind::Let(_, value, body) => {
-                // `let`, the name and `=`.
-                (0..3).for_each(|_| self.word());
-                self.expr(value);
-                self.space();
-                self.token();
-                self.rest(" ", body);
+            ProcKind::Let(pattern, value, body) => {
+                self.binding(pattern, value);
+                rest(self, " ", body);
             }
+            ProcKind::Request(request, body) => {
+                self.request(request);
+                rest(self, " ", body);
+            }
+            ProcKind::Case { subject, arms, .. } => self.group(|this| this.case(subject, arms)),
             ProcKind::If(..) => self.group(|this| this.conditional(proc)),
-            ProcKind::Call(_, args) => {
-                self.token();
+            ProcKind::Call(callee, args) => {
+                self.subject(callee);
                 args.into_iter().for_each(|args| self.arguments(args));
             }
             ProcKind::Wall(body, ..) => {
-                self.chain(body);
+                self.chain(body, stacked);
                 self.ports();
             }
             ProcKind::Paren(inner) => self.group(|this| this.parenthesised(inner)),
@@ -195,45 +210,30 @@ impl Writer<'_> {
     }
 
     fn prefix(&mut self, prefix: PrefixKind) {
-        self.token();
         match prefix {
-            PrefixKind::Output(_, args) => {
+            PrefixKind::Output(channel, args) => {
+                self.subject(channel);
                 self.token();
                 self.arguments(args);
             }
-            PrefixKind::Input(..) => {
+            PrefixKind::Input(channel, params) => {
+                self.subject(channel);
                 self.token();
-                self.names_in_brackets();
+                self.parameters(params);
             }
-            PrefixKind::Tau => {}
+            PrefixKind::Tau => self.token(),
         }
     }
 
-    fn rest(&mut self, filler: &'static str, rest: &Proc) {
-        self.gap(match rest.kind {
-            _ if opens_block(rest) => Gap::Fixed(filler),
-            // An `if` of several lines reads best when it starts one.
-            ProcKind::If(..) => Gap::Breakable(When::Overflowing, Indent::Hanging, filler),
-            _ => Gap::Breakable(When::Helpful, Indent::Hanging, filler),
-        });
-        self.chain(rest);
+    pub(super) fn subject(&mut self, subject: Subject) {
+        self.tokens(1 + 2 * subject.labels.len());
     }
 
     /// A whole ladder of `else if`.
     fn conditional(&mut self, mut rest: &Proc) {
         let mut is_first = true;
         while let ProcKind::If(condition, yes, no) = rest.kind {
-            self.group(|this| {
-                if !is_first {
-                    this.word();
-                }
-                this.word();
-                this.expr(condition);
-                this.space();
-                this.token();
-                this.body(yes);
-            });
-            self.gap(Gap::Breakable(When::Consistent, Indent::Hanging, " "));
+            self.rung(is_first, condition, |this| this.body(yes));
             (rest, is_first) = (no, false);
         }
         self.group(|this| {
@@ -253,14 +253,14 @@ impl Writer<'_> {
         self.token();
     }
 
-    fn ports(&mut self) {
+    pub(super) fn ports(&mut self) {
         self.space();
         self.word();
         if self.peek() == Token::LeftBrace { self.names_in_brackets() } else { self.token() }
     }
 
     /// `(a, b)` or `{a+, b}`.
-    fn names_in_brackets(&mut self) {
+    pub(super) fn names_in_brackets(&mut self) {
         self.group(|this| {
             this.token();
             while !matches!(this.peek(), Token::RightParen | Token::RightBrace) {
@@ -275,79 +275,54 @@ impl Writer<'_> {
         self.gap(Gap::Breakable(When::Helpful, Indent::By(CONTINUATION), " "));
     }
 
-    fn list<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) {
-        self.group(|this| {
-            for (index, item) in items.iter().enumerate() {
-                if index > 0 {
-                    this.comma();
-                }
-                write(this, item);
-            }
-        });
+    pub(super) fn list<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) {
+        self.group(|this| this.separated(items, write));
     }
 
-    fn arguments(&mut self, args: &[Expr]) {
-        self.token();
-        self.list(args, Self::expr);
-        self.token();
-    }
-
-    /// An expression between two brackets.
-    fn enclosed(&mut self, inner: &Expr) {
-        self.token();
-        self.expr(inner);
-        self.token();
-    }
-
-    fn expr(&mut self, expr: &Expr) {
-        deep(|| match expr.kind {
-            // A negative literal is two tokens.
-            ExprKind::Literal(Literal::Int(_)) if self.peek() == Token::Minus => (0..2).for_each(|_| self.token()),
-            ExprKind::Literal(_) | ExprKind::Name(_) => self.token(),
-            ExprKind::Call(_, args) => {
-                self.token();
-                self.arguments(args);
+    pub(super) fn separated<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) {
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 {
+                self.comma();
             }
-            ExprKind::Abstraction(params, body) => self.abstraction(params.is_some(), body),
-            ExprKind::Unary(op, operand) => {
-                if op == UnaryOp::Not {
-                    self.word()
-                } else {
-                    self.token()
-                }
-                self.expr(operand);
-            }
-            ExprKind::Binary(op, ..) => self.group(|this| this.operations(expr, op.precedence())),
-            ExprKind::Paren(inner) => self.enclosed(inner),
-            _ => todo!(),
-        });
-    }
-
-    /// A run of operators of one precedence.
-    fn operations(&mut self, expr: &Expr, precedence: Precedence) {
-        match expr.kind {
-            ExprKind::Binary(op, left, right) if op.precedence() == precedence => {
-                deep(|| self.operations(left, precedence));
-                self.operator(When::Helpful, Indent::By(CONTINUATION));
-                self.expr(right);
-            }
-            _ => self.expr(expr),
+            write(self, item);
         }
     }
+}
 
-    fn abstraction(&mut self, has_params: bool, body: &Proc) {
-        if has_params {
-            self.token();
-            self.names_in_brackets();
-            self.space();
-        }
-        self.group(|this| {
-            this.token();
-            this.block(body);
-            this.gap(Gap::Breakable(When::Consistent, Indent::By(0), " "));
-            this.token();
-        });
+/// The gap before the rest of a chain that fills its lines.
+fn gap_before(rest: &Proc, filler: &'static str) -> Gap {
+    match rest.kind {
+        _ if opens_block(rest) => Gap::Fixed(filler),
+        // An `if` of several lines reads best when it starts one.
+        ProcKind::If(..) => Gap::Breakable(When::Overflowing, Indent::Hanging, filler),
+        _ => Gap::Breakable(When::Helpful, Indent::Hanging, filler),
     }
+}
+
+/// A process, and what follows each of its prefixes and binders.
+fn links<'p, 'a>(proc: &'p Proc<'a>) -> impl Iterator<Item = &'p Proc<'a>> {
+    std::iter::successors(Some(proc), |proc| match proc.kind {
+        ProcKind::Prefixed(_, rest) => rest,
+        ProcKind::Bang(rest)
+        | ProcKind::New(_, rest)
+        | ProcKind::Guard(_, rest)
+        | ProcKind::Let(_, _, rest)
+        | ProcKind::Request(_, rest) => Some(rest),
+        _ => None,
+    })
+}
+
+fn is_let(proc: &Proc) -> bool {
+    matches!(proc.kind, ProcKind::Let(..) | ProcKind::Request(..))
+}
+
+/// Whether a chain has a `let`, and waits for a result or takes a value apart. It then reads as a list of statements.
+fn is_stacked(proc: &Proc) -> bool {
+    let is_statement = |link: &Proc| match link.kind {
+        ProcKind::Let(pattern, ..) => !matches!(pattern.kind, PatternKind::Name(_)),
+        kind => matches!(kind, ProcKind::Request(..) | ProcKind::Case { .. }),
+    };
+    links(proc).any(is_let) && links(proc).any(is_statement)
 }
 
 fn operands<'a>(proc: &Proc<'a>) -> Option<&'a [Proc<'a>]> {
@@ -368,24 +343,18 @@ fn opens_block(mut proc: &Proc) -> bool {
     }
 }
 
-/// Whether a few prefixes and binders lead to such a composition, or to an abstraction.
+/// Whether a few prefixes and binders lead to such a composition, to a `case` or to an abstraction.
 fn ends_in_block(proc: &Proc) -> bool {
     /// The most prefixes and binders that count as a few.
     const MAX_HEAD: usize = 4;
-    let mut chain = std::iter::successors(Some(proc), |proc| match proc.kind {
-        ProcKind::Prefixed(_, rest) => rest,
-        ProcKind::Bang(rest) | ProcKind::New(_, rest) | ProcKind::Guard(_, rest) | ProcKind::Let(_, _, rest) => {
-            Some(rest)
-        }
-        _ => None,
-    })
-    .take(MAX_HEAD + 1);
-    chain.any(|link| {
-        let args = match link.kind {
-            ProcKind::Prefixed(&Prefix { kind: PrefixKind::Output(_, args), .. }, None) => args,
-            ProcKind::Call(_, Some(args)) => args,
-            _ => return opens_block(link),
-        };
-        matches!(args, [.., Expr { kind: ExprKind::Abstraction(..), .. }])
-    })
+    !is_stacked(proc)
+        && links(proc).take(MAX_HEAD + 1).any(|link| {
+            let args = match link.kind {
+                ProcKind::Prefixed(&Prefix { kind: PrefixKind::Output(_, args), .. }, None) => args,
+                ProcKind::Call(_, Some(args)) => args,
+                ProcKind::Case { .. } => return true,
+                _ => return opens_block(link),
+            };
+            matches!(args, [.., Expr { kind: ExprKind::Abstraction(..), .. }])
+        })
 }

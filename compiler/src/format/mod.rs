@@ -3,9 +3,12 @@
 //! Invariant: only the space between tokens changes, so the meaning cannot. `layout` says how each
 //! gap may break, `writer` adds the comments that stand in it, and `page` chooses the breaks.
 
+mod expression;
 mod formula;
 mod layout;
 mod page;
+mod pattern;
+mod types;
 mod writer;
 
 use crate::diagnostic::Diagnostic;

@@ -15,6 +15,8 @@ pub(super) enum Gap {
     Fixed(&'static str),
     /// The line may break here, and does if it did in the source.
     Breakable(When, Indent, &'static str),
+    /// Before a bracket that gets a line of its own if its group does not fit. Comments here are indented as the contents.
+    Closing(&'static str),
 }
 
 pub(super) struct Writer<'t> {
@@ -54,16 +56,26 @@ impl<'t> Writer<'t> {
         self.upcoming(0).0
     }
 
-    /// Copies the next token, with the `..` of a list.
+    /// Whether the next token is a part of what ends with `span`.
+    pub fn is_within(&self, span: Span) -> bool {
+        self.upcoming(0).1.start < span.end
+    }
+
+    /// Copies the next token, with the `..` of a name that stands for a list.
     pub fn token(&mut self) {
         self.gap(Gap::Fixed(""));
-        let (_, span) = self.tokens.pop().expect("the tree has no more tokens than the text");
+        let (token, span) = self.tokens.pop().expect("the tree has no more tokens than the text");
         self.pieces.push(Piece::Text(&self.text[span.range()]));
         self.written = self.written.max(span.end as usize);
         self.gap_is_written = false;
-        if self.peek() == Token::DotDot {
+        if token == Token::Ident && self.peek() == Token::DotDot {
             self.token();
         }
+    }
+
+    /// Copies tokens that have no space between them.
+    pub fn tokens(&mut self, count: usize) {
+        (0..count).for_each(|_| self.token());
     }
 
     pub fn space(&mut self) {
@@ -106,7 +118,7 @@ impl<'t> Writer<'t> {
             return;
         }
         let (indent, mut filler) = match gap {
-            Gap::Fixed(filler) => (Indent::By(STEP), filler),
+            Gap::Fixed(filler) | Gap::Closing(filler) => (Indent::By(STEP), filler),
             Gap::Breakable(_, indent, filler) => (indent, filler),
         };
         let has_comments = self.comments_before(end, indent);
@@ -119,10 +131,14 @@ impl<'t> Writer<'t> {
             Gap::Fixed(_) if has_comments && space.contains('\n') => self.newline(space, indent),
             Gap::Fixed(_) => self.pieces.push(Piece::Text(filler)),
             Gap::Breakable(..) if space.contains('\n') => self.newline(space, indent),
-            Gap::Breakable(when, ..) => {
-                self.pieces.push(Piece::Break(Break { when, indent, filler, blank_line: false }))
-            }
+            Gap::Breakable(when, ..) => self.may_break(when, indent, filler),
+            Gap::Closing(_) if space.contains('\n') => self.newline("", Indent::By(0)),
+            Gap::Closing(_) => self.may_break(When::Consistent, Indent::By(0), filler),
         }
+    }
+
+    fn may_break(&mut self, when: When, indent: Indent, filler: &'static str) {
+        self.pieces.push(Piece::Break(Break { when, indent, filler, blank_line: false }));
     }
 
     /// Copies the comments that start before `end`, and says whether there were any.

@@ -8,7 +8,7 @@ use hopi::Stage;
 use hopi_testsuite::{Scratch, run_with_input};
 
 use super::formatted;
-use super::random_source::random_source;
+use super::random_source::{random_source, random_source_with_data};
 
 /// Formatting keeps the tree, and which `//@`s come first on their lines. A second time, it changes nothing.
 pub fn check_properties(source: &str) {
@@ -23,8 +23,8 @@ pub fn check_properties(source: &str) {
 
 #[test]
 fn random_sources_keep_their_meaning_and_comments() {
-    for seed in 0..800 {
-        let source = random_source(&mut Rng::with_seed(seed));
+    for seed in 0..1100 {
+        let source = if seed < 800 { random_source } else { random_source_with_data }(&mut Rng::with_seed(seed));
         check_properties(&source);
         let once = formatted(&source).unwrap();
         for comment in ["// note", "// line", "/* inline */", "/* two\n   lines */", "//@ status 1\n"] {
@@ -35,7 +35,7 @@ fn random_sources_keep_their_meaning_and_comments() {
 }
 
 #[track_caller]
-fn check(source: &str, expected: &str) {
+pub fn check(source: &str, expected: &str) {
     assert_eq!(formatted(source).unwrap(), expected);
     check_properties(source);
 }
@@ -139,6 +139,7 @@ fn a_bad_file_is_left_alone_and_stops_no_other() {
 fn standard_input_goes_to_standard_output() {
     let fmt = |args, input: &str| run_with_input(&mut Scratch::default().command(args), input.as_bytes());
     assert_eq!(fmt(&["fmt", "-"], "chan $c,d").expect_status(0).stdout, "chan $c, d\n");
+    assert_eq!(fmt(&["fmt", "-"], "chan c:in(int)").expect_status(0).stdout, "chan c: in(int)\n");
     assert_eq!(fmt(&["fmt", "--check", "-"], UNTIDY).expect_status(1).stdout, "<stdin>\n");
 }
 

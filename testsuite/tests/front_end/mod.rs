@@ -4,6 +4,7 @@ mod data_syntax;
 mod diagnostics;
 mod encoding_files;
 mod format;
+mod format_data;
 mod fuzz;
 mod grammar;
 mod imports;

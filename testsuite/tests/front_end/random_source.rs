@@ -45,6 +45,84 @@ const GRAMMAR: &[(&str, &[&str])] = &[
     ("NAME", &["a", "a", "b", "λ", "a_rather_long_name"]),
 ];
 
+/// Further alternatives, for data and types.
+const DATA: &[(&str, &[&str])] = &[
+    (
+        "ITEM",
+        &[
+            "const NAME = EXPR",
+            "type T = TYPE",
+            "type T ( 'a , 'b ) = TYPE",
+            "assert not type TYPE <: TYPE",
+            "chan NAME : TYPE , NAME",
+            "def F ( PATTERN : TYPE , INNER ) = PROC",
+        ],
+    ),
+    (
+        "UNARY",
+        &[
+            "let PATTERN = EXPR in UNARY",
+            "let NAME : TYPE = EXPR in UNARY",
+            "let INNER < - F ( EXPR ) in UNARY",
+            "let INNER , INNER < - NAME . a ! ( ) in UNARY",
+            "new NAME : TYPE . UNARY",
+        ],
+    ),
+    ("PREFIX", &["NAME . a . b ! ( EXPR )", "NAME . a ? ( INNER , INNER )"]),
+    ("ATOM", &["case EXPR of { ARM }", "case EXPR of { ARM , ARM , }", "NAME . b ( EXPR )"]),
+    ("ARM", &["INNER => PROC", "INNER if EXPR => PROC"]),
+    ("EXPR", &["if EXPR then EXPR else EXPR", "fn ( INNER ) { PROC }"]),
+    (
+        "VALUE",
+        &[
+            "# A",
+            "# B ( EXPR , EXPR )",
+            "( EXPR , EXPR )",
+            "[ ]",
+            "[ VALUE , VALUE , VALUE ]",
+            "[ EXPR , .. EXPR ]",
+            "{ }",
+            "{ .. EXPR , a = EXPR }",
+            "NAME . a . b",
+        ],
+    ),
+    ("INNER", &["PATTERN", "PATTERN", "NAME : TYPE"]),
+    (
+        "PATTERN",
+        &[
+            "NAME",
+            "_",
+            "- 1",
+            "# A",
+            "# B ( INNER , INNER )",
+            "( INNER )",
+            "( INNER , INNER )",
+            "[ ]",
+            "[ INNER , .. INNER ]",
+            "{ a = INNER , b = INNER }",
+        ],
+    ),
+    (
+        "TYPE",
+        &[
+            "int",
+            "'a",
+            "T ( TYPE , TYPE )",
+            "rec 'a . TYPE",
+            "chan ( )",
+            "in ( TYPE )",
+            "proc ( NAME : TYPE , TYPE ) only { NAME + }",
+            "( TYPE )",
+            "( TYPE , TYPE )",
+            "[ TYPE ]",
+            "{ a : TYPE , a_rather_long_name : TYPE }",
+            "< # A | # B ( TYPE ) | # C ( ) >",
+        ],
+    ),
+];
+
+type Grammar = &'static [(&'static str, &'static [&'static str])];
+
 const ODD_GAPS: &[&str] = &[
     "\n",
     "\n",
@@ -65,23 +143,33 @@ const ODD_GAPS: &[&str] = &[
 ];
 
 pub fn random_source(rng: &mut Rng) -> String {
+    source(&[GRAMMAR], rng)
+}
+
+pub fn random_source_with_data(rng: &mut Rng) -> String {
+    source(&[GRAMMAR, DATA], rng)
+}
+
+fn source(grammars: &[Grammar], rng: &mut Rng) -> String {
     let mut tokens = Vec::new();
     if rng.bool() {
         tokens.push("chan a, b, λ, a_rather_long_name");
     }
     for _ in 0..rng.usize(1..4) {
         let depth = rng.usize(3..14);
-        expand("ITEM", depth, rng, &mut tokens);
+        expand(grammars, "ITEM", depth, rng, &mut tokens);
     }
     let oddness = rng.choice([0.0, 0.02, 0.1, 0.5]).unwrap();
     let mut gap = || if rng.f64() < oddness { rng.choice(ODD_GAPS).unwrap() } else { " " };
     tokens.into_iter().chain([""]).flat_map(|token| [gap(), token]).collect()
 }
 
-fn expand(symbol: &'static str, depth: usize, rng: &mut Rng, tokens: &mut Vec<&'static str>) {
-    let Some((_, alternatives)) = GRAMMAR.iter().find(|(name, _)| *name == symbol) else {
+fn expand(grammars: &[Grammar], symbol: &'static str, depth: usize, rng: &mut Rng, tokens: &mut Vec<&'static str>) {
+    let rules = grammars.iter().copied().flatten().filter(|(name, _)| *name == symbol);
+    let alternatives = Vec::from_iter(rules.flat_map(|(_, alternatives)| *alternatives));
+    if alternatives.is_empty() {
         return tokens.push(symbol);
-    };
+    }
     let alternative = alternatives[if depth == 0 { 0 } else { rng.usize(..alternatives.len()) }];
-    alternative.split(' ').for_each(|part| expand(part, depth.saturating_sub(1), rng, tokens));
+    alternative.split(' ').for_each(|part| expand(grammars, part, depth.saturating_sub(1), rng, tokens));
 }
