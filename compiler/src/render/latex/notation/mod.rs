@@ -1,14 +1,17 @@
 //! The notation of Vivas's thesis for each construct, and where its lines may break.
 
+mod expression;
 mod formula;
+mod pattern;
+mod types;
 
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::escape::{self, Piece};
 use crate::session::{Session, deep};
 use crate::syntax::ast::{
-    BinaryOp, Brackets, Claim, Expr, ExprKind, Ident, Item, ItemKind, Literal, Outcome, Pattern, Polarity, Port,
-    PrefixKind, Proc, ProcKind, UnaryOp, WallKind,
+    Brackets, Claim, Expr, Ident, Item, ItemKind, Literal, Outcome, Pattern, Polarity, Port, PrefixKind, Proc,
+    ProcKind, Subject, WallKind,
 };
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
@@ -118,29 +121,36 @@ impl<'d> Notation<'_, 'd> {
     }
 
     /// `(a, b)`, or nothing for an empty list.
-    fn params(self, params: &[Ident]) -> Doc<'d> {
-        if params.is_empty() { self.docs.nil() } else { self.between("(", self.names(params), ")") }
+    fn params(self, params: &[Pattern]) -> Doc<'d> {
+        if params.is_empty() { self.docs.nil() } else { self.tuple(params, Self::binding) }
     }
 
     /// `(νx, y)` or `(λx, y)`
-    fn binder(self, symbol: &str, names: &[Ident]) -> Doc<'d> {
-        self.between("(", self.math(format!("{symbol}\\,"), 1) + self.names(names), ")")
+    fn binder(self, symbol: &str, bound: Doc<'d>) -> Doc<'d> {
+        self.between("(", self.math(format!("{symbol}\\,"), 1) + bound, ")")
     }
 
     fn item(self, item: &Item) -> Doc<'d> {
-        let defined = |head: Doc<'d>, body| {
+        let defined = |head: Doc<'d>, body: &dyn Fn(Self) -> Doc<'d>| {
             let sign = self.math("\\stackrel{\\mathrm{def}}{=}", 4);
-            head + sign + self.indented(|this| this.docs.line_() + this.proc(body))
+            head + sign + self.indented(|this| this.docs.line_() + body(this))
         };
         match item.kind {
             ItemKind::Def(name, params, body) => {
-                defined(self.name(name) + self.params(&Pattern::plain_names(params)), body)
+                defined(self.name(name) + self.params(params), &|this| this.proc(body))
             }
-            ItemKind::Const(..) | ItemKind::Type(..) | ItemKind::AssertType { .. } => todo!(),
-            ItemKind::Main(body) => defined(self.word("main"), body),
-            ItemKind::Chan(names) => {
-                self.word("chan") + self.space() + self.list(names, |this, one| this.name(one.name))
+            ItemKind::Const(name, value) => defined(self.name(name), &|this| this.expr(value)),
+            ItemKind::Type(name, params, type_) => {
+                let params = params.map(|params| self.tuple(params, |this, &param| this.type_variable(param)));
+                defined((self.word("type") + self.space() + self.name(name)).append(params), &|this| this.type_(type_))
             }
+            ItemKind::AssertType { negated, below, above } => {
+                let sign =
+                    self.math(format!("\\;\\mathrel{{{}<\\mathrel{{:}}}}\\;", if negated { "\\not" } else { "" }), 4);
+                self.type_(below) + self.docs.line_() + sign + self.indented(|this| this.type_(above))
+            }
+            ItemKind::Main(body) => defined(self.word("main"), &|this| this.proc(body)),
+            ItemKind::Chan(names) => self.word("chan") + self.space() + self.list(names, Self::declared),
             ItemKind::Import(path) => self.word("import") + self.space() + self.literal(Literal::String(path)),
             ItemKind::Assert { negated, left, claim: Claim::Satisfies(formula) } => {
                 let sign = self.math(format!("\\;{}\\models\\;", if negated { "\\not" } else { "" }), 4);
@@ -214,22 +224,15 @@ impl<'d> Notation<'_, 'd> {
             }
             ProcKind::Bang(body @ Proc { kind: ProcKind::Bang(_), .. }) => self.chain(self.math("{!}", 1), body),
             ProcKind::Bang(body) => self.math("{!}", 1) + self.proc(body),
-            ProcKind::New(names, body) => {
-                self.chain(self.binder("\\nu", &Vec::from_iter(names.iter().map(|one| one.name))), body)
-            }
+            ProcKind::New(names, body) => self.chain(self.binder("\\nu", self.list(names, Self::declared)), body),
             ProcKind::Guard(condition, body) => self.chain(self.between("[", self.expr(condition), "]"), body),
-            ProcKind::If(condition, yes, no) => {
-                let arm = |word, arm| self.word(word) + self.space() + self.indented(|this| this.proc(arm));
-                let head = self.word("if") + self.space() + self.expr(condition);
-                (head + self.gap() + arm("then", yes) + self.gap() + arm("else", no)).group()
+            ProcKind::If(condition, yes, no) => self.conditional(condition, [yes, no], Self::proc),
+            ProcKind::Let(pattern, value, body) => {
+                self.let_(self.binding(pattern) + self.math("=", 2) + self.expr(value), body)
             }
-            ProcKind::Request(..) | ProcKind::Case { .. } => todo!(),
-            ProcKind::Let(&pattern, value, body) => {
-                let [name] = Pattern::plain_names(&[pattern])[..] else { todo!() };
-                let binding = self.word("let") + self.space() + self.name(name) + self.math("=", 2) + self.expr(value);
-                binding + self.space() + self.word("in") + self.gap().group() + self.proc(body)
-            }
-            ProcKind::Call(callee, args) => self.name(callee.head) + self.args(args.unwrap_or(&[])),
+            ProcKind::Request(request, body) => self.let_(self.request(request), body),
+            ProcKind::Case { subject, arms, .. } => self.case(subject, arms),
+            ProcKind::Call(callee, args) => self.subject(callee, Self::name) + self.args(args.unwrap_or(&[])),
             ProcKind::Wall(body, kind, ports) => self.proc(body) + self.soft() + self.wall(kind, ports),
             ProcKind::Translation(call) => self.brackets(call, Self::expr),
             ProcKind::Paren(inner) => {
@@ -238,11 +241,23 @@ impl<'d> Notation<'_, 'd> {
         })
     }
 
+    fn conditional<T>(self, condition: &Expr, [yes, no]: [&T; 2], print: fn(Self, &T) -> Doc<'d>) -> Doc<'d> {
+        let arm = |word, arm| self.word(word) + self.space() + self.indented(|this| print(this, arm));
+        let head = self.word("if") + self.space() + self.expr(condition);
+        (head + self.gap() + arm("then", yes) + self.gap() + arm("else", no)).group()
+    }
+
+    /// `X.a.b`, with each name as `print` sets it.
+    fn subject(self, subject: Subject, print: fn(Self, Ident) -> Doc<'d>) -> Doc<'d> {
+        let labels = subject.labels.iter().map(|&label| self.selector() + print(self, label));
+        print(self, subject.head) + self.docs.concat(labels)
+    }
+
     fn prefix(self, prefix: PrefixKind) -> Doc<'d> {
         match prefix {
             PrefixKind::Tau => self.math("\\tau ", 1),
-            PrefixKind::Input(channel, params) => self.name(channel.head) + self.params(&Pattern::plain_names(params)),
-            PrefixKind::Output(channel, args) => self.barred(channel.head) + self.args(args),
+            PrefixKind::Input(channel, params) => self.subject(channel, Self::name) + self.params(params),
+            PrefixKind::Output(channel, args) => self.subject(channel, Self::barred) + self.args(args),
         }
     }
 
@@ -256,58 +271,5 @@ impl<'d> Notation<'_, 'd> {
             (WallKind::Block, _) => self.math("\\backslash ", 1) + self.between("\\{", list, "\\}"),
             (WallKind::Filter, _) => self.math("\\lceil ", 1) + self.between("\\{", list, "\\}"),
         }
-    }
-
-    fn literal(self, literal: Literal) -> Doc<'d> {
-        let spelling = literal.spelling(self.session);
-        match literal {
-            Literal::Int(_) => self.math(&spelling, spelling.len()),
-            Literal::Bool(_) => self.word(&spelling),
-            Literal::String(_) => self.pieces(escape::string(&spelling), |latex| latex),
-        }
-    }
-
-    fn expr(self, expr: &Expr) -> Doc<'d> {
-        deep(|| match expr.kind {
-            ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Name(name) => self.name(name),
-            ExprKind::Call(function, args) => self.name(function) + self.between("(", self.list(args, Self::expr), ")"),
-            ExprKind::Paren(inner) => self.between("(", self.indented(|this| this.expr(inner)), ")"),
-            ExprKind::Unary(op, operand) => {
-                let crowded = if matches!(operand.kind, ExprKind::Unary(..)) { self.soft() } else { self.docs.nil() };
-                self.math(if op == UnaryOp::Not { "\\neg " } else { "-" }, 1) + crowded + self.expr(operand)
-            }
-            ExprKind::Binary(op, left, right) => {
-                self.expr(left) + self.math(operator(op), 3) + self.docs.softline_() + self.expr(right)
-            }
-            ExprKind::Abstraction(params, body) => self.abstraction(&Pattern::plain_names(params.unwrap_or(&[])), body),
-            _ => todo!(),
-        })
-    }
-
-    /// `(λx)P`. The papers pass a process without parameters as it stands.
-    fn abstraction(self, params: &[Ident], body: &Proc) -> Doc<'d> {
-        match body.kind {
-            _ if params.is_empty() => (self.docs.line_() + self.proc(body)).group(),
-            ProcKind::Par(_) | ProcKind::Sum(_) => {
-                self.binder("\\lambda", params) + self.proc(&Proc { kind: ProcKind::Paren(body), span: body.span })
-            }
-            _ => self.chain(self.binder("\\lambda", params), body),
-        }
-    }
-}
-
-fn operator(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Or => "\\lor ",
-        BinaryOp::And => "\\land ",
-        BinaryOp::Equal => "=",
-        BinaryOp::NotEqual => "\\neq ",
-        BinaryOp::LessOrEqual => "\\leq ",
-        BinaryOp::GreaterOrEqual => "\\geq ",
-        BinaryOp::Concat => "\\mathbin{{+}\\!{+}}",
-        BinaryOp::Multiply => "\\times ",
-        BinaryOp::Remainder => "\\bmod ",
-        BinaryOp::Less | BinaryOp::Greater | BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Divide => op.spelling(),
     }
 }
