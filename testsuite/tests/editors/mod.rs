@@ -3,6 +3,7 @@
 mod conversation;
 mod documents;
 mod features;
+mod highlighting;
 mod names;
 mod neovim;
 mod protocol;
