@@ -4,6 +4,7 @@ mod checking;
 mod editors;
 mod front_end;
 mod layers;
+mod library;
 mod manual;
 mod native;
 mod programs;

@@ -13,4 +13,5 @@ pub const STD_MODULES: &[(&str, &str)] = &[
     ("std/map", include_str!("../../std/map.hopi")),
     ("std/objects", include_str!("../../std/objects.hopi")),
     ("std/string", include_str!("../../std/string.hopi")),
+    ("std/typed_objects", include_str!("../../std/typed_objects.hopi")),
 ];
