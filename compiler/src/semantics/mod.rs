@@ -40,6 +40,6 @@ pub use shape::{Build, Counter, Ending, Form, Offer, Shape, Slot};
 pub use soup::{Atom, Group, Maker, Names, Numbering, OfferRef, Origin, ROOT, Soup};
 pub use stop::{Attempt, Limit, Stop, ill_sorted};
 pub use store::Store;
-pub use usage::Usage;
+pub use usage::{Usage, Usages};
 pub use value::{Direction, Privacy, Register, ShapeId, Value, Values};
 pub use walls::{Ports, Walls};

@@ -40,6 +40,8 @@ fn equal_pairs_are_proved() {
         "c?((x, y)).[x and y] a!() ~ c?(p).[p == (true, true)] a!()",
         "c?(f).f.reply!(f.n) ~ c?({n = n, reply = r}).r!(n)",
         "c?(f).d!({..f, x = f.x}) ~ c?(f).d!(f)",
+        "c?(f).d!({x = 1, ..f}.x) ~ c?(f).d!(f.x)",
+        "c?(m).case m of { #A => d!(m), #B => d!(m) } ~ c?(m).d!(m)",
         "c?(l).d!([1, ..l]) ~~ c?(l).tau.d!(#Cons(1, l))",
         "c?(l).case l of { [] => d!([]), [x, ..rest] => d!([x, ..rest]) } ~ c?(l).d!(l)",
         "c?(l).case l of { [] => a!(), [_, .._] => b!() } ~ c?(l).if l == [] then a!() else b!()",
@@ -50,7 +52,7 @@ fn equal_pairs_are_proved() {
     }
 }
 
-const DIFFERENT: [(&str, &str); 18] = [
+const DIFFERENT: [(&str, &str); 19] = [
     ("c!([1, 2])", "c!([2, 1])"),
     ("c!({x = 1})", "c!({x = 1, y = 1})"),
     ("c!(#c1)", "c!(#c2)"),
@@ -63,6 +65,8 @@ const DIFFERENT: [(&str, &str); 18] = [
     ("c?(m).case m of { #A => a!(), _ => b!() }", "c?(m).case m of { #A => a!(), _ => 0 }"),
     // By a label that neither names.
     ("c?(f).d!(f)", "c?(f).d!({x = f.x})"),
+    // By leaving out a label that has a default.
+    ("c?(f).d!({x = 1, ..f}.x)", "c?(f).d!({x = 2, ..f}.x)"),
     ("c?((x, y)).d!((x, y))", "c?((x, y)).d!((y, x))"),
     ("c?(l).Reverse(l, [], d)", "c?(l).d!(l)"),
     ("c?(l).case l of { [_, _, _, _, .._] => a!(), _ => 0 }", "c?(l).0"),
@@ -90,6 +94,16 @@ fn different_pairs_are_told_apart_by_a_formula_that_can_be_pasted() {
 }
 
 #[test]
+fn a_channel_takes_its_own_tags_though_its_values_meet_others() {
+    let narrow = "\nmain = b?(m).case m of { #A => d!(m), #B => d!(m) }";
+    for tests in ["#C => 0, _ => d!(m)", "#A => d!(m), #B => d!(m), _ => 0"] {
+        let claim = format!("c?((m, _)).case m of {{ {tests} }} ~ c?((m, _)).d!(m){narrow}");
+        assert!(matches!(decide(&claim), Decision::Different(_)), "{claim}");
+    }
+    assert_eq!(decide(&format!("b?(m).case m of {{ #C => 0, _ => d!(m) }} ~ b?(m).d!(m){narrow}")), Decision::Related);
+}
+
+#[test]
 fn what_the_observer_cannot_cover_has_no_verdict() {
     for claim in [
         "c?(l).Count(l, 0) ~ c?(l).Count([0, ..l], -1)",
@@ -100,6 +114,7 @@ fn what_the_observer_cannot_cover_has_no_verdict() {
         "c!([{ a!() }]) ~~ c!([{ tau.a!() }])",
         // No use of `y` says what it is, so it may be 2.
         r#"c?(f).[f == {y = 2 + 0} or f == {y = "s" ++ ""}] a!() ~ c?(_).0"#,
+        "c?(r).r?(f).d!({x = 1, ..f}.x) ~ c?(r).r?(f).d!({x = 2, ..f}.x)",
         // Two more labels tell these apart, and one does not.
         "c?(f, g).let h = {..f, ..g} in [h != f and h != g and h == {..g, ..f}] a!() ~ c?(_, _).0",
     ] {

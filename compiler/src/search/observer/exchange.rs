@@ -38,7 +38,7 @@ pub struct Exchange {
     pub(super) items: Vec<Item>,
     /// Whether the state counts the registers that have been filled.
     pub(super) counts: bool,
-    /// Whether it has a tag that the processes may not be ready for.
+    /// Whether it has a tag, or lacks a label, that the processes may not be ready for.
     pub(super) is_doubtful: bool,
     pub label: Message,
 }
@@ -86,7 +86,7 @@ impl Exchange {
         soup: &mut Soup,
     ) -> Attempt<(Values, Vec<(Register, Value)>)> {
         if self.is_doubtful {
-            return Err(Box::new(Stop::Arbitrary("the sorts do not say which tags a global channel takes")));
+            return Err(Box::new(Stop::Arbitrary("the sorts do not say which tags or labels a global channel takes")));
         }
         let filled = self.items.iter().filter_map(|item| item.fills());
         let names =

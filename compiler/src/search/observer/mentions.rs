@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::templates::{self, Blank, Piece, Template};
-use crate::semantics::Head;
+use crate::semantics::{Head, Usage, Usages};
 use crate::session::{Session, Symbol};
 use crate::term::formula::Pattern;
 use crate::term::walk::{Node, callees, walk};
@@ -36,6 +36,8 @@ pub(super) struct Request {
 pub struct Mentions {
     /// By spelling, without the `$` channels that are hidden.
     channels: Set<String>,
+    /// Those on which a process may receive.
+    pub(super) inputs: Set<String>,
     pub(super) has_data: bool,
     pub(super) integers: Set<i64>,
     pub(super) strings: Set<Symbol>,
@@ -92,7 +94,11 @@ impl Mentions {
         };
         let reached = program.reachable(roots.iter().flat_map(callees));
         let bodies = program.defs.iter().zip(reached).filter_map(|(def, reached)| reached.then_some(&def.body));
-        roots.iter().chain(bodies).for_each(|body| walk(body, &mut visit));
+        let bodies = Vec::from_iter(roots.iter().chain(bodies).copied());
+        bodies.iter().for_each(|body| walk(body, &mut visit));
+        let usages = Usages::new(&program.defs, &bodies);
+        let inputs = program.channels.iter().filter(|&&channel| usages.of(channel).has(Usage::INPUT));
+        self.inputs.extend(inputs.map(|&channel| session.name(channel).to_owned()));
     }
 
     pub fn hide_administrative_channels(&mut self) {

@@ -39,8 +39,8 @@ pub struct Menu {
     /// By sort.
     choices: Vec<Choices>,
     pub made_up_label: Arc<str>,
-    /// The tags that some sort may or may not allow.
-    doubtful: Vec<Arc<str>>,
+    /// The sorts that may or may not allow some tag, or need some label.
+    doubtful: Vec<Sort>,
 }
 
 /// `word`, or that with the first number that makes it new.
@@ -68,17 +68,27 @@ impl Menu {
             Sort::Unsorted if !is_sorted => unsorted(mentions),
             sort => Choices { is_infinite: *sort != Sort::Bool, ..Choices::default() },
         });
-        let members = sorting.numbers().filter_map(|sort| sorting[sort].row()).flat_map(|row| &row.members);
+        let has_doubt = |row: &Row| {
+            row.members.iter().map(|member| member.standing).chain([row.others]).any(|one| one == Standing::Doubtful)
+        };
         let doubtful =
-            members.filter(|member| member.standing == Standing::Doubtful).map(|member| Arc::clone(&member.name));
+            sorting.numbers().map(|sort| &sorting[sort]).filter(|sort| sort.row().is_some_and(has_doubt)).cloned();
         let mut menu = Menu { choices: choices.collect(), doubtful: doubtful.collect(), made_up_label };
         menu.drop_endless_layouts(sorting);
         menu.find_infinite_sorts();
         menu
     }
 
+    /// Whether there is a sort at which a partner may or may not use this head.
     pub fn is_doubtful(&self, head: &Head) -> bool {
-        matches!(head, Head::Variant(tag, _) if self.doubtful.contains(tag))
+        self.doubtful.iter().any(|sort| match (sort, head) {
+            (Sort::Variant(row), Head::Variant(tag, _)) => row.standing(tag) == Standing::Doubtful,
+            (Sort::Form(row), Head::Form(labels)) => {
+                labels.iter().all(|label| *label == self.made_up_label || row.member(label).is_some())
+                    && row.members.iter().any(|one| one.standing == Standing::Doubtful && !labels.contains(&one.name))
+            }
+            _ => false,
+        })
     }
 
     /// Data are finite, so no value has a layout that can only go on for ever.
@@ -179,7 +189,7 @@ fn variants(row: &Row, made_up: &Head, strays: Option<&Mentions>) -> Choices {
     });
     let is_stray = |stray: &&Head| matches!(stray, Head::Variant(tag, _) if row.member(tag).is_none());
     let strays = strays.into_iter().flat_map(|mentions| &mentions.heads).filter(is_stray);
-    let others = strays.chain([made_up]).filter(|_| row.is_open);
+    let others = strays.chain([made_up]).filter(|_| row.others != Standing::Refused);
     Choices::of(listed.chain(others.map(|head| Layout { head: head.clone(), parts: vec![ARBITRARY; head.arity()] })))
 }
 

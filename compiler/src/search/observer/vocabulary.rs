@@ -35,7 +35,7 @@ impl Vocabulary {
     pub fn new(mentions: Mentions, sorting: Option<&Sorting>, discipline: Discipline) -> Vocabulary {
         let channels = mentions.channels().map(str::to_owned);
         let own = match sorting {
-            Some(sorting) => sorting.of_channels(channels),
+            Some(sorting) => sorting.of_channels(channels).for_inputs_on(|name| mentions.inputs.contains(name)),
             None => Sorting::unsorted(channels),
         };
         let (sent, menu) = Default::default();

@@ -1,5 +1,7 @@
 //! The moves of a formula must fit the sorts of their channels, as prefixes do.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashSet;
 
 use super::Inference;
@@ -7,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::session::{Symbol, deep};
 use crate::sorts::explain::Subject;
 use crate::sorts::graph::{Class, Head, Sort};
+use crate::sorts::sorting::Census;
 use crate::source::Span;
 use crate::term::formula::{Message, Pattern};
 use crate::term::{Constructor, Formula, Name, Var};
@@ -106,10 +109,13 @@ impl Inference<'_, '_> {
             }
             (Pattern::Form { fields, has_others: false }, Some(Head::Form)) => {
                 let named = FxHashSet::from_iter(fields.iter().map(|&(label, _)| label));
+                let (session, program, census) = (self.session, self.program, OnceCell::new());
+                let has_default =
+                    |label| census.get_or_init(|| Census::of(session, program)).may_have_default(session.text(label));
                 let mut missing = row.entries.iter().filter(|(label, _)| !named.contains(label));
-                let Some((&label, _)) = missing.find(|&(_, &entry)| self.head(entry) != Some(Head::Offered)) else {
-                    return;
-                };
+                let needed =
+                    missing.find(|&(&label, &entry)| self.head(entry) != Some(Head::Offered) && !has_default(label));
+                let Some((&label, _)) = needed else { return };
                 format!("this channel takes only forms with the label `{}`", self.session.text(label))
             }
             _ => return,

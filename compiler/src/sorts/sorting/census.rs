@@ -22,6 +22,10 @@ pub struct Census {
     made_tags: Names,
     /// The labels of each form that is written.
     made_forms: BTreeSet<Names>,
+    /// The labels that stand before a `..`.
+    defaults: Names,
+    /// Whether a form has two `..`, so that either can give any label.
+    joins_forms: bool,
 }
 
 fn names(session: &Session, symbols: impl IntoIterator<Item = Symbol>) -> Names {
@@ -47,7 +51,12 @@ impl Census {
                     let tags = [(!has_rest).then_some(NIL), (!operands.is_empty()).then_some(CONS)];
                     census.made_tags.extend(tags.into_iter().flatten().map(Arc::from));
                 }
-                DataOp::Form(fields) => _ = census.made_forms.insert(names(session, fields.iter().filter_map(label))),
+                DataOp::Form(fields) => {
+                    let before = &fields[..fields.iter().rposition(|&field| field == Field::Spread).unwrap_or(0)];
+                    census.made_forms.insert(names(session, fields.iter().filter_map(label)));
+                    census.defaults.extend(names(session, before.iter().filter_map(label)));
+                    census.joins_forms |= before.contains(&Field::Spread);
+                }
                 _ => {}
             },
             _ => {}
@@ -67,9 +76,21 @@ impl Census {
         for_each_part(type_, &mut |part| deep(|| self.note_type(session, part)));
     }
 
+    /// Whether a form may lack this label although its sort reads it, as `f` may in `{x = 1, ..f}.x`.
+    pub fn may_have_default(&self, label: &str) -> bool {
+        self.joins_forms || self.defaults.contains(label)
+    }
+
+    pub fn doubt_defaults(&self, form: &mut Row) {
+        let required = form.members.iter_mut().filter(|member| member.standing == Standing::Required);
+        required
+            .filter(|member| self.may_have_default(&member.name))
+            .for_each(|member| member.standing = Standing::Doubtful);
+    }
+
     /// Says which tags of a variant sort a partner may send, if its narrowest use allows so many.
     pub fn close(&self, row: &mut Row, narrowest: usize) {
-        row.is_open = false;
+        row.others = Standing::Refused;
         if narrowest == row.members.len() {
             return;
         }

@@ -5,8 +5,10 @@
 
 mod census;
 mod row;
+mod trials;
 mod unifier;
 
+pub(super) use census::Census;
 pub use row::{Row, Standing};
 
 use std::sync::Arc;
@@ -15,10 +17,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Sorts;
-use super::graph::Class;
+use super::graph::{Class, Head};
 use crate::session::{Session, deep};
 use crate::term::{Program, Source, Var};
-use census::Census;
+use trials::Trial;
 use unifier::Unifier;
 
 /// An index into a [`Sorting`]. Equal sorts have one number.
@@ -89,6 +91,8 @@ pub struct Sorting {
     /// By spelling.
     channels: Vec<(String, SortNumber)>,
     census: Arc<Census>,
+    /// [`Sorting::for_inputs_on`] applies them.
+    trials: Arc<[Trial]>,
 }
 
 /// What the processes do with a value whose sort is a variable.
@@ -100,22 +104,27 @@ pub enum Discipline {
     Unchecked,
 }
 
-impl Sorts<'_> {
+impl<'a> Sorts<'a> {
     /// They must be the sorts of `program`.
-    pub fn sorting(&mut self, program: &Program<Source>, channels: impl IntoIterator<Item = Var>) -> Sorting {
+    pub fn sorting(&mut self, program: &Program<'a, Source>, channels: impl IntoIterator<Item = Var>) -> Sorting {
         let session = self.graph.session;
         let channels = Vec::from_iter(channels.into_iter().map(|var| (session.name(var).to_owned(), self.vars[&var])));
         let census = Arc::new(Census::of(session, program));
-        unifier::read(&mut self.graph, channels, &census, |graph, node, row| {
-            graph.row(node).narrowest.into_iter().for_each(|narrowest| census.close(row, narrowest));
-        })
+        let sorting = unifier::read(&mut self.graph, channels, &census, |graph, node, row| {
+            match (graph.node(node).shape.head(), graph.row(node).narrowest) {
+                (Some(Head::Form), _) => census.doubt_defaults(row),
+                (_, Some(narrowest)) => census.close(row, narrowest),
+                (_, None) => {}
+            }
+        });
+        Sorting { trials: sorting.run_trials(session, program).into(), ..sorting }
     }
 }
 
 impl Sorting {
     pub fn unsorted(channels: impl IntoIterator<Item = String>) -> Sorting {
         let channels = channels.into_iter().map(|name| (name, UNSORTED)).collect();
-        Sorting { sorts: BASIC.to_vec(), channels, census: Arc::default() }
+        Sorting { sorts: BASIC.to_vec(), channels, census: Arc::default(), trials: Arc::default() }
     }
 
     /// The sorting of these channels alone. One that this sorting lacks may be a channel of any sort.
@@ -129,7 +138,7 @@ impl Sorting {
             });
             (name, sort)
         }));
-        Sorting { sorts, channels, census: Arc::clone(&self.census) }.canonical()
+        Sorting { sorts, channels, census: Arc::clone(&self.census), trials: Arc::clone(&self.trials) }.canonical()
     }
 
     pub fn channels(&self) -> impl Iterator<Item = (&str, SortNumber)> {
@@ -219,7 +228,7 @@ impl Sorting {
         let mut number = |sort| visit(self, &classes, sort, &mut found, &mut sorts);
         (0..BASIC.len() as SortNumber).for_each(|basic| _ = number(basic));
         let channels = self.channels.iter().map(|(name, sort)| (name.clone(), number(*sort))).collect();
-        Sorting { sorts, channels, census: Arc::clone(&self.census) }
+        Sorting { sorts, channels, census: Arc::clone(&self.census), trials: Arc::clone(&self.trials) }
     }
 
     /// Moore's partition refinement: sorts are equal until their parts tell them apart.

@@ -1,6 +1,6 @@
 //! The tags of a variant sort and the labels of a form sort, with what a partner may do about each.
 //!
-//! All uses of one sort count: a partner may send a tag that each of them takes, and must send a label that any reads.
+//! A partner may send a tag that each use takes, and must send a label that any use reads.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use super::SortNumber;
 pub enum Standing {
     /// Some `case` or annotation has no place for this tag.
     Refused,
-    /// One may have none.
+    /// It is not known whether a partner may send this tag, or leave out this label.
     Doubtful,
     Allowed,
     /// Something reads or declares this label.
@@ -29,8 +29,8 @@ pub struct Member {
 pub struct Row {
     /// In the order of their names.
     pub members: Vec<Member>,
-    /// Whether a partner may send other tags or labels.
-    pub is_open: bool,
+    /// That of the tags or labels that are not listed.
+    pub others: Standing,
 }
 
 impl Row {
@@ -43,8 +43,7 @@ impl Row {
         self.member(name).filter(|member| member.parts.len() == arity).map(|member| member.parts[position])
     }
 
-    pub(super) fn standing(&self, name: &str) -> Standing {
-        let of_others = if self.is_open { Standing::Allowed } else { Standing::Refused };
-        self.member(name).map_or(of_others, |member| member.standing)
+    pub fn standing(&self, name: &str) -> Standing {
+        self.member(name).map_or(self.others, |member| member.standing)
     }
 }

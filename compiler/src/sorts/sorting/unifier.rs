@@ -13,7 +13,7 @@ use crate::sorts::graph::{self, Class, Graph, Head, Shape};
 use crate::source::Span;
 use crate::term::{CONS, NIL};
 
-/// The sorting that a graph gives some channels. `close` says what a partner may send at the variant sort of a node.
+/// The sorting that a graph gives some channels. `close` says what a partner may send at the variant or form sort of a node.
 pub fn read(
     graph: &mut Graph,
     channels: Vec<(String, graph::Sort)>,
@@ -42,21 +42,25 @@ pub fn read(
             Shape::Row(Head::Variant, _) => {
                 let mut row = read_row(graph, node, |graph, payload| (parts(graph, payload), Standing::Allowed));
                 close(graph, node, &mut row);
-                row.is_open &= !is_list(&row);
+                row.others = if is_list(&row) { Standing::Refused } else { row.others };
                 Sort::Variant(row)
             }
-            Shape::Row(..) => Sort::Form(read_row(graph, node, |graph, label| {
-                let part = match graph.alternatives(label)[..] {
-                    [only] => number(&mut nodes, graph, only),
-                    _ => ARBITRARY,
-                };
-                let is_read = graph.node(label).shape.head() != Some(Head::Offered);
-                (vec![part], if is_read { Standing::Required } else { Standing::Allowed })
-            })),
+            Shape::Row(..) => {
+                let mut row = read_row(graph, node, |graph, label| {
+                    let part = match graph.alternatives(label)[..] {
+                        [only] => number(&mut nodes, graph, only),
+                        _ => ARBITRARY,
+                    };
+                    let is_read = graph.node(label).shape.head() != Some(Head::Offered);
+                    (vec![part], if is_read { Standing::Required } else { Standing::Allowed })
+                });
+                close(graph, node, &mut row);
+                Sort::Form(row)
+            }
             Shape::Known(..) => unreachable!("no value has this sort"),
         });
     }
-    Sorting { sorts, channels, census: Arc::clone(census) }.canonical()
+    Sorting { sorts, channels, census: Arc::clone(census), trials: Arc::default() }.canonical()
 }
 
 fn read_row(
@@ -69,11 +73,11 @@ fn read_row(
         Member { name: graph.session.text(name).into(), parts, standing }
     }));
     members.sort_by(|one, other| one.name.cmp(&other.name));
-    Row { members, is_open: true }
+    Row { members, others: Standing::Allowed }
 }
 
 /// Such a sort is shown as that of lists, so a claim about it is a claim about lists.
-fn is_list(row: &Row) -> bool {
+pub fn is_list(row: &Row) -> bool {
     row.members.iter().map(|member| (&*member.name, member.parts.len())).eq([(CONS, 2), (NIL, 0)])
 }
 
@@ -186,10 +190,10 @@ impl<'s> Unifier<'s> {
         let channels = original.channels.iter().map(|(name, sort)| (name.clone(), self.nodes[*sort as usize]));
         read(&mut self.graph, channels.collect(), &original.census, |_, node, row| {
             for own in &rows[&node] {
-                row.is_open &= own.is_open;
-                row.members
-                    .iter_mut()
-                    .for_each(|member| member.standing = member.standing.min(own.standing(&member.name)));
+                row.others = row.others.min(own.others);
+                for member in row.members.iter_mut().filter(|member| member.standing != Standing::Required) {
+                    member.standing = member.standing.min(own.standing(&member.name));
+                }
             }
         })
     }
