@@ -73,6 +73,8 @@ impl Maker<'_> {
                 (0..TRIALS.max(self.menu[sort].layouts.len())).filter_map(|at| self.trial(sort, at, &mut random)),
             );
         }
+        // A difference is shown with the first message that has it.
+        all.sort_by_cached_key(Vec::len);
         Some(all.into_iter().collect())
     }
 
