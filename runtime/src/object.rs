@@ -95,8 +95,10 @@ impl Object {
     /// Copies all but the header of another object of so many words.
     #[inline(always)]
     pub fn copy_fields(self, from: Object, words: usize) {
-        // SAFETY: by the invariant both objects are that long, and two objects do not overlap.
-        unsafe { self.0.add(1).copy_from_nonoverlapping(from.0.add(1), words - 1) }
+        // Most objects are a few words long. Were the reads plain, this would become a call of `memcpy`, or a loop
+        // that takes longer to start than to copy them.
+        // SAFETY: by the invariant both objects are that long.
+        (1..words).for_each(|word| self.set(word, Value(unsafe { from.0.add(word).read_volatile() })));
     }
 
     pub fn link(self, word: usize) -> Option<Object> {

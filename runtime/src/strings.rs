@@ -72,12 +72,12 @@ impl Object {
     /// The place of the first `part` at or after `from`.
     pub fn find(self, part: Object, from: i64) -> Option<usize> {
         let from = usize::try_from(from).unwrap_or(0);
-        let rest = (from <= self.characters()).then(|| &self.text()[self.byte_of(from)..])?;
+        let rest = (from <= self.characters()).then(|| &self.bytes()[self.byte_of(from)..])?;
         let passed = match *part.bytes() {
-            [byte] => rest.find(char::from(byte)),
-            _ => rest.find(part.text()),
+            [byte] => memchr::memchr(byte, rest),
+            ref bytes => memchr::memmem::find(rest, bytes),
         }?;
-        Some(from + if self.is_ascii() { passed } else { count_characters(&rest.as_bytes()[..passed]) })
+        Some(from + if self.is_ascii() { passed } else { count_characters(&rest[..passed]) })
     }
 
     /// Fills a new string, which has its header, and room for the `bytes` that the parts have together.
@@ -153,6 +153,12 @@ impl Worker {
             string.byte_of(from + characters)
         };
         let part = &string.text()[start..end];
+        if (1..=WORD).contains(&part.len()) {
+            // SAFETY: the word ends where the part does, and starts no earlier than the length of its string.
+            let last_word = unsafe { part.as_bytes().as_ptr_range().end.cast::<u64>().sub(1).read_unaligned() };
+            let fields = [part.len() as u64, last_word >> (u8::BITS as usize * (WORD - part.len()))];
+            return self.object(string::header(Kind::String, characters), fields.map(Value)).tagged(tag::STRING);
+        }
         match part.as_bytes().first_chunk() {
             Some(&first_word) if part.len() > MAX_COPIED_SLICE_BYTES => {
                 let (whole, bytes_before, characters_before) = string.within_whole();

@@ -41,6 +41,8 @@ impl Backends {
                 ("regalloc_algorithm", allocator),
                 ("is_pic", if position_independent { "true" } else { "false" }),
                 ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+                // It holds the next free word of the heap.
+                ("enable_pinned_reg", "true"),
                 // Tail calls need frame pointers on x86-64.
                 ("preserve_frame_pointers", "true"),
                 // A frame that is larger than the guard page must not step over it.
@@ -111,7 +113,7 @@ impl Backends {
         let target = self.optimising.frontend_config();
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let extra_threads = if flow.blocks.len() < MIN_BLOCKS_FOR_THREADS { 0 } else { cores().min(MAX_THREADS) - 1 };
-        let mut emitter = Emitter::new(session, flow, target);
+        let mut emitter = Emitter::new(session, flow, &*self.optimising);
         let functions = self.compile_all(&mut emitter, extra_threads);
 
         let imports = Call::ALL.map(|call| (Symbol::Runtime(call), call.signature().0, Linkage::Import));

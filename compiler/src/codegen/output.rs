@@ -41,7 +41,7 @@ pub fn assembly<'a>(session: &'a Session, target: &Target<'a>) -> String {
 
 fn listing<'a>(session: &'a Session, target: &Target<'a>, show: impl Fn(&Backends, Function) -> String) -> String {
     let (flow, backends) = (flow::build(session, target, false), Backends::new(true));
-    let functions = Emitter::new(session, &flow, backends.optimising.frontend_config());
+    let functions = Emitter::new(session, &flow, &*backends.optimising);
     functions
         .map(|function| {
             format!("\n; u0:{} is {}\n", function.symbol.number(), function.name) + &show(&backends, function)

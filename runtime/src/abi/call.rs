@@ -11,16 +11,18 @@ pub enum Fault {
     NotABoolean,
     NotAString,
     NotAChannel,
+    TooWide,
 }
 
 impl Fault {
-    const MESSAGES: [&str; 6] = [
+    const MESSAGES: [&str; 7] = [
         "integer overflow",
         "division by zero",
         "expected an integer",
         "expected a boolean",
         "expected a string",
         "expected a channel",
+        "a datum may have at most 4000000 parts",
     ];
 
     /// For a value that should have had the tag `expected`.

@@ -8,6 +8,10 @@ pub const LIST_CONSTRUCTORS: [&str; 2] = ["#Cons/2", "#Nil/0"];
 pub const CONS: Header = Header::sized(Kind::Made, 2, 0);
 pub const NIL: u64 = bare((string::first_mark(LIST_CONSTRUCTORS[0].len()) * WORD) as u32);
 
+/// Of a variant, a tuple or a form.
+pub const MAX_PARTS: usize = 4_000_000;
+const _: () = assert!(MAX_PARTS < Header::MAX_SIZE);
+
 const BARE_SHIFT: u32 = 5;
 
 /// The value of a variant without parts.

@@ -203,7 +203,8 @@ pub const MAX_DIRECT_ARITY: usize = u8::MAX as usize;
 /// The part of a worker that compiled code reads and writes. Every function gets its address.
 #[repr(C)]
 pub struct Registers {
-    /// The next free word. Fuel runs out before the room there does, so code never checks.
+    /// The next free word. Fuel runs out before the room there does, so code never checks. While code runs, this is in
+    /// a machine register.
     pub heap: *mut u64,
     /// Just above the top of the stack of runnable processes.
     pub stack: *mut *mut u64,

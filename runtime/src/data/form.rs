@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::abi::data::MAX_PARTS;
 use crate::abi::data::form::{self, ENTRY_BYTES, FIELDS, LAYOUT};
-use crate::abi::{Kind, NONE};
+use crate::abi::{Fault, Kind, NONE};
 use crate::object::{Object, Value};
 use crate::worker::Worker;
 
@@ -71,6 +72,10 @@ impl Worker {
         bindings.reverse();
         bindings.sort_by_key(|&(label, _)| label);
         bindings.dedup_by_key(|&mut (label, _)| label);
+
+        if bindings.len() > MAX_PARTS {
+            self.fail_with(Fault::TooWide.at(NONE));
+        }
 
         let labels = Vec::from_iter(bindings.iter().map(|&(label, _)| label));
         let layout = self.layouts.get(&labels).copied().unwrap_or_else(|| {

@@ -25,6 +25,8 @@ pub struct Collector<'a> {
     staying: u8,
     young: Space,
     old: Space,
+    /// The old objects whose values have not been looked at.
+    unscanned: Vec<Object>,
     remembered: Vec<Object>,
 }
 
@@ -39,7 +41,8 @@ impl<'a> Collector<'a> {
             staying: if is_full { age::CONSTANT } else { age::CONSTANT | age::OLD },
             young: Space::new(Generation::Young, Region::EMPTY),
             old: Space::new(Generation::Old, free),
-            remembered,
+            unscanned: remembered,
+            remembered: Vec::new(),
         }
     }
 
@@ -72,29 +75,19 @@ impl<'a> Collector<'a> {
 
     /// Copies all that the roots reach, frees the rest, and returns the room left after the young copies.
     pub fn finish(mut self, poison: bool) -> Region {
-        for index in 0..self.remembered.len() {
-            self.scan_old(self.remembered[index]);
-        }
         loop {
-            if let Some(copies) = self.old.next_unscanned() {
-                each_object(copies, |object| {
-                    let (words, holds_young) = self.scan_old(object);
-                    if holds_young {
-                        self.remember(object);
-                    }
-                    words
-                });
-            } else if let Some(copies) = self.young.next_unscanned() {
-                each_object(copies, |object| self.scan_young(object));
-            } else {
-                break;
+            self.scan_old();
+            let Some(Region { mut next, end }) = self.young.next_unscanned() else { break };
+            while next < end {
+                // SAFETY: the copies lie one after another, and `scan_young` returns the size of each.
+                next = next.wrapping_add(self.scan_young(unsafe { Object::at(next) }));
             }
         }
         if poison {
             self.condemned.iter_mut().for_each(|chunk| chunk.poison(POISONED_BYTES));
         }
         let old = Old { free: self.old.free, remembered: self.remembered };
-        self.heap.release(self.condemned, old, [self.young.scanned_bytes, self.old.scanned_bytes], self.is_full);
+        self.heap.release(self.condemned, old, [self.young.bytes, self.old.bytes], self.is_full);
         self.young.free
     }
 
@@ -105,41 +98,35 @@ impl<'a> Collector<'a> {
         }
         let copy = self.old.take(words, self.heap);
         copy.set(0, Value(object.get(0).0 | age::in_header(age::OLD)));
-        // Most data are this small, and a loop would spend longer on starting than on copying.
-        match words {
-            3 => copy.copy_fields(object, 3),
-            4 => copy.copy_fields(object, 4),
-            5 => copy.copy_fields(object, 5),
-            _ => copy.copy_fields(object, words),
-        }
+        copy.copy_fields(object, words);
         object.forward_to(copy);
+        push(&mut self.unscanned, copy);
         copy
     }
 
-    /// Copies what an old object points to. Returns its size, and whether any of that is young.
-    #[inline(always)]
-    fn scan_old(&mut self, object: Object) -> (usize, bool) {
-        let (words, values) = match object.kind() {
-            Kind::String => (object.string_words(), 0..0),
-            Kind::Substring => (object.string_words(), string::WHOLE..string::WHOLE + 1),
-            _ => (field::VALUES + object.values().len(), field::VALUES..field::VALUES + object.values().len()),
-        };
-        let mut holds_young = false;
-        for word in values {
-            let value = object.get(word);
-            if value.is_object() {
-                let kept = self.keep(value.object());
-                object.set(word, kept.tagged(value.0 & tag::MASK));
-                holds_young |= kept.kind().stays_young();
+    /// Copies what the old copies point to. It goes depth first, which is the order in which data are made and read.
+    #[inline(never)]
+    fn scan_old(&mut self) {
+        while let Some(object) = self.unscanned.pop() {
+            let values = match object.kind() {
+                Kind::String => 0..0,
+                Kind::Substring => string::WHOLE..string::WHOLE + 1,
+                _ => field::VALUES..field::VALUES + object.values().len(),
+            };
+            let mut holds_young = false;
+            // The last part waits longest, so the rest of a list is all that waits.
+            for word in values.rev() {
+                let value = object.get(word);
+                if value.is_object() {
+                    let kept = self.keep(value.object());
+                    holds_young |= kept.kind().stays_young();
+                    object.set(word, kept.tagged(value.0 & tag::MASK));
+                }
+            }
+            if holds_young {
+                push(&mut self.remembered, object);
             }
         }
-        (words, holds_young)
-    }
-
-    #[cold]
-    fn remember(&mut self, object: Object) {
-        self.remembered.try_reserve(1).unwrap_or_else(|_| out_of_memory());
-        self.remembered.push(object);
     }
 
     #[inline]
@@ -159,7 +146,8 @@ impl<'a> Collector<'a> {
     fn copy_young(&mut self, object: Object) -> Object {
         let words = self.young_words(object);
         let copy = self.young.take(words, self.heap);
-        (0..words).for_each(|word| copy.set(word, object.get(word)));
+        copy.set(0, object.get(0));
+        copy.copy_fields(object, words);
         if object.kind() == Kind::Process {
             // The copy has no room beyond the slots in use.
             copy.set_header(Header {
@@ -205,11 +193,8 @@ impl<'a> Collector<'a> {
     }
 }
 
-/// `scan` returns the size of each copy.
 #[inline(always)]
-fn each_object(Region { mut next, end }: Region, mut scan: impl FnMut(Object) -> usize) {
-    while next < end {
-        // SAFETY: the copies lie one after another, and this is the end of the last.
-        next = next.wrapping_add(scan(unsafe { Object::at(next) }));
-    }
+fn push(objects: &mut Vec<Object>, object: Object) {
+    objects.try_reserve(1).unwrap_or_else(|_| out_of_memory());
+    objects.push(object);
 }

@@ -25,9 +25,8 @@ const MIN_ALLOWANCE: usize = 768 << 10;
 /// Up to this allowance, a heap may grow to five times what is live; beyond it, to twice.
 const GENEROUS_ALLOWANCE: usize = 128 << 20;
 const GENEROUS_FACTOR: usize = 4;
-/// Beside many old objects the allowance is larger, so that fewer join them, but still fits the last cache.
-const OLD_DIVISOR: usize = 2;
-const CACHED_ALLOWANCE: usize = 8 << 20;
+/// Beside as many old objects, the allowance is at least this, so that fewer join them. More would miss the cache.
+const ALLOWANCE_BESIDE_OLD: usize = 2 << 20;
 /// A program that can allocate less than this fraction of its live data between collections is out
 /// of memory: it would do little but collect.
 const MIN_ROOM_DIVISOR: usize = 16;
@@ -190,7 +189,7 @@ impl Heap {
 
         // The next collection does the young objects' work again, so it must not come too soon.
         let again = young_bytes + large_bytes + size_of_val(&*old.remembered);
-        let allowance = allowance_beside(again).max((chunks.old_bytes / OLD_DIVISOR).min(CACHED_ALLOWANCE)).min(room);
+        let allowance = allowance_beside(again).max(chunks.old_bytes.min(ALLOWANCE_BESIDE_OLD)).min(room);
         chunks.threshold = chunks.used_bytes + allowance;
         (chunks.old, chunks.condemned_bytes) = (old, 0);
         chunks.spare.extend(condemned.into_iter().filter(|chunk| chunk.bytes == CHUNK_BYTES));

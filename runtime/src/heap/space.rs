@@ -11,16 +11,18 @@ pub struct Space {
     unscanned: *mut u64,
     /// The same for regions that have filled up.
     backlog: Vec<Region>,
-    pub scanned_bytes: usize,
+    /// Of all the copies.
+    pub bytes: usize,
 }
 
 impl Space {
     pub fn new(generation: Generation, free: Region) -> Space {
-        Space { generation, free, unscanned: free.next, backlog: Vec::new(), scanned_bytes: 0 }
+        Space { generation, free, unscanned: free.next, backlog: Vec::new(), bytes: 0 }
     }
 
     #[inline(always)]
     pub fn take(&mut self, words: usize, heap: &Heap) -> Object {
+        self.bytes += words * WORD;
         self.free.take(words).unwrap_or_else(|| self.take_from_new_region(words, heap))
     }
 
@@ -36,8 +38,6 @@ impl Space {
     #[inline]
     pub fn next_unscanned(&mut self) -> Option<Region> {
         let current = Region { next: std::mem::replace(&mut self.unscanned, self.free.next), end: self.free.next };
-        let next = if current.free_bytes() > 0 { current } else { self.backlog.pop()? };
-        self.scanned_bytes += next.free_bytes();
-        Some(next)
+        if current.free_bytes() > 0 { Some(current) } else { self.backlog.pop() }
     }
 }

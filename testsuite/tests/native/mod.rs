@@ -7,6 +7,7 @@ mod data;
 mod diagnostics;
 mod errors;
 mod fairness;
+mod joins;
 mod limits;
 mod signals;
 mod streams;

@@ -1,10 +1,8 @@
 //! The state of the function that is being written. Whatever allocates or pushes goes through here,
 //! so that it is charged both to the path's fuel and to the function's bound.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::ir;
-use hopi_runtime::abi::{Registers, WORD, field, fuel};
+use hopi_runtime::abi::{WORD, field, fuel};
 use rustc_hash::FxHashMap;
 
 use super::builder::{IrBuilder, offset};
@@ -66,7 +64,7 @@ impl Body<'_, '_> {
     pub fn allocate(&mut self, words: usize, path: &mut Path) -> ir::Value {
         self.bytes += words * WORD;
         path.fuel.burn(fuel::bytes(words * WORD));
-        self.ir.advance(offset_of!(Registers, heap), words * WORD)
+        self.ir.allocate(words * WORD)
     }
 
     pub fn push_woken(&mut self, path: &mut Path) {

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, BlockArg, InstBuilder, MemFlagsData, Value};
-use cranelift_codegen::isa::TargetFrontendConfig;
+use cranelift_codegen::isa::{TargetFrontendConfig, TargetIsa};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
 use hopi_runtime::abi::{Call, Header, Registers, Site, WORD, site};
 use rustc_hash::FxHashMap;
@@ -17,6 +17,8 @@ pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 pub struct IrBuilder<'f> {
     pub builder: FunctionBuilder<'f>,
     target: TargetFrontendConfig,
+    /// Whether the runtime is linked into one file with the code, so that a call can reach it directly.
+    runtime_is_near: bool,
     imported: FxHashMap<Symbol, ir::FuncRef>,
     process_signature: Option<ir::SigRef>,
     /// Reports the run-time error that is its parameter.
@@ -31,11 +33,7 @@ pub fn offset(word: usize, tag: u64) -> i32 {
 }
 
 impl<'f> IrBuilder<'f> {
-    pub fn new(
-        function: &'f mut ir::Function,
-        context: &'f mut FunctionBuilderContext,
-        target: TargetFrontendConfig,
-    ) -> Self {
+    pub fn new(function: &'f mut ir::Function, context: &'f mut FunctionBuilderContext, isa: &dyn TargetIsa) -> Self {
         let mut builder = FunctionBuilder::new(function, context);
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
@@ -43,7 +41,8 @@ impl<'f> IrBuilder<'f> {
         let (registers, process) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
         IrBuilder {
             builder,
-            target,
+            target: isa.frontend_config(),
+            runtime_is_near: isa.flags().is_pic(),
             imported: FxHashMap::default(),
             process_signature: None,
             fault: None,
@@ -86,7 +85,13 @@ impl<'f> IrBuilder<'f> {
                 let fuel = self.register(offset_of!(Registers, fuel));
                 let (signature, address) = self.code_of(self.process);
                 let args = [self.registers, self.process, fuel];
+                // The caller expects to get the pinned register back.
+                let (saved, heap) = (self.ins().get_pinned_reg(I64), self.register(offset_of!(Registers, heap)));
+                self.ins().set_pinned_reg(heap);
                 self.ins().call_indirect(signature, address, &args);
+                let heap = self.ins().get_pinned_reg(I64);
+                self.set_register(offset_of!(Registers, heap), heap);
+                self.ins().set_pinned_reg(saved);
                 self.ins().return_(&[]);
                 "hopi.enter"
             }
@@ -123,6 +128,13 @@ impl<'f> IrBuilder<'f> {
         let after = self.ins().iadd_imm_s(before, amount as i64);
         self.set_register(field, after);
         before
+    }
+
+    pub fn allocate(&mut self, bytes: usize) -> Value {
+        let start = self.ins().get_pinned_reg(I64);
+        let end = self.ins().iadd_imm_s(start, bytes as i64);
+        self.ins().set_pinned_reg(end);
+        start
     }
 
     pub fn push(&mut self, process: Value) {
@@ -172,7 +184,7 @@ impl<'f> IrBuilder<'f> {
         *self.imported.entry(symbol).or_insert_with(|| {
             let name = self.builder.func.declare_imported_user_function(ir::UserExternalName::new(0, symbol.number()));
             let signature = self.builder.import_signature(symbol.signature(self.target.default_call_conv));
-            let colocated = !matches!(symbol, Symbol::Runtime(_));
+            let colocated = self.runtime_is_near || !matches!(symbol, Symbol::Runtime(_));
             self.builder.import_function(ir::ExtFuncData {
                 name: ir::ExternalName::user(name),
                 signature,

@@ -1,5 +1,6 @@
 //! `++` and the built-in functions.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::tag::{INT, STRING};
 use hopi_runtime::abi::{Call, fuel, string};
@@ -61,6 +62,7 @@ impl Body<'_, '_> {
             Builtin::Argc => self.integer(Call::Argc, &args),
             Builtin::Int => self.integer(Call::Int, &args),
             Builtin::Find => self.integer(Call::Find, &args),
+            Builtin::Ord if self.hot => self.ord(&args),
             Builtin::Ord => self.integer(Call::Ord, &args),
             Builtin::Unmatched => self.integer(Call::Unmatched, &args),
         }
@@ -69,6 +71,18 @@ impl Body<'_, '_> {
     fn characters(&mut self, string: ir::Value) -> ir::Value {
         let header = self.ir.load(string, offset(0, STRING));
         self.ir.ins().ushr_imm_u(header, i64::from(string::CHARACTERS_SHIFT))
+    }
+
+    /// A string of one byte needs no call. Its first word is that byte.
+    fn ord(&mut self, args: &[ir::Value]) -> Operand {
+        let (merged, runtime) = (self.ir.block(1), self.ir.cold_block(0));
+        let [bytes, start] = [string::BYTES, string::START].map(|word| self.ir.load(args[0], offset(word, STRING)));
+        let (is_one_byte, code) = (self.ir.compare(bytes, IntCC::Equal, 1), self.ir.ins().iadd(start, start));
+        self.ir.branch_with(is_one_byte, merged, &[code], runtime);
+        self.ir.enter(runtime);
+        let code = self.ir.call(Call::Ord, args);
+        self.ir.jump(merged, &[code]);
+        Operand::Value(self.ir.enter(merged)[0], Some(INT))
     }
 
     fn integer(&mut self, call: Call, args: &[ir::Value]) -> Operand {

@@ -33,7 +33,7 @@ impl Body<'_, '_> {
                     self.ir.leave_if(lacks_kind, no, &fuel);
                 }
                 let found = self.ir.ins().load(I32, TRUSTED, value, Header::INDEX as i32 - tag::OBJECT as i32);
-                let truth = self.ir.compare(found, IntCC::Equal, self.plan.made(constructor, parts).index.into());
+                let truth = self.ir.compare(found, IntCC::Equal, self.plan.constructor(constructor, parts).into());
                 self.branch_on_truth(truth, [yes, no], path);
             }
             _ => {

@@ -9,7 +9,7 @@ use crate::codegen::flow::{Constant, ValueKind};
 use crate::term::{Constructor, DataOp, Field};
 
 impl Plan<'_> {
-    fn constructor(&mut self, constructor: Constructor, parts: usize) -> u32 {
+    pub fn constructor(&mut self, constructor: Constructor, parts: usize) -> u32 {
         self.tables.string(&match constructor {
             Constructor::Variant(tag) => format!("#{}/{parts}", self.session.text(tag)),
             Constructor::Tuple => format!("/{parts}"),

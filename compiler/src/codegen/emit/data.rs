@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::data::{self, form};
-use hopi_runtime::abi::{Call, Header, Kind, NONE, WORD, field, fuel, string, tag};
+use hopi_runtime::abi::{Call, Fault, Header, Kind, NONE, WORD, field, fuel, string, tag};
 
 use super::body::{Body, Path};
 use super::builder::{TRUSTED, offset};
@@ -21,6 +21,11 @@ const MAX_INLINE_ITEMS: usize = 8;
 impl Body<'_, '_> {
     pub(super) fn data(&mut self, op: DataOp, operands: &[Value], span: Span, path: &mut Path) -> Operand {
         match op {
+            DataOp::Make(_) | DataOp::Form(_) if operands.len() > data::MAX_PARTS => {
+                let always = self.ir.word(1);
+                self.fault_if(always, Fault::TooWide, span);
+                Operand::ZERO
+            }
             DataOp::Make(constructor) => {
                 let (header, parts) = (self.plan.made(constructor, operands.len()), self.evaluate_all(operands, path));
                 self.datum(header, &parts, path)

@@ -4,6 +4,7 @@
 //! of `process`, and ends in a tail call. A function is made for a block only when some process can
 //! stand there; hot functions also inline the blocks that follow.
 
+mod apply;
 mod arithmetic;
 mod body;
 mod builder;
@@ -25,7 +26,7 @@ mod value;
 mod waiting;
 
 use cranelift_codegen::ir;
-use cranelift_codegen::isa::TargetFrontendConfig;
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use hopi_runtime::abi::WORD;
 
@@ -51,16 +52,16 @@ pub struct Function {
 /// Yields the functions of a program, in the order of their symbols.
 pub struct Emitter<'a> {
     plan: Plan<'a>,
-    target: TargetFrontendConfig,
+    isa: &'a dyn TargetIsa,
     context: FunctionBuilderContext,
     main: u32,
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(session: &'a Session, flow: &'a Flow<'a>, target: TargetFrontendConfig) -> Self {
+    pub fn new(session: &'a Session, flow: &'a Flow<'a>, isa: &'a dyn TargetIsa) -> Self {
         let mut plan = Plan::new(session, flow);
         let (main, _) = plan.entry(Flow::MAIN);
-        Emitter { plan, target, context: FunctionBuilderContext::new(), main }
+        Emitter { plan, isa, context: FunctionBuilderContext::new(), main }
     }
 
     /// To be called when every function has been taken.
@@ -79,8 +80,8 @@ impl Iterator for Emitter<'_> {
         let (symbol, block) = self.plan.unwritten.pop_front()?;
         let (flow, session) = (self.plan.flow, self.plan.session);
         let name = ir::UserFuncName::user(0, symbol.number());
-        let mut ir = ir::Function::with_name_signature(name, symbol.signature(self.target.default_call_conv));
-        let mut builder = IrBuilder::new(&mut ir, &mut self.context, self.target);
+        let mut ir = ir::Function::with_name_signature(name, symbol.signature(self.isa.default_call_conv()));
+        let mut builder = IrBuilder::new(&mut ir, &mut self.context, self.isa);
         let Some(block) = block else {
             let name = builder.write_stub(symbol).to_owned();
             builder.finish();

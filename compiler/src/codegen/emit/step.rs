@@ -2,29 +2,22 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{Header, Registers, field, fuel, tag};
+use hopi_runtime::abi::{Registers, field, fuel};
 
+use super::apply::captures_in;
 use super::arithmetic::multiple_shown_by;
 use super::body::{Body, Path, Woken};
-use super::builder::{IrBuilder, TRUSTED, offset};
+use super::builder::{IrBuilder, offset};
 use super::fuel::Fuel;
 use super::operand::Operand;
 use super::plan::{Layout, Plan};
-use crate::codegen::flow::{Block, BlockId, Local, Role, Step};
+use crate::codegen::flow::{BlockId, Role, Step};
 use crate::codegen::symbol::Symbol;
 
 /// The total size of the blocks that a function which is not hot may inline.
 const COLD_ALLOWANCE: usize = 32;
-/// An application tests for each closure that it could be given, if there are no more than this.
-const MAX_GUESSES: usize = 3;
-
-/// The variables that the body of `closure` finds in it.
-fn captures_in(closure: ir::Value, body: &Block) -> impl Iterator<Item = (Local, Operand)> {
-    let places = (field::VALUES..).map(move |word| Operand::Stored(closure, offset(word, tag::OBJECT)));
-    body.captures.iter().copied().zip(places)
-}
 
 impl<'a, 'f> Body<'a, 'f> {
     pub fn write(mut builder: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
@@ -106,42 +99,14 @@ impl<'a, 'f> Body<'a, 'f> {
                 let args = self.evaluate_all(args, &mut path);
                 self.goto(block, args, path);
             }
-            Step::Apply(closure, args) => {
-                let (args, closure) = (self.evaluate_all(args, &mut path), self.evaluate(closure, &mut path));
-                self.apply(closure, args, path);
-            }
+            Step::Apply(closure, args) => self.apply(closure, args, path),
             Step::Offer(offer) => self.offer(offer, path),
         }
     }
 
-    /// If the program has only a few closures with so many parameters, tests for each and inlines it.
-    fn apply(&mut self, closure: Operand, mut args: Vec<Operand>, mut path: Path) {
-        let flow = self.plan.flow;
-        let address = self.materialise(closure);
-        let site = self.ir.ins().uload32(TRUSTED, address, Header::INDEX as i32 - tag::OBJECT as i32);
-        let candidates = flow.closures_by_arity.get(&args.len()).filter(|all| self.hot && all.len() <= MAX_GUESSES);
-        for &block in candidates.into_iter().flatten() {
-            if path.entered_blocks.iter().any(|(entered, _)| *entered == block) || !self.try_charge_inlining(block) {
-                continue;
-            }
-            let (guessed, other) = (self.ir.block(0), self.ir.block(0));
-            let is_guessed = self.ir.compare(site, IntCC::Equal, self.plan.entry(block).0.into());
-            self.ir.branch(is_guessed, guessed, other);
-            self.ir.enter(guessed);
-            let mut inside = path.clone();
-            inside.locals.extend(captures_in(address, &flow[block]));
-            self.inline(block, args.clone(), inside);
-            self.ir.enter(other);
-        }
-        args.push(closure);
-        let process = self.save(None, &args, &mut path);
-        self.ir.set_site(process, site);
-        self.run(process, None, path);
-    }
-
     /// Whether to inline `block`, which is then charged to the allowance. Outside hot code that pays
     /// only if it saves compiling a function.
-    fn try_charge_inlining(&mut self, block: BlockId) -> bool {
+    pub fn try_charge_inlining(&mut self, block: BlockId) -> bool {
         let block = &self.plan.flow[block];
         let affordable = block.size < self.allowance && (self.hot || (block.callers == 1 && !block.hot));
         if affordable {
@@ -174,7 +139,7 @@ impl<'a, 'f> Body<'a, 'f> {
         self.run(process, Some(function), path);
     }
 
-    fn inline(&mut self, block: BlockId, mut args: Vec<Operand>, mut path: Path) {
+    pub fn inline(&mut self, block: BlockId, mut args: Vec<Operand>, mut path: Path) {
         let flow = self.plan.flow;
         let mut header = None;
         if flow[block].is_call_loop && self.hot && path.resume_parent.is_none() {

@@ -19,6 +19,9 @@ use crate::term::{BinaryOp, DataOp, Polarity, UnaryOp, WallKind};
 /// The register allocator is quadratic in the values alive at once, so a longer list is kept in memory.
 pub const MAX_IN_REGISTERS: usize = 64;
 
+/// How many fields of a new object are in registers at once.
+const READ_AHEAD: usize = 6;
+
 /// About what the runtime allocates for each port of a wall.
 const PORT_BYTES: usize = 128;
 
@@ -195,15 +198,18 @@ impl Body<'_, '_> {
                 let header = Header::sized(Kind::Closure, captured.len(), self.plan.entry(block).0);
                 self.object(header, &captured, tag::OBJECT, path)
             }
+            ValueKind::Join(_) => unreachable!("a join is gone to"),
             ValueKind::Wall(outer, kind, ports) => self.wall(outer, kind, ports, value.span, path),
         })
     }
 
     pub(super) fn object(&mut self, header: Header, fields: &[Operand], tag: u64, path: &mut Path) -> Operand {
         let object = self.allocate(1 + fields.len(), path);
-        for (word, &operand) in [Operand::Constant(header.bits())].iter().chain(fields).enumerate() {
-            let value = self.materialise(operand);
-            self.ir.store(object, offset(word, 0), value);
+        let words = [&[Operand::Constant(header.bits())], fields].concat();
+        // Reads go before writes, so that the processor need not ask whether they overlap.
+        for (first, group) in (0..).step_by(READ_AHEAD).zip(words.chunks(READ_AHEAD)) {
+            let values = Vec::from_iter(group.iter().map(|&operand| self.materialise(operand)));
+            (first..).zip(values).for_each(|(word, value)| self.ir.store(object, offset(word, 0), value));
         }
         Operand::Value(self.ir.ins().iadd_imm_s(object, tag as i64), Some(tag))
     }

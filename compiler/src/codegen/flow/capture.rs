@@ -14,8 +14,9 @@ const MAX_CAPTURES: usize = 48;
 
 pub fn decide(flow: &mut Flow) {
     let mut frame_sizes = vec![0; flow.scopes.len()];
-    for block in flow.block_ids().rev() {
-        let mut captures = free_locals(flow, block, &mut Vec::new());
+    let (order, mut is_done) = (flow.inner_first.clone(), vec![false; flow.blocks.len()]);
+    for &block in &order {
+        let mut captures = free_locals(flow, block, &mut is_done, &mut Vec::new());
         if captures.len() > MAX_CAPTURES {
             for local in captures.drain(..) {
                 let size = &mut frame_sizes[flow[local].scope.0 as usize];
@@ -29,8 +30,9 @@ pub fn decide(flow: &mut Flow) {
 
     // Now that frames are known, they are captured in place of the variables in them.
     let mut back_edges = Vec::new();
-    for block in flow.block_ids().rev() {
-        flow[block].captures = free_locals(flow, block, &mut back_edges);
+    is_done.fill(false);
+    for block in order {
+        flow[block].captures = free_locals(flow, block, &mut is_done, &mut back_edges);
     }
     for (from, head) in back_edges {
         let mut block = from;
@@ -65,8 +67,13 @@ fn place_frames(flow: &mut Flow, sizes: &[u32]) {
     }
 }
 
-/// The blocks nested in `block` must have been done. A jump back to a loop around it goes to `back_edges`.
-fn free_locals(flow: &Flow, block: BlockId, back_edges: &mut Vec<(BlockId, BlockId)>) -> Vec<Local> {
+/// The blocks before `block` in [`Flow::inner_first`] must have been done. A jump back to a loop around it goes to `back_edges`.
+fn free_locals(
+    flow: &Flow,
+    block: BlockId,
+    is_done: &mut [bool],
+    back_edges: &mut Vec<(BlockId, BlockId)>,
+) -> Vec<Local> {
     let scope = flow[block].scope;
     let frame = flow[scope].frame.map(|frame| frame.local);
     let holder = |local: Local| if flow[local].frame_index.is_some() { frame } else { Some(local) };
@@ -81,12 +88,15 @@ fn free_locals(flow: &Flow, block: BlockId, back_edges: &mut Vec<(BlockId, Block
             used.extend(holder(local));
         }
         Mention::Uses(local) => used.extend(holder(local)),
-        Mention::GoesTo(head, _) if head <= block => back_edges.extend(flow[head].parent.map(|_| (block, head))),
+        Mention::GoesTo(head, _) if !is_done[head.0 as usize] => {
+            back_edges.extend(flow[head].parent.map(|_| (block, head)))
+        }
         Mention::GoesTo(inner, _) | Mention::Resumes(inner) | Mention::MakesClosure(inner) => {
             used.extend(flow[inner].captures.iter().filter_map(|&local| holder(local)));
         }
         Mention::Applies => {}
     });
+    is_done[block.0 as usize] = true;
     in_order(used.into_iter().filter(|local| !bound.contains(local)))
 }
 

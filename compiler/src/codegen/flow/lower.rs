@@ -1,14 +1,14 @@
 //! A term to blocks.
 
 use hopi_runtime::abi::{self, tag};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Block, BlockId, Branch, Flow, Local, LocalInfo, Offer, OfferId, Role, Scope, ScopeId, Step, Value, ValueKind,
+    Block, BlockId, Branch, Flow, Local, LocalInfo, Offer, OfferId, Role, Scope, ScopeId, Step, Value, ValueKind, joins,
 };
 use crate::session::{Session, Symbol, deep};
 use crate::term::walk::Node;
-use crate::term::{self, Action, Code, DefId, Expr, FirstOrder, Name, Polarity, Proc, Program, Var};
+use crate::term::{self, Action, Code, Def, DefId, Expr, ExprKind, FirstOrder, Name, Polarity, Proc, Program, Var};
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
@@ -40,13 +40,16 @@ struct Variant {
     has_token: bool,
 }
 
-pub struct Lowering<'a> {
+pub struct Lowering<'a, C: FirstOrder> {
     pub session: &'a Session,
+    defs: &'a [Def<'a, C>],
     pub flow: Flow<'a>,
     pub instrumented: bool,
     /// Whether closures take a token. They must if any is applied at the top of a replication.
     closures_take_token: bool,
     applies_with_token: bool,
+    joins: FxHashSet<Var>,
+    globals: FxHashMap<Var, ValueKind<'a>>,
     names: FxHashMap<Var, ValueKind<'a>>,
     variants: FxHashMap<Variant, BlockId>,
     unlowered: Vec<(Variant, BlockId)>,
@@ -54,24 +57,22 @@ pub struct Lowering<'a> {
     current: BlockId,
 }
 
-impl<'a> Lowering<'a> {
-    fn run<C: FirstOrder>(
-        session: &'a Session,
-        program: &Program<'a, C>,
-        instrumented: bool,
-        closures_take_token: bool,
-    ) -> Self {
+impl<'a, C: FirstOrder> Lowering<'a, C> {
+    fn run(session: &'a Session, program: &Program<'a, C>, instrumented: bool, closures_take_token: bool) -> Self {
         let mut has_walls = false;
         program.walk(&mut |node| has_walls |= matches!(node, Node::Proc(Proc::Wall(..))));
         let globals =
             Vec::from_iter(Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()));
         let mut this = Lowering {
             session,
-            names: globals.iter().zip(0..).map(|(&var, index)| (var, ValueKind::Global(index))).collect(),
+            defs: session.slice(program.defs.iter().copied()),
+            names: FxHashMap::default(),
+            globals: globals.iter().zip(0..).map(|(&var, index)| (var, ValueKind::Global(index))).collect(),
             flow: Flow { globals, has_walls, ..Flow::default() },
             instrumented,
             closures_take_token,
             applies_with_token: false,
+            joins: joins::find(program),
             variants: FxHashMap::default(),
             unlowered: Vec::new(),
             owner: session.intern("main"),
@@ -127,6 +128,7 @@ impl<'a> Lowering<'a> {
     pub fn fill(&mut self, block: BlockId, body: impl FnOnce(&mut Self) -> Step<'a>) -> BlockId {
         let outer = std::mem::replace(&mut self.current, block);
         self.flow[block].body = deep(|| body(self));
+        self.flow.inner_first.push(block);
         self.current = outer;
         block
     }
@@ -186,6 +188,17 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    fn bind_all(&mut self, vars: &[Var], values: &[Value<'a>], rest: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
+        let (Some((&var, vars)), Some((&value, values))) = (vars.split_first(), values.split_first()) else {
+            return self.step(rest);
+        };
+        self.bind_var(var, value, &|this| this.bind_all(vars, values, rest))
+    }
+
+    fn is_join(&self, expr: &Expr<'a, C>) -> bool {
+        matches!(expr.kind, ExprKind::Var(var) if matches!(self.names.get(&var), Some(ValueKind::Join(_))))
+    }
+
     pub fn fork(&mut self, child: Step<'a>, rest: Step<'a>) -> Step<'a> {
         match (child, rest) {
             (Step::Done, only) | (only, Step::Done) => only,
@@ -200,25 +213,19 @@ impl<'a> Lowering<'a> {
     }
 
     /// The body of a definition or a closure. The wall and the token follow the other parameters.
-    fn code<C: FirstOrder>(&mut self, code: &Code<'a, C>, walled: bool, has_token: bool) -> Step<'a> {
+    fn code(&mut self, code: &Code<'a, C>, walled: bool, has_token: bool) -> Step<'a> {
         self.bind_params(code.params);
         let place = Place { wall: walled.then(|| self.param()), token: has_token.then(|| self.param()) };
         self.proc(&code.body, place)
     }
 
-    fn arguments<C: FirstOrder>(
-        &mut self,
-        args: &[Expr<'a, C>],
-        place: Place,
-        walled: bool,
-        has_token: bool,
-    ) -> &'a [Value<'a>] {
+    fn arguments(&mut self, args: &[Expr<'a, C>], place: Place, walled: bool, has_token: bool) -> &'a [Value<'a>] {
         self.charge_for_list(args.len());
         let hidden = [walled.then_some(place.wall), has_token.then_some(place.token)].into_iter().flatten();
         self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.map(Value::from)))
     }
 
-    pub fn proc<C: FirstOrder>(&mut self, proc: &Proc<'a, C>, place: Place) -> Step<'a> {
+    pub fn proc(&mut self, proc: &Proc<'a, C>, place: Place) -> Step<'a> {
         match *proc {
             Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => Step::Done,
@@ -237,6 +244,14 @@ impl<'a> Lowering<'a> {
                 this.bind(value, |this, wall| this.proc(body, Place { wall: Some(wall), ..place }))
             }),
             Proc::Call(def, args, _) => {
+                if args.iter().any(|arg| self.is_join(arg)) {
+                    let (def, args) = (self.defs[def.index()], self.values(args));
+                    // Another definition may bind the same variables.
+                    let outer = std::mem::take(&mut self.names);
+                    let body = self.bind_all(def.params, args, &|this| this.proc(&def.body, place));
+                    self.names = outer;
+                    return body;
+                }
                 let variant = Variant { def, walled: place.wall.is_some(), has_token: place.token.is_some() };
                 let block = self.variants.get(&variant).copied().unwrap_or_else(|| {
                     let block = self.open_scope(Role::Plain, None);
@@ -249,17 +264,16 @@ impl<'a> Lowering<'a> {
             Proc::Apply(_, pointer, args) => {
                 self.applies_with_token |= place.token.is_some();
                 let args = self.arguments(args, place, self.flow.has_walls, self.closures_take_token);
-                Step::Apply(self.session.alloc(self.name(pointer)), args)
+                match self.name(pointer) {
+                    Value { kind: ValueKind::Join(block), .. } => Step::Goto(block, args),
+                    closure => Step::Apply(self.session.alloc(closure), args),
+                }
             }
         }
     }
 
     /// Lowers a node that only computes or splits, and leaves the processes in it to `inner`.
-    pub fn structure<C: FirstOrder>(
-        &mut self,
-        proc: &Proc<'a, C>,
-        inner: &dyn Fn(&mut Self, &Proc<'a, C>) -> Step<'a>,
-    ) -> Step<'a> {
+    pub fn structure(&mut self, proc: &Proc<'a, C>, inner: &dyn Fn(&mut Self, &Proc<'a, C>) -> Step<'a>) -> Step<'a> {
         self.step(|this| match *proc {
             Proc::Par([]) => Step::Done,
             Proc::Par([only]) => inner(this, only),
@@ -280,8 +294,12 @@ impl<'a> Lowering<'a> {
                 this.bind_var(var, value, &|this| inner(this, body))
             }
             Proc::Serve(_, pointer, code, scope) => {
-                let block = this.open_scope(Role::Closure, Some(this.current));
+                let is_join = this.joins.contains(&pointer);
+                let block = this.open_scope(if is_join { Role::Plain } else { Role::Closure }, Some(this.current));
                 this.fill(block, |this| this.code(code, this.flow.has_walls, this.closures_take_token));
+                if is_join {
+                    return this.bind_var(pointer, ValueKind::Join(block).into(), &|this| inner(this, scope));
+                }
                 let arity = this.flow[block].params.len();
                 this.flow.closures_by_arity.entry(arity).or_default().push(block);
                 this.bind_var(pointer, ValueKind::Closure(block).into(), &|this| inner(this, scope))
@@ -298,12 +316,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Each branch signals on the token, and also goes on as `again`, if there is one.
-    pub fn sum<C: FirstOrder>(
-        &mut self,
-        branches: &[term::Branch<'a, C>],
-        place: Place,
-        again: Option<Step<'a>>,
-    ) -> Step<'a> {
+    pub fn sum(&mut self, branches: &[term::Branch<'a, C>], place: Place, again: Option<Step<'a>>) -> Step<'a> {
         let after = |this: &mut Self, branch: &term::Branch<'a, C>| {
             let (signal, body) = (this.signal(place.token), this.proc(&branch.then, Place { token: None, ..place }));
             let rest = again.map_or(body, |again| this.counted_fork(body, again));
@@ -346,6 +359,6 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn name(&self, name: Name) -> Value<'a> {
-        Value { kind: self.names[&name.var], span: name.span }
+        Value { kind: *self.names.get(&name.var).unwrap_or_else(|| &self.globals[&name.var]), span: name.span }
     }
 }

@@ -83,6 +83,7 @@ impl Value<'_> {
                 outer.into_iter().for_each(|outer| visit(Mention::Uses(outer)));
                 ports.iter().for_each(|(channel, _)| channel.mentions(visit));
             }
+            ValueKind::Join(_) => unreachable!("a join is gone to"),
             ValueKind::Closure(block) => visit(Mention::MakesClosure(block)),
         });
     }

@@ -4,7 +4,9 @@
 //! knows which variables it captures. A process is a block and the values of those.
 
 mod capture;
+mod guess;
 mod heat;
+mod joins;
 mod lower;
 mod mentions;
 mod replicate;
@@ -25,6 +27,7 @@ pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) 
         Target::Fused(program) => lower::lower(session, program, instrumented),
     };
     capture::decide(&mut flow);
+    guess::closures(&mut flow);
     heat::rate(&mut flow);
     flow
 }
@@ -66,6 +69,8 @@ index! {
 pub struct Flow<'a> {
     /// The first is `main`.
     pub blocks: Vec<Block<'a>>,
+    /// Each block comes after those that are nested in it, and after the joins that it goes to.
+    pub inner_first: Vec<BlockId>,
     pub offers: Vec<Offer<'a>>,
     pub scopes: Vec<Scope>,
     pub locals: Vec<LocalInfo>,
@@ -77,6 +82,8 @@ pub struct Flow<'a> {
     pub globals: Vec<Var>,
     /// The blocks of [`Role::Closure`], by their number of parameters.
     pub closures_by_arity: FxHashMap<usize, Vec<BlockId>>,
+    /// The closures that a variable is likely to hold, the likeliest first.
+    pub guesses: FxHashMap<Local, Vec<BlockId>>,
     pub has_walls: bool,
     pub has_one_way_walls: bool,
     /// Whether a value may be of the wrong kind.
@@ -124,7 +131,7 @@ pub enum Role {
     Closure,
 }
 
-/// The blocks of one definition, closure or replication. Each variable in it is bound at most
+/// The blocks of one definition, closure, join or replication. Each variable in it is bound at most
 /// once for each time that its first block is entered.
 pub struct Scope {
     pub first_block: BlockId,
@@ -220,6 +227,8 @@ pub enum ValueKind<'a> {
     /// A new wall, inside the given one.
     Wall(Option<Local>, WallKind, &'a [(Value<'a>, Polarity)]),
     Closure(BlockId),
+    /// An abstraction that is only applied: see `joins`. No step holds this value.
+    Join(BlockId),
     /// Whether a token is still to be signalled.
     IsSet(Local),
 }

@@ -12,8 +12,8 @@ use crate::source::Span;
 use crate::term::walk::walk_unguarded;
 use crate::term::{Action, FirstOrder, Proc, Var};
 
-impl<'a> Lowering<'a> {
-    pub(super) fn replicate<C: FirstOrder>(&mut self, body: &Proc<'a, C>, place: Place) -> Step<'a> {
+impl<'a, C: FirstOrder> Lowering<'a, C> {
+    pub(super) fn replicate(&mut self, body: &Proc<'a, C>, place: Place) -> Step<'a> {
         let (mut channels, mut core) = (Vec::<Var>::new(), body);
         while let Proc::New(vars, inner) = core {
             channels.extend(*vars);
@@ -43,7 +43,7 @@ impl<'a> Lowering<'a> {
 
     /// Starts a loop whose body is `round`, which is told how to start the next. Only the first
     /// round has a token. If two copies could talk to each other, it starts two loops.
-    fn repeat<C: FirstOrder>(
+    fn repeat(
         &mut self,
         body: &Proc<C>,
         place: Place,

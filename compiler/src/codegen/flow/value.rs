@@ -1,5 +1,6 @@
 //! Expressions to values. Data that are made of constants become constants.
 
+use hopi_runtime::abi::data::MAX_PARTS;
 use hopi_runtime::abi::tag;
 
 use super::lower::Lowering;
@@ -7,8 +8,8 @@ use super::{Constant, ConstantId, Value, ValueKind};
 use crate::session::deep;
 use crate::term::{DataOp, Expr, ExprKind, Field, FirstOrder, Literal, UnaryOp};
 
-impl<'a> Lowering<'a> {
-    pub(super) fn value<C: FirstOrder>(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
+impl<'a, C: FirstOrder> Lowering<'a, C> {
+    pub(super) fn value(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
         let session = self.session;
         let kind = deep(|| match expr.kind {
             ExprKind::Literal(Literal::Int(number)) => ValueKind::Word((number << 1) as u64),
@@ -28,21 +29,22 @@ impl<'a> Lowering<'a> {
             ExprKind::Const(_) => unreachable!("`desugar` writes out each `const`"),
             ExprKind::Abstraction(never, _) => match never {},
         });
-        self.charge(usize::from(!kind.is_atom()));
+        self.charge(usize::from(!kind.is_atom() && !matches!(kind, ValueKind::Data(DataOp::Part(_), _))));
         Value { kind, span: expr.span }
     }
 
-    pub(super) fn values<C: FirstOrder>(&mut self, exprs: &[Expr<'a, C>]) -> &'a [Value<'a>] {
+    pub(super) fn values(&mut self, exprs: &[Expr<'a, C>]) -> &'a [Value<'a>] {
         self.session.slice(exprs.iter().map(|expr| self.value(expr)))
     }
 
-    fn data<C: FirstOrder>(&mut self, op: DataOp<'a>, operands: &[Expr<'a, C>]) -> ValueKind<'a> {
+    fn data(&mut self, op: DataOp<'a>, operands: &[Expr<'a, C>]) -> ValueKind<'a> {
         let operands = self.values(operands);
         let is_made_here = match op {
-            DataOp::Make(_) | DataOp::List { .. } => true,
+            DataOp::List { .. } => true,
+            DataOp::Make(_) => operands.len() <= MAX_PARTS,
             DataOp::Form(fields) => {
                 self.flow.forms.push(fields);
-                !fields.contains(&Field::Spread)
+                !fields.contains(&Field::Spread) && fields.len() <= MAX_PARTS
             }
             DataOp::Project(label) => {
                 self.flow.projected.push(label);
@@ -66,6 +68,6 @@ impl ValueKind<'_> {
 
     /// Whether there is nothing to compute, so that a variable for it would save nothing.
     pub(super) fn is_atom(self) -> bool {
-        self.is_constant() || matches!(self, ValueKind::Local(_) | ValueKind::Global(_))
+        self.is_constant() || matches!(self, ValueKind::Local(_) | ValueKind::Global(_) | ValueKind::Join(_))
     }
 }
