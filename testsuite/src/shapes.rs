@@ -29,7 +29,7 @@ fn sum_of_variables(size: usize) -> String {
     format!("print!(show({}))", joined(size, " + ", |k| format!("x{k}")))
 }
 
-pub const SHAPES: [Shape; 12] = [
+pub const SHAPES: [Shape; 15] = [
     Shape {
         name: "operands of one `++`",
         source: |size| {
@@ -96,6 +96,35 @@ pub const SHAPES: [Shape; 12] = [
         source: |size| {
             let openings = joined(size, "", |k| format!("d!(fn(x{k}) {{\n"));
             format!("main = new d. (!d?(F).F(1) | {openings}{}{})\n", sum_of_variables(size), "})".repeat(size))
+        },
+    },
+    Shape {
+        name: "items of a list",
+        source: |size| {
+            format!(
+                "def Sum(xs, total) = case xs of {{ [] => print!(show(total)), [(x, y), ..rest] => Sum(rest, total + x - y) }}\n\
+                 main = let one = argc() + 1 in Sum([{}], 0)\n",
+                joined(size, ",\n", |k| format!("(one + {k}, {k})"))
+            )
+        },
+    },
+    Shape {
+        name: "arms of a `case`",
+        source: |size| {
+            format!(
+                "def Step(state) = case state of {{\n{},\n#S{size}(n) => print!(show(n)) }}\nmain = Step(#S0(0))\n",
+                joined(size, ",\n", |k| format!("#S{k}(n) => Step(#S{}(n + 1))", k + 1))
+            )
+        },
+    },
+    Shape {
+        name: "calls by `<-` in a row, all used at the end",
+        source: |size| {
+            format!(
+                "def Less(a, b, Then) = if a < b then Then(1) else Then(0)\nmain = {}{}\n",
+                joined(size, "", |k| format!("let x{k} <- Less(argc(), {}) in\n", k + 1)),
+                sum_of_variables(size)
+            )
         },
     },
 ];

@@ -9,7 +9,7 @@ use hopi_testsuite::{Scratch, hopi, repository, run};
 /// A benchmark, the arguments before its size, and what it prints for a size.
 type Workload = (&'static str, &'static [&'static str], fn(u64) -> u64);
 
-const WORKLOADS: [Workload; 9] = [
+const WORKLOADS: [Workload; 10] = [
     ("crossfire", &[], |_| 0),
     ("choice", &[], |size| 4 * size),
     ("mobile", &[], |size| size * (size + 1) / 2),
@@ -18,6 +18,7 @@ const WORKLOADS: [Workload; 9] = [
     ("abandon", &[], |size| size),
     ("walls", &["polarised", "100"], |size| size),
     ("walls", &["waiters", "100"], |size| size),
+    ("shared_data", &[], |size| 4 * size),
     ("phases", &[], |size| size),
 ];
 

@@ -9,11 +9,12 @@ use hopi::check::expectations::Expectations;
 use hopi::source::FileId;
 use hopi_testsuite::{Scratch, files_under, hopi, run, run_with_input};
 
-const FOLDERS: [&str; 10] = [
+const FOLDERS: [&str; 11] = [
     "arithmetic",
     "basics",
     "blocking",
     "choice",
+    "data",
     "fairness",
     "higher_order",
     "mobile_code",
@@ -36,7 +37,11 @@ fn check(build: impl Fn(&Path, &Scratch)) {
     let scratch = Scratch::default();
     for path in FOLDERS.iter().flat_map(|folder| files_under(&format!("testsuite/programs/{folder}"), "hopi")) {
         let (expected, _) = Expectations::parse(FileId(0), &fs::read_to_string(&path).unwrap());
-        assert!(!expected.outcomes.is_empty(), "{} expects nothing", path.display());
+        if expected.outcomes.is_empty() {
+            // Some programs there only make assertions, or are refused.
+            assert!(path.with_file_name("").ends_with("data"), "{} expects nothing", path.display());
+            continue;
+        }
         build(&path, &scratch);
         for environment in ENVIRONMENTS {
             let mut command = Command::new(scratch.path("program"));

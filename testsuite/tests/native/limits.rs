@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use hopi_testsuite::shapes::SHAPES;
-use hopi_testsuite::{Scratch, run};
+use hopi_testsuite::{Scratch, run, run_with_input};
 
 use super::{benchmark_with, run_source, scaled};
 
@@ -111,6 +111,10 @@ fn benchmarks_compute_what_they_say() {
         ("parked", 500, 500),
         // The Collatz steps of 1 to 10 are 0, 1, 7, 2, 5, 8, 16, 3, 19 and 6.
         ("crunch", 10, 67),
+        // The numbers are 1, 48271 and 182605794, and the checksum is in base 31.
+        ("merge_sort", 3, 31 * 31 + 48_271 * 31 + 182_605_794),
+        // A tree of depth 4 whose root is `r` sums to 85 r + 35. The roots are 1 to 16, and 1 again.
+        ("binary_trees", 4, 85 * (136 + 1) + 35 * 17),
     ];
     for (name, size, expected) in cases {
         for setting in ["-O1", "-O0", "HOPI_SEED=3"] {
@@ -121,6 +125,13 @@ fn benchmarks_compute_what_they_say() {
             );
         }
     }
+}
+
+#[test]
+fn the_word_count_counts_words() {
+    let scratch = Scratch::with("main.hopi", benchmark_with("word_count", &[]));
+    let ran = run_with_input(&mut scratch.command(&["run", "main.hopi"]), b"to be or\n\n  not to\tbe to\n");
+    assert_eq!(ran.expect_status(0).lines(), [format!("4 {}", 3 * 3 + 2 * 2 + 1 + 1)]);
 }
 
 #[test]

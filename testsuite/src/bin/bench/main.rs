@@ -4,6 +4,7 @@
 
 mod checker;
 mod compiler;
+mod data;
 mod measure;
 mod peers;
 mod programs;
@@ -14,8 +15,9 @@ use measure::Bench;
 
 type Section = (&'static str, fn(&Bench));
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Section; 8] = [
     ("peers", peers::one_thread),
+    ("data", data::against_peers),
     ("threads", peers::two_threads),
     ("costs", programs::costs),
     ("memory", programs::memory),

@@ -19,6 +19,7 @@ pub struct Job {
     pub expected: String,
     /// Whether it may print more than that.
     is_part: bool,
+    input: Option<PathBuf>,
 }
 
 impl Job {
@@ -26,11 +27,15 @@ impl Job {
     pub fn new(program: &Path, args: &str, expected: impl ToString) -> Job {
         let mut command = Command::new(program);
         command.args(args.split_whitespace()).env_remove("HOPI_SEED").env_remove("HOPI_GC_STRESS");
-        Job { command, expected: expected.to_string(), is_part: false }.threads(1)
+        Job { command, expected: expected.to_string(), is_part: false, input: None }.threads(1)
     }
 
     pub fn among_other_text(self) -> Job {
         Job { is_part: true, ..self }
+    }
+
+    pub fn reading(self, input: PathBuf) -> Job {
+        Job { input: Some(input), ..self }
     }
 
     pub fn threads(mut self, count: usize) -> Job {
@@ -92,7 +97,9 @@ impl Bench {
     fn time(&self, job: &mut Job) -> Cost {
         let [stdout, stderr] = ["stdout", "stderr"]
             .map(|name| File::create(self.scratch.path(name)).expect("the scratch folder is writable"));
-        job.command.stdin(Stdio::null()).stdout(stdout).stderr(stderr);
+        let stdin =
+            job.input.as_ref().map_or(Stdio::null(), |path| File::open(path).expect("the input is there").into());
+        job.command.stdin(stdin).stdout(stdout).stderr(stderr);
         let start = Instant::now();
         let ended = job.command.spawn().and_then(|child| child.wait4()).expect("it runs");
         let seconds = start.elapsed().as_secs_f64();

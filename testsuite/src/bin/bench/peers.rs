@@ -37,7 +37,7 @@ impl Workload {
 }
 
 /// `None`, with a message, if its compiler is not installed.
-fn build_peer(bench: &Bench, compiler: &str, flags: &[&str], file: &str) -> Option<PathBuf> {
+pub fn build_peer(bench: &Bench, compiler: &str, flags: &[&str], file: &str) -> Option<PathBuf> {
     let executable = bench.scratch.path(&format!("{compiler}-peer"));
     let mut command = Command::new(compiler);
     command.current_dir(bench.scratch.path("")).args(flags).arg("-o").arg(&executable).arg(source(file));
