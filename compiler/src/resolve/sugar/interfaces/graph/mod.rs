@@ -2,6 +2,8 @@
 
 mod unfold;
 
+use std::hash::{Hash, Hasher};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Budget;
@@ -197,9 +199,16 @@ impl Graph {
 }
 
 /// One of the `count` operands of `op`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Operand<'a> {
     pub op: DataOp<'a>,
     pub index: usize,
     pub count: usize,
+}
+
+/// It leaves out the operation, which for a form has every label.
+impl Hash for Operand<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.index, self.count).hash(state);
+    }
 }
