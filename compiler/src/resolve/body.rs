@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::errors::{Role, higher_order, not_a_form, unbound, wrong_count};
 use super::imports::ImportEdge;
 use super::scope::{Binder, Meaning, Scope};
-use super::types::TypeScope;
+use super::type_scope::TypeScope;
 use crate::diagnostic::{self, Diagnostic, Severity};
 use crate::session::{Session, deep};
 use crate::source::{Dialect, FileId, Span};

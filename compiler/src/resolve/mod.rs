@@ -14,6 +14,7 @@ mod sugar;
 mod summand_calls;
 mod sums;
 mod type_cycles;
+mod type_scope;
 mod types;
 
 pub use errors::{unguarded_summand, wrong_count};
@@ -34,7 +35,7 @@ use crate::term::{Assert, Builder, Claim, Def, Proc, Program, Source};
 use body::Resolver;
 use imports::Loaded;
 use scope::{Binder, Scope};
-use types::TypeScope;
+use type_scope::TypeScope;
 
 pub struct Resolved<'a> {
     /// It lacks the items that did not parse, and has a placeholder for each name in error, so that

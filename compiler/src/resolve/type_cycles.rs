@@ -4,13 +4,23 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
-use super::types::{Declaration, TypeScope};
 use crate::diagnostic::Diagnostic;
 use crate::session::{Session, Symbol, deep};
 use crate::source::Span;
-use crate::syntax::ast;
+use crate::syntax::ast::{self, Ident};
 use crate::term::Var;
-use crate::term::types::{Type, TypeItem, TypeKind};
+use crate::term::types::{Type, TypeId, TypeItem, TypeKind};
+
+/// A `type` item as it was written.
+pub(super) struct Declaration<'t> {
+    pub name: Ident,
+    pub params: &'t [Ident],
+    pub body: &'t ast::Type<'t>,
+    pub in_std: bool,
+}
+
+/// The item that a name means, inside `std/` or outside it.
+type Lookup<'l> = &'l dyn Fn(Symbol, bool) -> Option<TypeId>;
 
 /// What unfolding an item reaches first.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,12 +33,12 @@ pub(super) enum Head {
 
 pub(super) fn heads(
     session: &Session,
-    scope: &TypeScope,
+    lookup: Lookup,
     items: &[Declaration],
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Head> {
     let states = vec![State::Unseen; items.len()];
-    let mut unfolding = Unfolding { session, scope, items, states, errors };
+    let mut unfolding = Unfolding { session, lookup, items, states, errors };
     (0..items.len()).map(|index| unfolding.head(index, Span::NOWHERE)).collect()
 }
 
@@ -41,7 +51,7 @@ enum State {
 
 struct Unfolding<'u, 't> {
     session: &'u Session,
-    scope: &'u TypeScope,
+    lookup: Lookup<'u>,
     items: &'u [Declaration<'t>],
     states: Vec<State>,
     errors: &'u mut Vec<Diagnostic>,
@@ -80,7 +90,7 @@ impl Unfolding<'_, '_> {
             ast::TypeKind::Paren(inner) => self.exposed(inner, in_std),
             ast::TypeKind::Rec(bound, body) => self.exposed(body, in_std).filter(|&name| name != bound.name),
             ast::TypeKind::Named(name, args) => {
-                let index = self.scope.lookup(name.name, in_std)?.index();
+                let index = (self.lookup)(name.name, in_std)?.index();
                 let args = args.unwrap_or(&[]);
                 match (args.len() == self.items[index].params.len()).then(|| self.head(index, name.span))? {
                     Head::Parameter(parameter) => self.exposed(&args[parameter], in_std),

@@ -1,7 +1,6 @@
 //! Text to syntax tree. Entry point: [`parse`]. Printer: [`dump`].
 
 pub mod ast;
-mod binders;
 mod clause;
 mod data;
 mod dump;
@@ -13,7 +12,6 @@ mod item;
 pub mod lexer;
 mod literal;
 mod mistakes;
-mod operators;
 mod parser;
 mod pattern;
 mod process;

@@ -1,12 +1,15 @@
 //! The syntax tree: what was written, with names not yet resolved.
 
-pub use super::binders::{Declared, Interface, Parameter, Pattern, PatternKind, Type, TypeKind};
+mod binders;
+mod operators;
+
 use super::formula::Formula;
 pub use super::literal::{Literal, MAX_INT, MIN_INT};
-pub use super::operators::{BinaryOp, Precedence, UnaryOp};
 use super::relation::{Comparison, Relation};
 use crate::session::Symbol;
 use crate::source::Span;
+pub use binders::{Declared, Interface, Parameter, Pattern, PatternKind, Type, TypeKind};
+pub use operators::{BinaryOp, Precedence, UnaryOp};
 
 #[derive(Clone, Copy)]
 pub struct File<'a> {

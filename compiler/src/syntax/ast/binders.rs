@@ -1,6 +1,6 @@
 //! The syntax tree of what stands in the place of a binder: patterns, and the types that annotate them.
 
-use super::ast::{Ident, Literal, Polarity, Port};
+use super::{Ident, Literal, Polarity, Port};
 use crate::source::Span;
 
 /// A name after `new` or `chan`.
