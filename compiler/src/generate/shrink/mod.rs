@@ -340,14 +340,14 @@ mod tests {
         check(
             text,
             &["a!", "a?", "exit!(y.l)"],
-            "main = new a. (a!(#A({l = 0})) | a?(x).case x of { #A(y) => exit!(y.l) })",
+            "main = new a. (a!(#A({l = 2})) | a?(x).case x of { #A(y) => exit!(y.l) })",
         );
     }
 
     #[test]
     fn an_interface_stays_if_the_fault_needs_it() {
         let text = "type T = proc()\nmain = new a, b. let X: proc() only {a} = { b!() } in let Y: T = X in Y";
-        check(text, &["only"], "main = new a. let X: proc() only {a} = { 0 } in 0");
+        check(text, &["only"], "main = new a. let X: proc() only a = { 0 } in 0");
     }
 
     #[test]
