@@ -16,12 +16,12 @@ use hopi_testsuite::files_under;
 
 use super::encoding_files::check_formatting;
 use super::format::check_properties;
-use super::random_source::random_source;
+use super::random_source::{random_source, random_source_with_data};
 use super::{diagnose, open, summaries};
 
 const FRAGMENTS: &str = "( ) { } [ ] \" \\ /* */ // //@ #! \n \r \t \0 \u{1b} \u{A0} \u{FEFF} \u{2028} \u{301} 🙂 通 ν λ “ $v _ \
     \\u{ . , | + - ! ? < > = ~ 0 4611686018427387904 def chan main import assert new New if then else let in fn tau only \
-    [[ ]] .. source without claims refuse fallible";
+    [[ ]] .. source without claims refuse fallible # : => <- <: 'a case of is const type rec out proc";
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
@@ -36,7 +36,8 @@ fn no_input_breaks_the_front_end() {
     for seed in first..first + setting("HOPI_FUZZ_ROUNDS", 800) {
         let rng = &mut Rng::with_seed(seed);
         let original = if rng.bool() { rng.choice(&corpus).cloned() } else { None };
-        let original = original.unwrap_or_else(|| random_source(rng));
+        let original =
+            original.unwrap_or_else(|| if rng.bool() { random_source(rng) } else { random_source_with_data(rng) });
         let mut bytes = (0..rng.usize(..4)).fold(original, |text, _| mutate_tokens(&text, rng)).into_bytes();
         if rng.u8(..8) == 0 {
             mutate_bytes(&mut bytes, rng);
@@ -139,13 +140,18 @@ fn exercise(name: &str, bytes: &[u8], seed: u64) {
     assert_eq!(positions.offset(positions.position(offset)), offset);
     analysis.hover(offset);
     analysis.definition(offset);
+    analysis.completions(offset);
+    analysis.outline();
+    analysis.rename(offset, "renamed").ok();
 
     if file.decode_error.is_none() && syntax::parse(&session, root).1.is_empty() && !file.text.contains('$') {
         check_properties(&file.text);
     }
     let Ok(mut checked) = pipeline::check(&session, root, &NoFiles) else { return };
     checked.sorts.as_mut().map(|sorts| sorts.print(&session, &checked.written));
-    check_reads_back(name, &term::print(&session, &checked.program));
+    // Patterns are written out with `is` and `.0`, which a `.hopi` file cannot spell.
+    let printable = if checked.sorts.is_some() { &checked.written } else { &checked.program };
+    check_reads_back(name, &term::print(&session, printable));
     let translation = checked.translate(&Encoding::default()).expect("the tree translation takes any program");
     check_reads_back("fuzz.pi", &term::print(&session, &translation.program));
 }
