@@ -12,7 +12,12 @@ fn check_sorts(source: &str, expected: &[&str]) {
 
 #[track_caller]
 fn check_unreachable(arms: &str, expected: &[&str]) {
-    let (session, root) = open("test.hopi", format!("chan c\nmain = c?(v).case v of {{ {arms} }}"));
+    check_unreachable_of("v", arms, expected);
+}
+
+#[track_caller]
+fn check_unreachable_of(binder: &str, arms: &str, expected: &[&str]) {
+    let (session, root) = open("test.hopi", format!("chan c\nmain = c?({binder}).case v of {{ {arms} }}"));
     let warnings = summaries(&session, &diagnose(&session, root).expect("the arms cover their sort"));
     let unreachable = warnings.iter().filter_map(|warning| warning.strip_prefix("this arm is never taken @ "));
     assert_eq!(Vec::from_iter(unreachable), expected, "in: {arms}");
@@ -63,6 +68,7 @@ fn what_is_shown_or_compared_holds_no_code() {
 #[test]
 fn a_label_may_change_its_sort() {
     accept(r#"main = let p = {x = 1, y = 2} in let q = {..p, x = "a"} in print!(q.x).exit!(q.y + p.x)"#);
+    accept(r#"def Pair(a, b, K) = K([{v = a}, {v = b}, {v = 1}]) main = let l <- Pair(1, "s") in print!(show(l))"#);
     accept(r#"main = print!({x = 1, x = "a"}.x)"#);
     accept(r#"main = new c: chan({x: int}). (c!({x = 1, y = 1}) | c!({x = 2, y = "a"}) | c?(p).exit!(p.x))"#);
     refuse(r#"main = new c. (c!({y = 1}) | c!({y = "a"}) | c?(p).exit!(p.y))"#, "p", "`.y` takes");
@@ -129,6 +135,7 @@ fn only_the_tags_that_can_come_need_arms() {
     accept(&with("[1, 2]", "[a, b] => exit!(a + b)"));
     refuse(&with("#B(1, 2)", "#A => 0"), "case v of", "no arm for `#B(_, _)`");
     refuse(&with("#A(#Y)", "#A(#X) => 0, #B => 0"), "case v of", "no arm for `#A(#Y)`");
+    refuse(&with("(#Run, #Quit)", "(#Stop, _) => 0, (#Run, #Tick) => 0"), "case v of", "no arm for `(#Run, #Quit)`");
     refuse(&with("[]", "[_, .._] => 0"), "case v of", "no arm for `[]`");
     refuse(&with("[1, 2]", "[] => 0, [_] => 0"), "case v of", "no arm for `[_, _, .._]`");
     refuse(&with("#B", "#A => 0, x if x == #B => 0"), "case v of", "no arm for `#B`");
@@ -151,6 +158,8 @@ fn an_arm_that_is_never_taken_is_a_warning() {
     check_unreachable("[] => 0, [_, .._] => 0, _ => 0", &["_"]);
     check_unreachable("[_, .._] => 0, [_] => 0, [] => 0", &["[_]"]);
     check_unreachable("(1, _) => 0, (_, 2) => 0, (1, 2) => 0, _ => 0", &["(1, 2)"]);
+    check_unreachable_of("v: <#A | #B>", "#A => 0, #C => 0, #B => 0, _ => 0", &["#C", "_"]);
+    check_unreachable_of("v: <#A | #B>", "#A => 0, _ => 0", &[]);
     check_unreachable("n if n > 0 => 0, 1 => 0, _ => 0", &[]);
     check_unreachable("([], _) => 0, (_, []) => 0, (_, _) => 0", &[]);
 }

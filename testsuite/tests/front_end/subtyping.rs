@@ -133,6 +133,25 @@ fn joined_forms_have_the_labels_of_both() {
 }
 
 #[test]
+fn a_call_has_its_own_labels_beside_those_of_a_global_form() {
+    let stamp = "chan g def Stamp(y, K) = g?(s).K({..s, a = y}) main = g!({n = 0}) | let p <- Stamp(#A) in let q <- Stamp(#B) in";
+    accept(&format!("{stamp} case (p.a, q.a) of {{ (#A, #B) => exit!(p.n) }}"));
+    refuse(&format!("{stamp} case p.a of {{ #B => 0 }}"), "case p.a of", "no arm for `#A`");
+    refuse(&format!("{stamp} exit!(p.m)"), "p.m", "without the label `m`");
+    let post =
+        "chan g def Post(x, K) = g!({..x, a = 1}) | K(x.a) def F(w: out(int)) = let _ <- Post({a = w, k = w}) in";
+    refuse(&format!("{post} let r <- Post({{a = w, k = w}}) in r?(n).0"), "r?(n)", "cannot receive");
+    refuse(&format!("{post} let _ <- Post({{a = w, k = w}}) in g?(s).s.k?(n).0"), "s.k?(n)", "cannot receive");
+}
+
+#[test]
+fn the_requests_on_readln_keep_their_capabilities() {
+    let ask =
+        "def Ask(a, b) = readln!(a, b) def F(w: out(string)) = new e. (Ask(w, e) | Ask(w, e) | readln?(x, _).x?(s).0)";
+    refuse(ask, "x?(s)", "cannot receive");
+}
+
+#[test]
 fn a_crowd_of_values_loses_nothing() {
     let sends = (0..40).map(|index| format!("c!((#T(#N{}), exit))", index % 20)).collect::<Vec<_>>().join(" | ");
     let arms = (0..20).map(|index| format!("#N{index} => 0")).collect::<Vec<_>>().join(", ");

@@ -11,7 +11,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::diagnostic::Diagnostic;
-use crate::session::{Session, deep};
+use crate::session::{Session, Symbol, deep};
+use crate::sorts::written::{Written, entry};
 use crate::term::{Case, Literal, Source};
 use positions::{Outcome, Test};
 
@@ -20,11 +21,17 @@ const WORK_PER_TEST: usize = 1_000;
 const WORK_FOR_ANY_CASE: usize = 1_000_000;
 
 /// The positions of a `case`, with those closed that must be, and its errors and warnings.
-pub fn cover(session: &Session, case: &Case<Source>) -> (Positions, Vec<Diagnostic>) {
+/// `declared` has the tags of the subject, if an annotation lists them.
+pub fn cover(
+    session: &Session,
+    case: &Case<Source>,
+    declared: Option<&[(Symbol, Written)]>,
+) -> (Positions, Vec<Diagnostic>) {
     let (mut positions, tests) = Positions::of(session, case);
     let rows = tests.iter().enumerate().map(|(arm, tests)| Row { arm, tests: tests.iter().rev().collect() }).collect();
     let mut search = Search {
         positions: &positions,
+        declared,
         is_guarded: case.arms.iter().map(|arm| arm.guard.is_some()).collect(),
         is_reached: vec![false; case.arms.len()],
         closed: Vec::new(),
@@ -43,12 +50,13 @@ pub fn cover(session: &Session, case: &Case<Source>) -> (Positions, Vec<Diagnost
         None => {
             let unreached = case.arms.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached);
             let warning = |span| {
-                Diagnostic::warning(span, "this arm is never taken").hint("the arms before it match all that it does")
+                Diagnostic::warning(span, "this arm is never taken")
+                    .hint("no value of the subject gets past the arms before it, and matches it")
             };
             unreached.map(|(arm, _)| warning(arm.pattern.span)).collect()
         }
     };
-    closed.into_iter().for_each(|position| positions[position].is_closed = true);
+    closed.into_iter().for_each(|(position, context)| positions[position].closed = Some(context));
     (positions, diagnostics)
 }
 
@@ -76,12 +84,13 @@ pub type Value = FxHashMap<PositionId, Outcome>;
 
 struct Search<'p> {
     positions: &'p Positions,
+    declared: Option<&'p [(Symbol, Written)]>,
     is_guarded: Vec<bool>,
     is_reached: Vec<bool>,
-    closed: Vec<PositionId>,
+    closed: Vec<(PositionId, Value)>,
     /// The outcomes on the way to the rows in hand.
     chosen: Vec<(PositionId, Outcome)>,
-    /// False behind a list that is neither empty nor has an item.
+    /// False behind a tag that the subject's annotation lacks, or a list that is neither empty nor has an item.
     is_possible: bool,
     work_left: usize,
 }
@@ -137,10 +146,14 @@ impl Search<'_> {
             Untested::Some(outcome) => self.behind(position, outcome, others),
             Untested::UnnamedTags => {
                 let (closed, was_possible) = (self.closed.len(), self.is_possible);
-                self.is_possible &= !self.positions[position].is_list();
+                let names_all =
+                    |tags: &[(Symbol, Written)]| tags.iter().all(|(tag, _)| self.positions[0].tags.contains_key(tag));
+                self.is_possible &=
+                    !self.positions[position].is_list() && !(position == 0 && self.declared.is_some_and(names_all));
                 if others.is_empty() || self.missed(others).is_some() {
                     self.closed.truncate(closed);
-                    self.closed.push(position);
+                    self.closed
+                        .push((position, self.chosen.iter().rev().take(positions::MAX_SHOWN).copied().collect()));
                 }
                 self.is_possible = was_possible;
                 None
@@ -149,8 +162,13 @@ impl Search<'_> {
     }
 
     fn behind(&mut self, position: PositionId, outcome: Outcome, rows: Vec<Row>) -> Option<Value> {
+        let was_possible = self.is_possible;
+        if let (0, Outcome::Tag(tag), Some(declared)) = (position, outcome, self.declared) {
+            self.is_possible &= entry(declared, tag).is_some();
+        }
         self.chosen.push((position, outcome));
         let missed = self.missed(rows);
+        self.is_possible = was_possible;
         self.chosen.pop();
         missed
     }

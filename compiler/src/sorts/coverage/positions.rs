@@ -31,8 +31,8 @@ pub struct Position {
     parts: IndexMap<Step, PositionId, FxBuildHasher>,
     /// The variables that arms bind here.
     pub vars: Vec<Var>,
-    /// Whether only `tags` may stand here.
-    pub is_closed: bool,
+    /// If only `tags` may stand here: the rest of a value that no arm would match with another tag.
+    pub closed: Option<Value>,
     has_list_pattern: bool,
 }
 
@@ -66,7 +66,7 @@ impl Drop for Test {
 }
 
 /// Past this many parts of a value, the rest is `…`.
-const MAX_SHOWN: usize = 24;
+pub(super) const MAX_SHOWN: usize = 24;
 
 impl Positions {
     /// With the tests of each arm.
@@ -83,7 +83,7 @@ impl Positions {
 
     fn add(&mut self, parent: Option<(PositionId, Step)>, span: Span) {
         let (tags, parts, vars) = Default::default();
-        self.0.push(Position { parent, span, tags, parts, vars, is_closed: false, has_list_pattern: false });
+        self.0.push(Position { parent, span, tags, parts, vars, closed: None, has_list_pattern: false });
     }
 
     /// The position one step from `parent`, if a pattern speaks of it.
@@ -155,6 +155,7 @@ impl Positions {
     /// The pattern that has this tag, with so many parts, at `position`.
     pub fn show_tag(&self, session: &Session, position: PositionId, tag: Symbol, arity: usize) -> String {
         let (mut value, mut inner) = (Value::from_iter([(position, Outcome::Tag(tag))]), position);
+        value.extend(self[position].closed.iter().flatten());
         while let Some((parent, step)) = self[inner].parent {
             if let Step::Tag(tag) = step {
                 value.insert(parent, Outcome::Tag(tag));

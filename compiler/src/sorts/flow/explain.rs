@@ -87,7 +87,15 @@ impl Explainer<'_, '_, '_> {
             (Step::Tag(tag), Origin::Case { case, position }) => {
                 let (case, positions) = &self.cases[case];
                 let pattern = positions.show_tag(self.network.session, position, tag, self.arity(conflict.value, tag));
-                (miss(case, &pattern), format!("`{pattern}` is not matched here"))
+                let (session, error) = (self.network.session, miss(case, &pattern));
+                let named = positions[position].tags.keys().map(|&tag| session.text(tag));
+                // Tags of a letter or two are all close to each other.
+                let near =
+                    closest(session.text(tag), named).filter(|near| near.len() > 2 && *near != NIL && *near != CONS);
+                let error = near.into_iter().fold(error, |error, near| {
+                    error.hint(format!("an arm has `#{near}`: is one of the two misspelt?"))
+                });
+                (error, format!("`{pattern}` is not matched here"))
             }
             (Step::Label(label), _) => {
                 let label = self.network.session.text(label);

@@ -131,7 +131,7 @@ impl<'a> Builder<'_, '_, '_, 'a> {
         Some(state)
     }
 
-    /// Whether other definitions can still add flows at this place, through a global channel.
+    /// Whether other definitions can still add flows at this place, or at some of its parts, through a global channel.
     fn is_shared(&mut self, place: Place) -> bool {
         let rest = self.graph.row(place.sort).rest;
         self.graph.node(place.sort).shape.head() == Some(Head::Offered)
@@ -144,6 +144,9 @@ impl<'a> Builder<'_, '_, '_, 'a> {
             // One slot stands for them, or each caller's summary would list them again.
             let hub = if let [only] = terms[..] { only } else { self.hub(&terms, place.is_source) };
             self.drafts[state].shared.insert(hub);
+        }
+        // A form whose other labels are global may still have some of its own, and those need a copy too.
+        if self.graph.is_global(place.sort) {
             return;
         }
         let mut found = IndexMap::<Key, (Origin, Parts<Vec<Term>>), FxBuildHasher>::default();

@@ -114,6 +114,9 @@ pub struct Graph<'a> {
     rows: Vec<Row>,
     /// The labels for [`Graph::settle`].
     unsettled: Vec<Sort>,
+    unsettled_globals: Vec<Sort>,
+    /// How often unification has bound an unknown, other than the rest of a form.
+    unknowns_bound: isize,
     parts_copied: usize,
 }
 
@@ -126,7 +129,16 @@ pub struct Mark {
 impl<'a> Graph<'a> {
     pub fn new(session: &'a Session) -> Graph<'a> {
         let table = InPlaceUnificationTable::new();
-        Graph { session, table, nodes: Vec::new(), rows: Vec::new(), unsettled: Vec::new(), parts_copied: 0 }
+        Graph {
+            session,
+            table,
+            nodes: Vec::new(),
+            rows: Vec::new(),
+            unsettled: Vec::new(),
+            unsettled_globals: Vec::new(),
+            unknowns_bound: 0,
+            parts_copied: 0,
+        }
     }
 
     /// The work that [`Graph::instantiate`] has done.

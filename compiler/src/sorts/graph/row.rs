@@ -4,6 +4,7 @@
 //! so two rows always unify into their union.
 
 use rpds::RedBlackTreeMapSync;
+use rustc_hash::FxHashSet;
 
 use super::{Graph, Head, Node, Shape, Sort};
 use crate::session::Symbol;
@@ -95,15 +96,31 @@ impl<'a> Graph<'a> {
         found
     }
 
-    /// Unifies the alternatives of unread labels where they agree, so that sorts stay small.
-    pub fn settle(&mut self) {
+    /// Merges the alternatives of unread labels that are alike, so that sorts stay small. At the end of a program,
+    /// those of a global sort need only agree, since no later use can be the worse for it.
+    pub fn settle(&mut self, is_at_end: bool) {
+        if is_at_end {
+            self.unsettled.append(&mut self.unsettled_globals);
+        }
+        let mut settled = FxHashSet::default();
         while let Some(label) = self.unsettled.pop() {
             if !matches!(self.node(label).shape, Shape::Known(Head::Offered, _)) {
                 continue;
             }
+            let is_global = self.is_global(label);
+            if is_global && !is_at_end {
+                self.unsettled_globals.push(label);
+                continue;
+            }
             let (mut kept, before) = (Vec::new(), self.table.probe_value(label).node);
+            if settled.contains(&before) {
+                continue;
+            }
             for sort in self.alternatives(label) {
-                if !kept.iter().take(ALTERNATIVES_COMPARED).any(|&earlier| self.unify(earlier, sort).is_ok()) {
+                let merges = |&earlier: &Sort| {
+                    if is_global { self.unify(earlier, sort).is_ok() } else { self.unify_alike(earlier, sort) }
+                };
+                if !kept.iter().take(ALTERNATIVES_COMPARED).any(merges) {
                     kept.push(sort);
                 }
             }
@@ -111,6 +128,7 @@ impl<'a> Graph<'a> {
             if self.table.probe_value(label).node == before {
                 let node = Node { shape: Shape::Known(Head::Offered, self.session.slice(kept)), ..self.node(label) };
                 self.replace(label, node);
+                settled.insert(self.table.probe_value(label).node);
             }
         }
     }

@@ -37,6 +37,18 @@ impl Graph<'_> {
         })
     }
 
+    /// Makes the two one sort, if that says nothing new of an unknown but which other labels a form may have.
+    pub(super) fn unify_alike(&mut self, one: Sort, other: Sort) -> bool {
+        let (mark, unknowns_bound) = (self.mark(), self.unknowns_bound);
+        let are_alike = self.merge(one, other).is_ok() && self.unknowns_bound == unknowns_bound;
+        if are_alike {
+            self.table.commit(mark.table)
+        } else {
+            self.undo(mark)
+        }
+        are_alike
+    }
+
     pub fn can_unify(&mut self, one: Sort, other: Sort) -> bool {
         let mark = self.mark();
         let result = self.merge(one, other);
@@ -67,19 +79,17 @@ impl<'a> Graph<'a> {
         let (left, right) = (self.node(expected), self.node(found));
         let heads = [left.shape.head(), right.shape.head()];
         let clash = |class| Clash { expected: (expected, left.origin), found: (found, right.origin), heads, class };
+        self.unknowns_bound += isize::from(heads.contains(&None));
         match (left.shape, right.shape) {
             (Shape::Known(Head::Offered, _), Shape::Known(Head::Offered, _)) => {
                 return Ok(self.offer_both([expected, found], [left, right]));
             }
-            (Shape::Known(Head::Offered, offered), _) => {
-                pending.extend(offered.iter().map(|&sort| (sort, found)));
-                pending.extend((left.class != Class::Any).then(|| (self.unknown(left.class, left.origin), found)));
+            (Shape::Known(Head::Offered, _), _) => {
+                self.read(expected, pending, |offered| (offered, found));
                 return Ok(right);
             }
-            (_, Shape::Known(Head::Offered, offered)) => {
-                pending.extend(offered.iter().map(|&sort| (expected, sort)));
-                pending
-                    .extend((right.class != Class::Any).then(|| (expected, self.unknown(right.class, right.origin))));
+            (_, Shape::Known(Head::Offered, _)) => {
+                self.read(found, pending, |offered| (expected, offered));
                 return Ok(left);
             }
             (Shape::Unknown(one), Shape::Unknown(other)) => {
@@ -124,6 +134,17 @@ impl<'a> Graph<'a> {
         })
     }
 
+    /// A label is read, so its sorts must be one. `with_reader` pairs a sort with that of the use.
+    fn read(&mut self, label: Sort, pending: &mut Pending, with_reader: impl Fn(Sort) -> (Sort, Sort)) {
+        let Node { class, origin, .. } = self.node(label);
+        pending.extend((class != Class::Any).then(|| with_reader(self.unknown(class, origin))));
+        if let Some((&first, others)) = self.alternatives(label).split_first() {
+            pending.push(with_reader(first));
+            // These go first, so that an error names two of them.
+            pending.extend(others.iter().rev().map(|&other| (first, other)));
+        }
+    }
+
     /// Two forms need not agree on a label that nothing reads, so its sorts are only collected.
     fn offer_both(&mut self, sorts: [Sort; 2], nodes: [Node<'a>; 2]) -> Node<'a> {
         let is_global = self.is_global(sorts[0]);
@@ -159,6 +180,7 @@ impl<'a> Graph<'a> {
             };
             if !self.table.unioned(left_rest, right_rest) {
                 for (own_rest, gained) in [(left_rest, only_right), (right_rest, only_left)] {
+                    self.unknowns_bound -= isize::from(own_rest != rest);
                     pending.push((own_rest, if gained.is_empty() { rest } else { extension(self, gained, rest) }));
                 }
             }

@@ -7,6 +7,7 @@ use crate::session::{Symbol, deep};
 use crate::sorts::coverage::{Positions, Step, cover};
 use crate::sorts::explain::Subject;
 use crate::sorts::graph::{Class, Head, Sort};
+use crate::sorts::written::{Kind, Written};
 use crate::source::Span;
 use crate::term::{CONS, Case, Constructor, DataOp, Expr, ExprKind, Field, NIL, Pattern, PatternKind, Source};
 
@@ -152,10 +153,16 @@ impl Inference<'_, '_> {
             self.proc(&arm.body);
         }
         if patterns_agree && !self.gave_up {
-            let (positions, diagnostics) = cover(self.session, case);
+            let (positions, diagnostics) = cover(self.session, case, self.declared_tags(&case.subject));
             self.errors.extend(diagnostics);
             self.note_closed(&positions, subject);
         }
+    }
+
+    fn declared_tags(&self, subject: &Expr<Source>) -> Option<&[(Symbol, Written)]> {
+        let ExprKind::Var(var) = subject.kind else { return None };
+        let &[(written, _)] = &self.sorts.annotations.get(&var)?[..] else { return None };
+        if let Kind::Variant(tags) = self.sorts.table.shape(written) { Some(tags) } else { None }
     }
 
     fn pattern(&mut self, pattern: &Pattern, value: Sort) {
@@ -195,7 +202,7 @@ impl Inference<'_, '_> {
                     Step::Label(key) | Step::Tag(key) => graph.row(whole).entries.get(&key).copied(),
                 }
             });
-            if let Some(sort) = sort.filter(|_| position.is_closed) {
+            if let Some(sort) = sort.filter(|_| position.closed.is_some()) {
                 let bound = graph.variant([], Some(position.tags.len()), position.span);
                 _ = graph.unify(sort, bound);
             }

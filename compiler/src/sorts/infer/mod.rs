@@ -92,7 +92,7 @@ fn processes<'a, 'p>(session: &'a Session, program: &'p Program<'a, Source>) -> 
     for Group { defs, callers } in callees_first(program) {
         let failures = inference.failures;
         defs.iter().for_each(|&def| inference.def(def));
-        inference.sorts.graph.settle();
+        inference.sorts.graph.settle(false);
         let status = match callers {
             _ if inference.failures > failures => Status::Failed,
             1 => Status::CalledOnce,
@@ -101,7 +101,7 @@ fn processes<'a, 'p>(session: &'a Session, program: &'p Program<'a, Source>) -> 
         defs.iter().for_each(|def| inference.statuses[def.index()] = status);
     }
     program.roots().for_each(|root| inference.proc(root));
-    inference.sorts.graph.settle();
+    inference.sorts.graph.settle(true);
     inference
 }
 
@@ -319,5 +319,8 @@ fn world_sort(graph: &mut Graph, channel: Var, origin: Span) -> Sort {
         return sort;
     }
     let signal = known(Head::Chan, &[]);
-    known(Head::Chan, &[sort, signal])
+    let readln = known(Head::Chan, &[sort, signal]);
+    // It carries channels, so what flows through it is the same for every call.
+    graph.make_global(readln);
+    readln
 }

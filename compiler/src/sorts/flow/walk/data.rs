@@ -69,7 +69,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     pub(super) fn case(&mut self, case: &'a Case<'a, Source>) {
-        let (subject, positions) = (self.expr(&case.subject), cover(self.network.session, case).0);
+        let (subject, positions) = (self.expr(&case.subject), cover(self.network.session, case, None).0);
         self.work_allowed += WORK_PER_NODE * positions.len();
         let mut children = vec![Vec::new(); positions.len()];
         for (id, position) in positions.iter().enumerate() {
@@ -95,7 +95,7 @@ impl<'a> Walk<'_, 'a> {
             }
             let uses = [(Kind::Needs, parts), (Kind::Arms, arms)].into_iter().filter(|(_, parts)| !parts.is_empty());
             let mut uses = Vec::from_iter(uses.map(|(kind, parts)| self.network.use_(kind, parts, origin)));
-            uses.extend(position.is_closed.then(|| self.network.only(position.tags.keys().copied(), origin)));
+            uses.extend(position.closed.is_some().then(|| self.network.only(position.tags.keys().copied(), origin)));
             uses.into_iter().for_each(|use_| self.network.flow(terms[id], use_, case.span));
             position.vars.iter().for_each(|&var| self.assign(var, terms[id], case.subject.span));
         }

@@ -43,6 +43,8 @@ pub struct Walk<'w, 'a> {
     sources: FxHashMap<Var, Term>,
     defs: Vec<(Vec<Root>, Callee<'a>)>,
     work_allowed: usize,
+    /// The first call that should have had a copy. After it, a conflict may be a false one.
+    shared_for_want_of_work: Option<Span>,
 }
 
 /// What unification found.
@@ -66,6 +68,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             sources: FxHashMap::default(),
             defs: program.defs.iter().map(|_| (Vec::new(), Callee::Shared)).collect(),
             work_allowed: WORK_FOR_ANY_PROGRAM,
+            shared_for_want_of_work: None,
         }
     }
 
@@ -87,6 +90,9 @@ impl<'w, 'a> Walk<'w, 'a> {
         program.roots().for_each(|root| self.proc(root));
         if !self.network.solve(self.work_allowed) {
             return vec![too_large(self.network.last_site)];
+        }
+        if let Some(call) = self.shared_for_want_of_work.filter(|_| !self.network.conflicts.is_empty()) {
+            return vec![too_large(call)];
         }
         Explainer { network: &self.network, annotations: &self.annotations.list, cases: &self.cases }.errors()
     }
@@ -117,7 +123,6 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// The targets of a call's arguments, or the source of a constant.
     fn instance(&mut self, def: DefId, sites: &[Span]) -> Vec<Term> {
         let (roots, callee) = &mut self.defs[def.index()];
-        // Sharing is sound, and only refuses more: it is better than to run out of work.
         if self.network.work < self.work_allowed / 2 {
             if let Callee::Solved = callee {
                 self.network.solve(self.work_allowed);
@@ -126,6 +131,10 @@ impl<'w, 'a> Walk<'w, 'a> {
             if let Callee::Summarised(summary) = callee {
                 return summary.instantiate(&mut self.network, sites);
             }
+        }
+        // Sharing is sound, and only refuses more: it is better than to run out of work.
+        if !matches!(callee, Callee::Shared) {
+            self.shared_for_want_of_work = self.shared_for_want_of_work.or(sites.first().copied());
         }
         roots.iter().map(|&(term, ..)| term).collect()
     }
