@@ -46,6 +46,7 @@ impl Mismatch<'_> {
         let origins = [self.expected, self.found].map(|sort| graph.node(sort).origin);
         let hint = self.hint(graph.is_global(self.clash.expected.0));
         let mut shower = Shower::for_error(graph, &sorts.table);
+        shower.shows_hidden = self.clash.class.is_some();
         let [expected, found, expected_part, found_part] =
             [self.expected, self.found, self.clash.expected.0, self.clash.found.0].map(|sort| shower.describe(sort));
         let title = match self.subject {

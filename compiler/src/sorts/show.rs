@@ -17,6 +17,8 @@ pub(super) struct Shower<'g, 'a> {
     table: &'g Table<'a>,
     /// An error shows each sort that an annotation gave as it was written.
     is_for_error: bool,
+    /// Whether it shows the labels that an annotation hides, as `show` and `==` see them.
+    pub shows_hidden: bool,
     /// A definition's sort, and the text of those of its parameters that have annotations.
     parameters: Option<(Sort, Vec<Option<String>>)>,
     names: FxHashMap<Sort, String>,
@@ -29,7 +31,17 @@ pub(super) struct Shower<'g, 'a> {
 impl<'g, 'a> Shower<'g, 'a> {
     pub fn new(graph: &'g mut Graph<'a>, table: &'g Table<'a>) -> Self {
         let (names, path, constraints) = Default::default();
-        Shower { graph, table, is_for_error: false, parameters: None, names, path, constraints, parts_left: 0 }
+        Shower {
+            graph,
+            table,
+            is_for_error: false,
+            shows_hidden: false,
+            parameters: None,
+            names,
+            path,
+            constraints,
+            parts_left: 0,
+        }
     }
 
     pub fn for_error(graph: &'g mut Graph<'a>, table: &'g Table<'a>) -> Self {
@@ -90,6 +102,7 @@ impl<'g, 'a> Shower<'g, 'a> {
         self.path.push((sort, false));
         let text = match head {
             _ if let Some(written) = node.written
+                && !(self.shows_hidden && head == Head::Form)
                 && (self.is_for_error || self.is_named_variant(written, sort)) =>
             {
                 let (table, instance) = (self.table, self.instance(written, sort));

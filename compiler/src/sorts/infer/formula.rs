@@ -40,7 +40,7 @@ impl Inference<'_, '_> {
             }
         }
         formula.messages().into_iter().for_each(|(message, _)| self.check_binders(message));
-        self.sorts.graph.settle();
+        self.sorts.graph.settle(true);
         added
     }
 

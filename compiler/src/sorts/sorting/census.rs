@@ -41,8 +41,8 @@ impl Census {
         let mut census = Census::default();
         program.walk(&mut |node| match node {
             Node::Proc(Proc::Case(case)) => {
-                let (positions, _) = cover(session, case);
-                let closed = positions.iter().filter(|position| position.is_closed);
+                let (positions, _) = cover(session, case, None);
+                let closed = positions.iter().filter(|position| position.closed.is_some());
                 census.closed.extend(closed.map(|position| names(session, position.tags.keys().copied())));
             }
             Node::Expr(&Expr { kind: ExprKind::Data(op, operands), .. }) => match op {

@@ -185,7 +185,7 @@ impl<'s> Unifier<'s> {
     }
 
     pub fn sorting(&mut self) -> Sorting {
-        self.graph.settle();
+        self.graph.settle(true);
         let (original, rows) = (self.original, self.rows());
         let channels = original.channels.iter().map(|(name, sort)| (name.clone(), self.nodes[*sort as usize]));
         read(&mut self.graph, channels.collect(), &original.census, |_, node, row| {
