@@ -28,7 +28,7 @@ struct State<'a> {
     root: usize,
     /// The types, and the terms of a global sort. All calls share them.
     shared: IndexSet<Term, FxBuildHasher>,
-    nodes: Vec<(Kind<'a>, Origin, Vec<(Step, Option<StateId>)>)>,
+    nodes: Vec<(Kind<'a>, Origin, Parts<Option<StateId>>)>,
     /// The sources that the values of this target get to.
     successors: IndexSet<StateId, FxBuildHasher>,
 }
@@ -58,7 +58,7 @@ impl<'a> Summary<'a> {
         let term = |state: Option<StateId>| state.map_or(Term::Flat, |state| slots[state]);
         for (state, &slot) in self.states.iter().zip(&slots) {
             let nodes = Vec::from_iter(state.nodes.iter().map(|(kind, origin, parts)| {
-                let id = network.add(*kind, parts.iter().map(|&(step, part)| (step, term(part))), *origin);
+                let id = network.add(*kind, parts.iter().map(|(&step, &part)| (step, term(part))), *origin);
                 if state.is_source { Term::Value(id) } else { Term::Use(id) }
             }));
             let successors = state.successors.iter().map(|&successor| slots[successor]);
@@ -234,7 +234,7 @@ impl<'a> Builder<'_, '_, '_, 'a> {
         let table = self.network.table;
         let state = |Draft { place, root, slots, mut shared, nodes, .. }: Draft<'a>| {
             let reached = slots.iter().filter(|_| !place.is_source).flat_map(|slot| sources.get(slot)).flatten();
-            let nodes = nodes.into_iter().map(|((kind, _), (origin, parts))| (kind, origin, Vec::from_iter(parts)));
+            let nodes = nodes.into_iter().map(|((kind, _), (origin, parts))| (kind, origin, parts));
             let mut types = FxHashSet::default();
             shared.retain(
                 |term| if let Term::Type(written, _) = *term { types.insert(table.unfold(written)) } else { true },
