@@ -106,26 +106,19 @@ impl<'a> Analysis<'a> {
             }
         };
         let text = match entity {
-            Entity::Var(var) => {
-                let sorts = sorts?;
-                let sort = sorts.of_var(var)?;
-                format!("{}: {}", session.name(var), sorts.show(sort))
-            }
+            Entity::Var(var) => format!("{}: {}", session.name(var), sorts?.show_var(var)?),
             Entity::Def(def)
                 if let Def { is_const: true, body: Proc::Let(var, ..), .. } = self.program.defs[def.index()] =>
             {
-                let sorts = sorts?;
-                let sort = sorts.of_var(var)?;
-                format!("const {}: {}", session.name(var), sorts.show(sort))
+                format!("const {}: {}", session.name(var), sorts?.show_var(var)?)
             }
             Entity::Def(def) => {
-                let sorts = sorts?;
-                let (sort, def) = (sorts.of_def(def), &self.program.defs[def.index()]);
+                let (id, def) = (def, &self.program.defs[def.index()]);
                 // A parameter that is a pattern has no name.
                 let name =
                     |&param: &Var| if session.binder(param) == Span::NOWHERE { "…" } else { session.name(param) };
                 let params = Vec::from_iter(def.params.iter().map(name));
-                format!("def {}({}): {}", session.text(def.name), params.join(", "), sorts.show(sort))
+                format!("def {}({}): {}", session.text(def.name), params.join(", "), sorts?.show_def(id, def.params))
             }
             Entity::Builtin(builtin) => signature(builtin).to_owned(),
         };
