@@ -2,7 +2,7 @@
 
 use hopi_testsuite::Scratch;
 
-use super::clauses::{check, load, translate};
+use super::clauses::{check, check_failures};
 
 const LISTS: &str = include_str!("../../programs/encodings/clauses/lists.enc");
 
@@ -59,13 +59,7 @@ fn an_error_about_data_shows_the_clause_and_the_source() {
         ("without_data", true, "source without data", "main = a!((b, c)) | a?(pair)"),
         ("without_match", true, "source without match", "main = a!([b]) | a?(x).[x = [c]] 0"),
     ];
-    for (name, is_refusal, clauses, source) in cases {
-        let failure = translate(&load("my.enc", clauses), source).unwrap_err();
-        assert_eq!(failure.is_refusal, is_refusal, "{name}");
-        insta::with_settings!({ snapshot_path => "../../../snapshots/clauses", prepend_module_to_snapshot => false, omit_expression => true }, {
-            insta::assert_snapshot!(name, format!("{clauses}\n\n{source}\n\n----\n\n{}", failure.message));
-        });
-    }
+    check_failures(&cases);
 }
 
 #[test]

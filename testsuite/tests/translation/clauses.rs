@@ -17,19 +17,19 @@ impl Loader for Text<'_> {
     }
 }
 
-pub fn load(names: &str, clauses: &str) -> Encoding {
+fn load(names: &str, clauses: &str) -> Encoding {
     let loaded = Encoding::load(&Session::default(), names, "", &Text(clauses));
     loaded.unwrap_or_else(|_| panic!("it has errors:\n{clauses}")).0
 }
 
 #[derive(Debug)]
-pub struct Failure {
-    pub is_refusal: bool,
-    pub message: String,
+struct Failure {
+    is_refusal: bool,
+    message: String,
 }
 
 /// The translation, which must read back, on one line. `a`, `b` and `c` are global.
-pub fn translate(encoding: &Encoding, source: &str) -> Result<String, Failure> {
+fn translate(encoding: &Encoding, source: &str) -> Result<String, Failure> {
     const CHANNELS: &str = "chan a, b, c";
     let session = Session::default();
     let check = |name, text: &str| {
@@ -160,7 +160,12 @@ fn an_error_shows_the_clause_and_the_source() {
         ("endless", false, "[[ !P ]] = [[P]] | [[ !P ]]", "main = !a!()"),
         ("explosion", false, "[[ tau.P ]] = [[P]] | [[P]]", &doubling),
     ];
-    for (name, is_refusal, clauses, source) in cases {
+    check_failures(&cases);
+}
+
+/// Each case has the name of its snapshot, whether it is a refusal, the clauses and the program.
+pub fn check_failures(cases: &[(&str, bool, &str, &str)]) {
+    for &(name, is_refusal, clauses, source) in cases {
         let failure = translate(&load("my.enc", clauses), source).unwrap_err();
         assert_eq!(failure.is_refusal, is_refusal, "{name}");
         insta::with_settings!({ snapshot_path => "../../../snapshots/clauses", prepend_module_to_snapshot => false, omit_expression => true }, {
