@@ -40,7 +40,7 @@ impl Machine {
             program,
             args,
             diagnostics,
-            heap: Heap::new(settings.heap_limit),
+            heap: Heap::new(settings.heap_limit, diagnostics.stats),
             globals: program.globals.iter().map(|_| AtomicU64::new(0)).collect(),
             input: Input::default(),
             observations: Observations::default(),

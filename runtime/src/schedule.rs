@@ -139,9 +139,7 @@ impl Worker {
     /// Every other worker is stopped, and has all its processes in its shared queue.
     fn collect(&mut self) {
         let machine = self.machine;
-        // Only a full collection finds out how much is alive.
         let is_full = machine.heap.wants_full_collection()
-            || machine.diagnostics.stats
             || (machine.settings.stress && machine.heap.collections().is_multiple_of(STRESS_FULL_INTERVAL));
         let mut collector = Collector::start(&machine.heap, self.program, is_full);
         self.local_queue.iter_mut().chain(&mut self.saved_stack).for_each(|task| *task = collector.keep(*task));

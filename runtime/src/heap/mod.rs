@@ -81,14 +81,16 @@ pub struct Heap {
     chunks: Mutex<Chunks>,
     /// On all chunks together, the collector's copies included.
     limit: usize,
+    /// Whether every collection is full, and so finds out how much is alive.
+    is_measured: bool,
     full: AtomicBool,
     collections: AtomicU64,
 }
 
 impl Heap {
-    pub fn new(limit: usize) -> Heap {
+    pub fn new(limit: usize, is_measured: bool) -> Heap {
         let chunks = Mutex::new(Chunks { threshold: MIN_ALLOWANCE, ..Chunks::default() });
-        Heap { chunks, limit, full: AtomicBool::new(false), collections: AtomicU64::new(0) }
+        Heap { chunks, limit, is_measured, full: AtomicBool::new(false), collections: AtomicU64::new(0) }
     }
 
     /// A collection must find room for a copy of everything.
@@ -101,7 +103,7 @@ impl Heap {
     }
 
     pub fn wants_full_collection(&self) -> bool {
-        self.chunks.lock().expect(NOT_POISONED).wants_full_collection
+        self.is_measured || self.chunks.lock().expect(NOT_POISONED).wants_full_collection
     }
 
     /// Each collection ends every [`Region`].
@@ -188,7 +190,8 @@ impl Heap {
         chunks.wants_full_collection = kept_bytes > chunks.max_kept_bytes;
 
         // The next collection does the young objects' work again, so it must not come too soon.
-        let again = young_bytes + large_bytes + size_of_val(&*old.remembered);
+        let again =
+            if self.is_measured { kept_bytes } else { young_bytes + large_bytes + size_of_val(&*old.remembered) };
         let allowance = allowance_beside(again).max(chunks.old_bytes.min(ALLOWANCE_BESIDE_OLD)).min(room);
         chunks.threshold = chunks.used_bytes + allowance;
         (chunks.old, chunks.condemned_bytes) = (old, 0);

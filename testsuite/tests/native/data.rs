@@ -188,3 +188,13 @@ fn constant_data_are_in_an_executable() {
     let ran = hopi_testsuite::run(&mut std::process::Command::new(scratch.path("main"))).expect_status(0);
     assert_eq!(ran.lines(), ["[(-1, \"é\", {x = #A([]), y = #B})]"]);
 }
+
+#[test]
+fn stats_find_a_growing_list_alive_in_few_collections() {
+    let source = nested("Wrap", "[n, ..x]") + "main = new k. (Wrap(1000000, [], k) | k?(_))";
+    let stderr = run_source(&source, &["--stats", "HOPI_GC_STRESS=0"]).expect_status(0).stderr;
+    let count = |name| stderr.lines().find_map(|line| line.strip_prefix(name)?.parse::<usize>().ok()).unwrap();
+    // The list takes 24 MB in the end, and may grow fivefold between two collections.
+    assert!((24_000_000 / 6..=24_100_000).contains(&count("peak live bytes: ")), "{stderr}");
+    assert!(count("collections: ") <= 4, "{stderr}");
+}
