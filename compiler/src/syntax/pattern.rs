@@ -21,9 +21,6 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let kind = self.nested(Self::pattern_kind)?;
         let span = self.since(start);
-        if !matches!(kind, PatternKind::Name(_)) {
-            self.refuse_in_encoding(span, "a pattern for a binder")?;
-        }
         Ok(Pattern { kind, span, annotation: self.annotation()? })
     }
 
@@ -116,7 +113,7 @@ impl<'a> Parser<'a, '_> {
         match self.peek_second() {
             Token::LeftParen | Token::Ident | Token::LeftBracket if self.is_followed_by_arms() => true,
             Token::LeftParen => false,
-            _ if self.is_encoding() => false,
+            _ if self.is_encoding() => self.is_followed_by_arms(),
             Token::Ident => !self.is_word(after, "by") && !self.starts_named_item(after),
             next => next.starts_expression(),
         }
@@ -149,7 +146,6 @@ impl<'a> Parser<'a, '_> {
 
     pub(super) fn case(&mut self) -> Parsed<ProcKind<'a>> {
         let start = self.span();
-        self.refuse_in_encoding(start, "`case`")?;
         self.advance();
         let subject = self.boxed(Self::expression)?;
         self.word("of", CASE)?;

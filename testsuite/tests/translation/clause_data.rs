@@ -39,6 +39,25 @@ fn a_pattern_matches_data_as_they_are_written() {
 }
 
 #[test]
+fn a_right_side_has_case_and_patterns() {
+    let unpacked = "a?(whole).if whole is #M(_, _) then let m = whole.0 in let n = whole.1 in b!(n) \
+        else let _ = $unmatched(whole) in 0";
+    check("[[ x?(ys..).P ]] = x?(#M(ys..)).[[P]]", "a?(m, n).b!(n)", unpacked);
+    let arms = "[[ x!(v) ]] = case v of { [{n = k}, .._] if k > 0 => x!(k), _ => 0 }";
+    let written_out =
+        "let subject = [{n = 1}] in [subject is #Cons(_, _) and subject.0.n > 0] let k = subject.0.n in a!(k)";
+    check(arms, "a!([{n = 1}])", written_out);
+
+    let clauses = "source without abstractions
+        def Give((to, v)) = case (v, 1) of { (_, 0) => 0, (w, 1) => to!(w) }
+        [[ x!(vs..).P ]] = new $w. (x!($w).[[P]] | Give(($w, [vs..])))
+        [[ x?(ys..).P ]] = x?($w).$w?(list).let [ys..] = list in [[P]]";
+    let scratch = Scratch::with("my.enc", clauses);
+    scratch.write("main.hopi", "main = new a, b. (a!(1, b) | a?(n, r).r!().print!(show(n)) | b?())");
+    scratch.hopi(&["verify", "--encoding", "my.enc", "main.hopi"]).expect_status(0);
+}
+
+#[test]
 fn a_clause_sees_a_case_written_out() {
     let clause = "[[ if v is #A(_) then let y = w.0 in P else Q ]] = tau.let y = w in [[P]]";
     check(clause, "a?(m).case m of { #A(n) => b!(n), #B => 0 }", "a?(m).tau.let n = m in b!(n)");
@@ -68,6 +87,9 @@ fn mistakes_with_data_are_found_in_the_file() {
         ("[[ x!(#A(vs.., v)) ]] = 0", 1, "`vs..` must end its list"),
         ("[[ x!([vs.., ..rest]) ]] = 0", 1, "`vs..` must end its list"),
         ("[[ x!(vs..) ]] = x!({all = vs..})", 1, "`vs` is a list of values, and one value belongs here"),
+        ("[[ case e of { _ => P } ]] = [[P]]", 1, "a `case` cannot stand between `[[ ]]`"),
+        ("[[ x?((y, z)).P ]] = 0", 1, "a pattern for a binder cannot stand between `[[ ]]`"),
+        ("[[ x?(ys..).P ]] = x?({all = ys..}).[[P]]", 1, "`ys..` is a list, and one name belongs here"),
         ("[[ x!(v) ]] = x!(#Run({ 0 }))", 1, "the result cannot hold an abstraction"),
         ("[[ x!(#Run({ P })) ]] = [[P]]", 0, "no abstraction stands inside a value"),
         ("[[ x!(#A(vs..)) ]] = 0\n[[ x!(#A(1)) ]] = 0", 0, "this one matches all that it would"),

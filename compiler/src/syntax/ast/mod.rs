@@ -132,7 +132,7 @@ pub enum ProcKind<'a> {
     Let(&'a Pattern<'a>, &'a Expr<'a>, &'a Proc<'a>),
     /// `let … <- … in P`. Not in an `.enc` file.
     Request(&'a Request<'a>, &'a Proc<'a>),
-    /// Not in an `.enc` file. A comma may follow the last arm.
+    /// A comma may follow the last arm.
     Case {
         subject: &'a Expr<'a>,
         arms: &'a [Arm<'a>],
