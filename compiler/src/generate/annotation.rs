@@ -2,8 +2,7 @@
 
 use super::Generator;
 use super::data::{TAGS, variant};
-use super::scope::{Place, Sort};
-use super::wants::Direction;
+use super::scope::{Direction, Place, Sort};
 
 impl Generator {
     /// A type for a binder that is given values of `sort`, and the sort that its variable then has.

@@ -1,7 +1,7 @@
 //! Random prefixes and sums.
 
-use super::scope::{Place, Sort, Variable};
-use super::wants::{Direction, Offer};
+use super::scope::{Direction, Place, Sort, Variable};
+use super::wants::Offer;
 use super::{Generator, restricted};
 
 /// The sum that a prefix is written for.

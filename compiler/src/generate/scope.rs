@@ -1,7 +1,18 @@
 //! Sorts, and what the generator knows about the place that it is filling.
 
 use super::names;
-use super::wants::Direction;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    Output,
+    Input,
+}
+
+impl Direction {
+    pub fn opposite(self) -> Direction {
+        if self == Direction::Output { Direction::Input } else { Direction::Output }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Sort {

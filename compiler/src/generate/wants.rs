@@ -1,18 +1,6 @@
 //! The prefixes written so far: which still lack a partner, and which partners would never stop.
 
-use super::scope::{Place, Sort, Variable};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
-    Output,
-    Input,
-}
-
-impl Direction {
-    fn opposite(self) -> Direction {
-        if self == Direction::Output { Direction::Input } else { Direction::Output }
-    }
-}
+use super::scope::{Direction, Place, Sort, Variable};
 
 /// The partner that a prefix needs.
 struct Want {

@@ -1,6 +1,5 @@
-//! The operations on data in a table, and its arms. They are those of a term, with the tags and labels spelled out.
+//! The operations on data in a table. They are those of a term, with the tags and labels spelled out.
 
-use super::table::{Constant, Form, Slot, Value};
 use crate::session::Session;
 use crate::term::{Constructor, DataOp, Field};
 
@@ -18,25 +17,6 @@ pub enum Operation {
     Project(String),
     Is(Tag, usize),
     Part(usize),
-}
-
-#[derive(Debug)]
-pub struct Arm {
-    pub shape: Shape,
-    pub guard: Option<Value>,
-    pub body: Form,
-}
-
-/// A pattern for a value at run time. The word *pattern* is taken by the left side of a clause.
-#[derive(Debug)]
-pub enum Shape {
-    Any(Slot),
-    /// `ys..`, with a part for each of those binders.
-    All(Slot),
-    Constant(Constant),
-    Made(Tag, Vec<Shape>),
-    List(Vec<Shape>, Option<Box<Shape>>),
-    Form(Vec<(String, Shape)>),
 }
 
 impl Operation {

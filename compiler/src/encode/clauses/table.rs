@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::operation::{Arm, Operation};
+use super::operation::{Operation, Tag};
 use crate::encode::claim::Claim;
 use crate::encode::fragment::{Feature, Fragment};
 use crate::source::Span;
@@ -168,6 +168,25 @@ pub enum FormKind {
     Call(usize, Vec<Value>),
     /// One of [`Table::functions`], its term and its arguments.
     Translate(usize, Box<Form>, Vec<Value>),
+}
+
+#[derive(Debug)]
+pub struct Arm {
+    pub shape: Shape,
+    pub guard: Option<Value>,
+    pub body: Form,
+}
+
+/// A pattern for a value at run time. The word *pattern* is taken by the left side of a clause.
+#[derive(Debug)]
+pub enum Shape {
+    Any(Slot),
+    /// `ys..`, with a part for each of those binders.
+    All(Slot),
+    Constant(Constant),
+    Made(Tag, Vec<Shape>),
+    List(Vec<Shape>, Option<Box<Shape>>),
+    Form(Vec<(String, Shape)>),
 }
 
 #[derive(Debug)]

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::matching::literal;
 use super::{Expanded, Expander, Frame, Term};
-use crate::encode::clauses::operation::{Arm, Shape, constructor};
-use crate::encode::clauses::table::Value;
+use crate::encode::clauses::operation::constructor;
+use crate::encode::clauses::table::{Arm, Shape, Value};
 use crate::session::{Session, deep};
 use crate::term::rewrite::Rewrite;
 use crate::term::{BinaryOp, Builtin, CONS, Constructor, DataOp, Expr, ExprKind, NIL, Name, Proc, Source, Var};

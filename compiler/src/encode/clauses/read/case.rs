@@ -2,8 +2,7 @@
 
 use super::body::Reader;
 use super::names::Mode;
-use crate::encode::clauses::operation::{Arm, Shape};
-use crate::encode::clauses::table::{Form, FormKind, Slot, Use, Value, ValueKind};
+use crate::encode::clauses::table::{Arm, Form, FormKind, Shape, Slot, Use, Value, ValueKind};
 use crate::session::deep;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, Pattern, PatternKind};
