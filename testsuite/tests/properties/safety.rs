@@ -8,10 +8,10 @@ use fastrand::Rng;
 use hopi::check::explore;
 use hopi::generate::{Recipe, program, shrink};
 use hopi::pipeline;
-use hopi::resolve::NoFiles;
+use hopi::resolve::{NoFiles, desugar};
 use hopi::search::Settings;
 use hopi::session::Session;
-use hopi::source::{FileId, SourceFile};
+use hopi::source::{Dialect, FileId, SourceFile};
 use hopi::syntax::lexer::tokens;
 
 const MUTANTS_PER_PROGRAM: usize = 12;
@@ -89,7 +89,9 @@ fn type_errors(source: &str) -> Option<Vec<String>> {
     let session = Session::default();
     let root = session.add_file(SourceFile::new("mutant.hopi", source.as_bytes()));
     let checked = pipeline::check(&session, root, &NoFiles).ok()?;
-    let explored = explore(&session, &checked.program, &Settings::with_max_states(MAX_STATES));
+    // In a `.hopi` file the last arm has no test, so a wrong tag would pass unseen.
+    let (tested, _) = desugar(&session, &checked.written, Dialect::FirstOrder).expect("it was written out before");
+    let explored = explore(&session, &tested, &Settings::with_max_states(MAX_STATES));
     let errors = (0..explored.outcomes.len()).filter_map(|outcome| explored.error(outcome));
     Some(errors.filter(|error| !ALLOWED.iter().any(|allowed| error.contains(allowed))).collect())
 }
