@@ -2,6 +2,7 @@
 
 use super::imports::{ImportEdge, import_leading_to};
 use super::scope::{Binder, Meaning, Scope};
+use super::std_modules::hint_to_import;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::session::Session;
 use crate::source::{Dialect, Span};
@@ -47,7 +48,7 @@ impl Role {
     }
 }
 
-/// Only a `thorough` error searches the scope for a similar name, which takes time.
+/// Only a `thorough` error searches the library, and the scope for a similar name, which takes time.
 pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, role: Role, thorough: bool) -> Diagnostic {
     let name = session.text(ident.name);
     let error = Diagnostic::error(ident.span, format!("nothing binds `{name}`"));
@@ -68,8 +69,12 @@ pub(super) fn unbound(session: &Session, scope: &Scope, ident: Ident, role: Role
         };
         return error.related(session.binder(var), format!("the scope of this `{name}` has ended")).hint(hint);
     }
-    let similar = || thorough.then(|| scope.closest(session, name, |meaning| role.admits(meaning))).flatten();
-    let hint = hint_for_word(name).or_else(|| similar().map(|similar| format!("did you mean `{similar}`?")));
+    let search = || {
+        let similar = || scope.closest(session, name, |meaning| role.admits(meaning));
+        let import = (role != Role::Channel).then(|| hint_to_import(&["def", "const"], name)).flatten();
+        import.or_else(|| similar().map(|similar| format!("did you mean `{similar}`?")))
+    };
+    let hint = hint_for_word(name).or_else(|| thorough.then(search).flatten());
     error.hint(hint.unwrap_or_else(|| role.how_to_bind(name)))
 }
 

@@ -15,3 +15,13 @@ pub const STD_MODULES: &[(&str, &str)] = &[
     ("std/string", include_str!("../../std/string.hopi")),
     ("std/typed_objects", include_str!("../../std/typed_objects.hopi")),
 ];
+
+/// The hint for a name that nothing binds, if a module declares it by one of these `keywords`.
+pub(super) fn hint_to_import(keywords: &[&str], name: &str) -> Option<String> {
+    let declares = |line: &str| {
+        let mut words = line.split([' ', '(']);
+        words.next().is_some_and(|word| keywords.contains(&word)) && words.next() == Some(name)
+    };
+    let (path, _) = STD_MODULES.iter().find(|(_, text)| !name.starts_with('_') && text.lines().any(declares))?;
+    Some(format!("`{name}` is in the library; add `import \"{path}\"`"))
+}

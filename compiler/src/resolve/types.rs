@@ -2,6 +2,7 @@
 
 use super::body::Resolver;
 use super::scope::{Binder, Meaning};
+use super::std_modules::hint_to_import;
 use super::type_cycles::Head;
 use crate::diagnostic::{self, Diagnostic, closest, counted};
 use crate::session::deep;
@@ -107,13 +108,14 @@ impl<'a> Resolver<'a, '_> {
     fn unknown_type(&self, ident: Ident) -> Diagnostic {
         let name = self.session.text(ident.name);
         let known = self.type_scope.items.keys().map(|&(_, name)| self.session.text(name));
-        let similar = || closest(name, known.chain(BASIC.map(|(spelling, _)| spelling)));
+        let search = || {
+            let similar = || closest(name, known.chain(BASIC.map(|(spelling, _)| spelling)));
+            hint_to_import(&["type"], name).or_else(|| similar().map(|similar| format!("did you mean `{similar}`?")))
+        };
         let hint = match name {
             "out" | "proc" => format!("list what it takes: `{name}(int)`, or `{name}()` for nothing"),
             "list" | "List" => "the type of a list is `[int]`".to_owned(),
-            _ if let Some(similar) = (self.errors.len() < diagnostic::MAX_SHOWN).then(similar).flatten() => {
-                format!("did you mean `{similar}`?")
-            }
+            _ if let Some(hint) = (self.errors.len() < diagnostic::MAX_SHOWN).then(search).flatten() => hint,
             _ => format!("define it with `type {name} = …`; a variable that stands for any type is `'a`"),
         };
         Diagnostic::error(ident.span, format!("there is no type `{name}`")).hint(hint)

@@ -36,13 +36,12 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Clauses see a program whose sugar is gone, and their results have none either.
-    pub(super) fn refuse_in_encoding(&self, span: Span, what: &str) -> Parsed<()> {
+    /// For the sugar that neither side of a clause has.
+    pub(super) fn refuse_in_encoding(&self, span: Span, what: &str, hint: &str) -> Parsed<()> {
         if !self.is_encoding() {
             return Ok(());
         }
-        let error = Diagnostic::error(span, format!("an encoding cannot have {what}"));
-        Err(error.hint("write it out with `let` and `if`: test a value by `x is #Tag(_)`, and take it apart by `x.0` and `x.label`").into())
+        Err(Diagnostic::error(span, format!("an encoding cannot have {what}")).hint(hint).into())
     }
 
     fn clause(&mut self) -> Parsed<ItemKind<'a>> {

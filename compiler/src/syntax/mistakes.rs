@@ -9,6 +9,9 @@ use crate::source::Span;
 /// The combining marks with which the papers bar the channel of an output.
 const OVERBARS: [char; 2] = ['\u{304}', '\u{305}'];
 
+const INDEXING: &str = "there is no indexing: match a list with `[x, ..rest]`, or call `ListNth` of `std/list`; \
+    a part of a string is `slice(s, from, to)`";
+
 impl Parser<'_, '_> {
     /// A better error than the parser's, if a word near the cursor explains why the item at `first` failed.
     pub(super) fn misspelled_word(&self, first: usize) -> Option<Diagnostic> {
@@ -54,7 +57,15 @@ impl Parser<'_, '_> {
     /// What a token that is out of place means in other notations.
     pub(super) fn hint_for_misplaced(&self) -> Option<&'static str> {
         let is_spaced = || self.tokens[self.next + 1].1.start != self.span().end;
+        let before = self.next.checked_sub(1).map(|index| self.tokens[index]);
+        let touches_name = before.is_some_and(|(token, span)| token == Token::Ident && span.end == self.span().start);
         match self.peek() {
+            Token::RightParen | Token::RightBracket | Token::RightBrace
+                if matches!(before, Some((Token::Comma, _))) =>
+            {
+                Some("remove the comma before it; only the arms of a `case` may end with one")
+            }
+            Token::LeftBracket if touches_name && !self.is_encoding() => Some(INDEXING),
             Token::Hash if self.peek_second() != Token::Ident || is_spaced() => Some("a comment starts with `//`"),
             Token::TypeVariable => hint_for_character('\''),
             Token::Colon if self.peek_second() == Token::Colon => Some("a list with a first item is `[x, ..rest]`"),

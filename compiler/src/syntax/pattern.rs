@@ -91,7 +91,11 @@ impl<'a> Parser<'a, '_> {
     fn request(&mut self, results: &'a [Pattern<'a>]) -> Parsed<ProcKind<'a>> {
         let arrow = self.span();
         self.next += 2;
-        self.refuse_in_encoding(self.since(arrow), "`<-`")?;
+        self.refuse_in_encoding(
+            self.since(arrow),
+            "`<-`",
+            "write it out: `let x <- c!(a) in P` is `new r. c!(a, r).r?(x).P`",
+        )?;
         let start = self.span();
         let callee = self.subject().map_err(|error| error.hint(REQUEST))?;
         let is_output = self.eat(Token::Bang);

@@ -70,7 +70,11 @@ impl<'a> Parser<'a, '_> {
         let head = self.ident()?;
         let mut labels = Vec::new();
         for _ in 0..count {
-            self.refuse_in_encoding(self.span(), "a projection as a subject")?;
+            self.refuse_in_encoding(
+                self.span(),
+                "a projection as a subject",
+                "name it first: `let c = x.label in c!(v)`",
+            )?;
             self.descend()?;
             self.advance();
             labels.push(self.ident()?);

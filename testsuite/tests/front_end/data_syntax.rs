@@ -75,15 +75,60 @@ fn each_kind_of_file_has_its_own_constructs() {
     check_errors_in("test.pi", "type T = int", &["only a `.hopi` file can have types @ type"]);
     let call = "a first-order program cannot pass the rest of a process to a call @ F()";
     check_errors_in("test.pi", "def F(k) = 0 main = let x <- F() in 0", &[call]);
-    for (body, what) in [
-        ("case x of { _ => 0 }", "`case`"),
-        ("x?((a, b))", "a pattern for a binder"),
-        ("let y <- x!() in 0", "`<-`"),
-        ("x.a!()", "a projection as a subject"),
-    ] {
+    for (body, what) in [("let y <- x!() in 0", "`<-`"), ("x.a!()", "a projection as a subject")] {
         let error = hopi::emit("test.enc", &format!("def F(x) = {body}"), Stage::Ast).expect_err("it is refused");
         assert!(error.to_string().starts_with(&format!("error: an encoding cannot have {what}\n")), "{error}");
     }
+}
+
+#[track_caller]
+fn check_hint(source: &str, hint: &str) {
+    let error = hopi::emit("test.hopi", source, Stage::Sorts).expect_err("it is refused").to_string();
+    assert!(error.contains(&format!("= hint: {hint}")) && error.matches("error: ").count() == 1, "{error}");
+}
+
+#[test]
+fn only_arms_end_with_a_comma() {
+    for item in [
+        "const k = [1, 2,]",
+        "const k = {x = 1,\n}",
+        "const k = (1,)",
+        "const k = #A(1, )",
+        "def F([x,], y) = 0",
+        "def F({a = x,}) = 0",
+        "def F(x,) = 0",
+        "type T = {x: int,}",
+        "type T = chan(int,)",
+    ] {
+        check_hint(item, "remove the comma before it");
+    }
+}
+
+#[test]
+fn an_index_is_pointed_to_patterns_and_the_library() {
+    for body in [
+        "exit!(xs[0])",
+        "let x = xs[0] in 0",
+        "if xs[0] then 0 else 0",
+        "[xs.items[0] == 1] 0",
+        "case xs[0] of { _ => 0 }",
+        "F([xs[0], 1])",
+        "F({x = xs[0]})",
+    ] {
+        check_hint(&format!("def F(xs) = {body}"), "there is no indexing");
+    }
+}
+
+#[test]
+fn a_name_of_the_library_asks_for_its_import() {
+    check_hint(
+        "main = let n <- ListLength([1]) in exit!(n)",
+        "`ListLength` is in the library; add `import \"std/list\"`",
+    );
+    check_hint("const k = MapEmpty", "`MapEmpty` is in the library; add `import \"std/map\"`");
+    check_hint("chan c: chan(Map(int, int))", "`Map` is in the library; add `import \"std/map\"`");
+    check_hint("main = Map(1)", "define a process");
+    check_hint("main = _ListCount(1)", "define a process");
 }
 
 #[test]
