@@ -148,8 +148,8 @@ impl Search<'_> {
                 let (closed, was_possible) = (self.closed.len(), self.is_possible);
                 let names_all =
                     |tags: &[(Symbol, Written)]| tags.iter().all(|(tag, _)| self.positions[0].tags.contains_key(tag));
-                self.is_possible &=
-                    !self.positions[position].is_list() && !(position == 0 && self.declared.is_some_and(names_all));
+                let is_declared_in_full = position == 0 && self.declared.is_some_and(names_all);
+                self.is_possible &= !self.positions[position].is_list() && !is_declared_in_full;
                 if others.is_empty() || self.missed(others).is_some() {
                     self.closed.truncate(closed);
                     self.closed

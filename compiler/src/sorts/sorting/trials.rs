@@ -101,7 +101,7 @@ impl Sorting {
                 let members = Vec::from_iter(others.into_iter().chain(open.map(|member| Some(&member.name))));
                 let accepts = |change| {
                     let sender = Sender { session, sorting: self, span: session.binder(channel), unknowns: Vec::new() };
-                    sender.is_accepted(program, channel, &place, change)
+                    sender.passes_check(program, channel, &place, change)
                 };
                 // A capability may forbid every output.
                 let is_tried =
@@ -177,7 +177,7 @@ struct Sender<'s, 'a> {
 }
 
 impl<'a> Sender<'_, 'a> {
-    fn is_accepted(
+    fn passes_check(
         mut self,
         program: &Program<'a, Source>,
         channel: Var,
