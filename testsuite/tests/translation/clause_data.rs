@@ -48,6 +48,10 @@ fn a_right_side_has_case_and_patterns() {
         "let subject = [{n = 1}] in [subject is #Cons(_, _) and subject.0.n > 0] let k = subject.0.n in a!(k)";
     check(arms, "a!([{n = 1}])", written_out);
 
+    // The parts are taken from the outer `y`, although the first of them hides it.
+    let hiding = "a?(n).[n is (_, _)] let n_2 = n.0 in let k = n.1 in k!().b!(n_2)";
+    check("[[ x?(y).P ]] = x?(y).case y of { (y, k) => k!().[[P]], _ => 0 }", "a?(n).b!(n)", hiding);
+
     let clauses = "source without abstractions
         def Give((to, v)) = case (v, 1) of { (_, 0) => 0, (w, 1) => to!(w) }
         [[ x!(vs..).P ]] = new $w. (x!($w).[[P]] | Give(($w, [vs..])))
@@ -90,6 +94,7 @@ fn mistakes_with_data_are_found_in_the_file() {
         ("[[ case e of { _ => P } ]] = [[P]]", 1, "a `case` cannot stand between `[[ ]]`"),
         ("[[ x?((y, z)).P ]] = 0", 1, "a pattern for a binder cannot stand between `[[ ]]`"),
         ("[[ x?(ys..).P ]] = x?({all = ys..}).[[P]]", 1, "`ys..` is a list, and one name belongs here"),
+        ("[[ x!(v) ]] = case v of { {a = b, a = c} => 0 }", 1, "the label `a` stands twice here"),
         ("[[ x!(v) ]] = x!(#Run({ 0 }))", 1, "the result cannot hold an abstraction"),
         ("[[ x!(#Run({ P })) ]] = [[P]]", 0, "no abstraction stands inside a value"),
         ("[[ x!(#A(vs..)) ]] = 0\n[[ x!(#A(1)) ]] = 0", 0, "this one matches all that it would"),

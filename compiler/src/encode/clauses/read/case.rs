@@ -1,5 +1,7 @@
 //! Resolves `case`, and patterns in the place of binders. Only a right side or a `def` has them.
 
+use rustc_hash::FxHashSet;
+
 use super::body::Reader;
 use super::names::Mode;
 use crate::encode::clauses::table::{Arm, Form, FormKind, Shape, Slot, Use, Value, ValueKind};
@@ -64,9 +66,15 @@ impl Reader<'_, '_> {
             PatternKind::List(items, rest) => {
                 Shape::List(self.shapes(items, slots), rest.map(|rest| Box::new(self.shape(rest, slots, false))))
             }
-            PatternKind::Form(fields) => Shape::Form(
-                fields.iter().map(|(label, part)| (self.word(*label), self.shape(part, slots, false))).collect(),
-            ),
+            PatternKind::Form(fields) => {
+                let mut seen = FxHashSet::default();
+                for &(label, _) in fields.iter().filter(|(label, _)| !seen.insert(label.name)) {
+                    let title = format!("the label `{}` stands twice here", self.text(label));
+                    self.error(label.span, title, "remove or rename one of them");
+                }
+                let field = |(label, part): &(Ident, Pattern)| (self.word(*label), self.shape(part, slots, false));
+                Shape::Form(fields.iter().map(field).collect())
+            }
         })
     }
 
