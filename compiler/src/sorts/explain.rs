@@ -112,7 +112,10 @@ impl Mismatch<'_> {
             (_, [Some(Int), Some(String)], _) => "`int(…)` reads an integer from a string",
             (_, [Some(String), Some(Int | Bool)], _) => "`show(…)` makes a string of an integer or a boolean",
             (_, [Some(String), Some(Tuple | Form | Variant)], Subject::Operand("len")) => {
-                "`len` counts the characters of a string"
+                "`len` counts the characters of a string; `ListLength` of `std/list` counts the items of a list"
+            }
+            (_, [Some(String), Some(Tuple | Form | Variant)], Subject::Operand("++")) => {
+                "`show(…)` makes a string of data; `ListAppend` of `std/list` joins two lists"
             }
             (_, [Some(Form), Some(Tuple)], Subject::Operand(_)) => {
                 "a pattern takes a tuple apart, as in `let (a, b) = pair in …`"

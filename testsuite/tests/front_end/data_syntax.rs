@@ -120,6 +120,12 @@ fn an_index_is_pointed_to_patterns_and_the_library() {
 }
 
 #[test]
+fn a_string_operation_on_a_list_is_pointed_to_the_library() {
+    check_hint("main = exit!(len([1]))", "`len` counts the characters of a string; `ListLength`");
+    check_hint("main = print!(\"a\" ++ [2])", "`show(…)` makes a string of data; `ListAppend`");
+}
+
+#[test]
 fn a_name_of_the_library_asks_for_its_import() {
     check_hint(
         "main = let n <- ListLength([1]) in exit!(n)",
