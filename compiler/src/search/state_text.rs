@@ -20,7 +20,7 @@ const MAX_UNFOLDED: usize = 200;
 const MAX_UNNAMED_DATA: usize = 1000;
 
 /// The text of a state, on lines of about `width` characters. Beside the program's definitions it can be run, unless it
-/// holds a name that an observer has learnt.
+/// holds a name that an observer has learnt. Patterns and constants show as `desugar` has written them out.
 pub fn state_text<'a, C: Calculus>(
     session: &'a Session,
     names: &mut Names<'a>,

@@ -85,6 +85,19 @@ fn the_text_of_a_state_behaves_as_that_state() {
 }
 
 #[test]
+fn a_state_with_patterns_and_constants_runs_beside_the_translated_definitions() {
+    let text = "const rest = [2, 3]
+        def Send(c, n) = tau.c!([n, ..rest])
+        main = new c. (Send(c, 1) | c?(m).case m of { [x, y, .._] => print!(show((x, y))), _ => 0 })";
+    let (session, scratch) = (Session::default(), Scratch::with("p.hopi", text));
+    let source = checked(&session, text);
+    let state = Stepper::new(&session, &source.program, &Settings::default()).unwrap().text(&session, &source.program);
+    let translation = scratch.hopi(&["emit", "pi", "p.hopi"]).expect_status(0).stdout;
+    scratch.write("state.pi", format!("{}main = {state}", translation.split("main =").next().unwrap()));
+    assert_eq!(scratch.hopi(&["run", "state.pi"]).expect_status(0).lines(), ["(1, 2)"]);
+}
+
+#[test]
 fn the_text_of_a_state_has_no_definition_that_the_file_lacks() {
     let session = Session::default();
     let source = checked(&session, "def Ask(c, n) = c?(m).tau.c!(m + n)  main = new a. (Ask(a, 1) + tau)");
