@@ -134,7 +134,7 @@ impl Worker {
             if index == groups.len() { groups.push((*wait, 1)) } else { groups[index].1 += 1 }
         }
         groups.sort_by_cached_key(|(wait, _)| {
-            (self.program.site_of(wait.process).replicated, in_source_order(&self.place(Some(wait.branch))))
+            (self.program.site_of(wait.process).replicated != 0, in_source_order(&self.place(Some(wait.branch))))
         });
 
         let count = HashSet::<Object>::from_iter(waits.iter().map(|wait| wait.process)).len();

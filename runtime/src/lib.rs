@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 pub mod abi;
+mod backlog;
 mod calls;
 mod cgroup;
 mod commit;
@@ -20,11 +21,13 @@ mod queue;
 mod schedule;
 mod settings;
 mod sharing;
+mod stacks;
 mod start;
 mod stdio;
 mod strings;
 #[cfg(test)]
 mod testing;
+mod turns;
 mod walls;
 mod worker;
 mod world;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
 
 use crossbeam_deque::Injector;
 
+use crate::backlog::Backlog;
 use crate::diagnose::Observations;
 use crate::heap::Heap;
 use crate::image::Program;
@@ -12,6 +13,7 @@ use crate::object::Object;
 use crate::pool::Pool;
 use crate::settings::{Diagnostics, Settings};
 use crate::sharing::FuelUsage;
+use crate::stacks::Stacks;
 use crate::world::Input;
 
 pub struct Machine {
@@ -31,6 +33,8 @@ pub struct Machine {
     pub sharing: AtomicBool,
     /// For each worker, the runnable processes that the others may steal.
     pub shared_queues: Box<[Injector<Object>]>,
+    pub shared_stacks: Mutex<Stacks>,
+    pub backlog: Backlog,
     pub usage: Mutex<FuelUsage>,
 }
 
@@ -48,6 +52,8 @@ impl Machine {
             pool: Pool::new(settings.threads),
             sharing: AtomicBool::new(false),
             shared_queues: (0..settings.threads).map(|_| Injector::new()).collect(),
+            shared_stacks: Mutex::default(),
+            backlog: Backlog::default(),
             usage: Mutex::default(),
             settings,
         }

@@ -2,8 +2,7 @@
 //!
 //! A *time slice* runs until its fuel is burnt. Within one, the process that was woken last runs first,
 //! from the *run stack*, which keeps a chain of hand-offs in the cache and a tree of processes small.
-//! A *turn* is mostly one slice long, and always bounded. At its end, all that is on the stack goes to
-//! the back of the *run queue*, so every runnable process gets a turn. `fairness` does the rest.
+//! `turns` says who gets the next slice, so that every runnable process has one. `fairness` does the rest.
 
 use std::sync::atomic::Ordering;
 
@@ -14,14 +13,11 @@ use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::pool::Rest;
 use crate::sharing::drain;
+use crate::stacks::Stack;
 use crate::stdio;
+use crate::sync::NOT_POISONED;
 use crate::worker::Worker;
 
-/// A turn with so many processes on its stack is probably working down a tree. Sending them all to
-/// the queue would start all their subtrees at once, so it goes on for more slices, up to this fuel.
-/// With still more, it is a loop that spawns, and its children should run before it goes on.
-const TREE_STACK: std::ops::Range<usize> = 8..256;
-const MAX_TURN_BYTES: usize = 16 << 20;
 /// How much fuel is burnt between two looks at the outside world.
 const POLL_BYTES: usize = 256 << 10;
 /// What a slice counts for, however short it is.
@@ -35,19 +31,16 @@ impl Worker {
         let machine = self.machine;
         loop {
             machine.pool.safepoint();
-            let Some(task) = self.next_task() else {
-                if machine.pool.rest() == Rest::Last {
-                    self.refresh();
-                    if !self.wait_for_input() {
-                        self.report_stuck();
-                        self.finish(0);
-                    }
-                }
-                continue;
-            };
             self.refresh();
-            self.run_slice(task);
-            self.after_slice();
+            if self.take_turn() {
+                self.after_turn();
+            } else if machine.pool.rest() == Rest::Last {
+                self.refresh();
+                if !self.wait_for_input() {
+                    self.report_stuck();
+                    self.finish(0);
+                }
+            }
         }
     }
 
@@ -56,30 +49,34 @@ impl Worker {
     pub fn refresh(&mut self) {
         self.notice_collections();
         self.sharing = self.machine.sharing.load(Ordering::Relaxed);
-        self.registers.slow_path = u64::from(self.sharing || self.observed || self.machine.settings.seed.is_some());
     }
 
     #[inline]
-    fn next_task(&mut self) -> Option<Object> {
-        if self.machine.settings.seed.is_some() && !self.local_queue.is_empty() {
-            return self.local_queue.swap_remove_back(self.random.usize(..self.local_queue.len()));
-        }
-        self.saved_stack.pop().or_else(|| self.local_queue.pop_front()).or_else(|| self.take_shared())
+    pub fn takes_single_steps(&self) -> bool {
+        self.machine.settings.single_steps()
     }
 
+    /// The fuel for the slices of a turn.
     #[inline]
-    fn run_slice(&mut self, task: Object) {
+    pub fn slice_bytes(&mut self) -> usize {
         // A varying length keeps a loop from being cut at the same point each time, which could starve a prefix.
-        let bytes = if self.machine.settings.single_steps() {
-            0
-        } else {
-            self.random.usize(MAX_SLICE_BYTES / 2..MAX_SLICE_BYTES)
-        };
+        if self.takes_single_steps() { 0 } else { self.random.usize(MAX_SLICE_BYTES / 2..MAX_SLICE_BYTES) }
+    }
+
+    /// What is runnable at the end goes on the `stack`.
+    #[inline]
+    pub fn run_slice(&mut self, task: Object, bytes: usize, stack: &mut Stack) {
+        let is_watched = self.machine.backlog.is_watched();
+        self.registers.slow_path =
+            u64::from(self.sharing || self.observed || is_watched || self.machine.settings.seed.is_some());
         self.refuel(bytes);
         let mut next = Some(task);
         while let Some(task) = next.take().or_else(|| if self.registers.fuel < 0 { None } else { self.pop() }) {
             let site = self.program.site_of(task);
             if site.branch_count > 0 {
+                if is_watched {
+                    self.multiply_if_behind(task, site, stack);
+                }
                 self.offer(task, site);
             } else if task.kind() == Kind::Offer {
                 self.resume_deferred(task);
@@ -94,31 +91,16 @@ impl Worker {
         let (burnt_bytes, offers) = fuel::split(fuel::bytes(bytes) - self.registers.fuel);
         let spent_bytes = burnt_bytes + SLICE_OVERHEAD_BYTES;
         self.usage.record(spent_bytes, offers);
-
-        self.save_stack();
-        self.turn_bytes += spent_bytes;
         self.clock += spent_bytes;
-        let is_in_a_tree = TREE_STACK.contains(&self.saved_stack.len()) && self.turn_bytes <= MAX_TURN_BYTES;
-        if !is_in_a_tree || self.sharing || self.machine.settings.single_steps() {
-            self.end_turn();
+        if is_watched {
+            self.machine.backlog.count_watched(spent_bytes);
         }
-    }
-
-    /// Moves the saved stack to the back of the queue.
-    pub fn end_turn(&mut self) {
-        // A chain of hand-offs keeps its order, so that a sum does not overtake the server that it woke.
-        // A deeper stack goes oldest first, so that children run before the loop that spawns them.
-        if self.saved_stack.len() < TREE_STACK.start {
-            self.saved_stack.reverse();
-        }
-        (0..self.saved_stack.len()).for_each(|index| self.enqueue(self.saved_stack[index]));
-        self.saved_stack.clear();
-        self.turn_bytes = 0;
+        self.save_stack(stack);
     }
 
     /// It pauses at most once, and last: after a pause, this worker may no longer be one that runs.
     #[inline]
-    fn after_slice(&mut self) {
+    fn after_turn(&mut self) {
         let machine = self.machine;
         let mut wants_solo = false;
         if self.usage.bytes >= POLL_BYTES {
@@ -126,7 +108,7 @@ impl Worker {
             self.answer_input();
             wants_solo = self.review_sharing();
         }
-        if self.sharing && machine.shared_queues[self.number].len() > 1 {
+        if self.sharing && self.waiting_turns() > 1 {
             machine.pool.wake_one();
         }
         if machine.heap.wants_collection() || machine.settings.stress {
@@ -136,13 +118,15 @@ impl Worker {
         }
     }
 
-    /// Every other worker is stopped, and has all its processes in its shared queue.
+    /// Every other worker is stopped, and has all its processes in its shared queue or the shared stacks.
     fn collect(&mut self) {
         let machine = self.machine;
         let is_full = machine.heap.wants_full_collection()
             || (machine.settings.stress && machine.heap.collections().is_multiple_of(STRESS_FULL_INTERVAL));
         let mut collector = Collector::start(&machine.heap, self.program, is_full);
-        self.local_queue.iter_mut().chain(&mut self.saved_stack).for_each(|task| *task = collector.keep(*task));
+        let stacked = self.stacks.tasks_mut();
+        self.local_queue.iter_mut().chain(stacked).for_each(|task| *task = collector.keep(*task));
+        machine.shared_stacks.lock().expect(NOT_POISONED).tasks_mut().for_each(|task| *task = collector.keep(*task));
         for queue in &machine.shared_queues {
             Vec::from_iter(drain(queue)).into_iter().for_each(|task| queue.push(collector.keep(task)));
         }
@@ -151,6 +135,9 @@ impl Worker {
         }
         machine.input.keep_requests(&mut collector);
         machine.observations.keep_waiters(&mut collector);
+        collector.keep_all_reached();
+        let survivor = machine.backlog.channel().filter(|channel| channel.kind() == Kind::Moved).map(Object::new_place);
+        machine.backlog.review(collector.longest_queues, survivor, self.waiting_turns());
         self.allocate_from(collector.finish(machine.settings.stress));
     }
 }

@@ -48,7 +48,7 @@ pub fn drain(queue: &Injector<Object>) -> impl Iterator<Item = Object> {
 }
 
 impl Worker {
-    /// From this worker's shared queue, or else from another's.
+    /// From this worker's shared queue, or else from another's. It stops looking when there is a stack to run.
     pub fn take_shared(&mut self) -> Option<Object> {
         let machine = self.machine;
         let (before, after) = machine.shared_queues.split_at(self.number);
@@ -58,6 +58,9 @@ impl Worker {
             }
             if let Some(task) = after.iter().chain(before).find_map(steal) {
                 return Some(task);
+            }
+            if machine.shared_stacks.try_lock().is_ok_and(|stacks| stacks.len() > 0) {
+                break;
             }
             machine.pool.safepoint();
             std::hint::spin_loop();
@@ -80,7 +83,7 @@ impl Worker {
         let FuelUsage { bytes, coarse_bytes } = std::mem::take(&mut *window);
         drop(window);
         let percent = 100 * coarse_bytes / bytes;
-        if !self.sharing && percent >= START_SHARING && self.local_queue.len() + self.saved_stack.len() > 1 {
+        if !self.sharing && percent >= START_SHARING && self.waiting_turns() > 1 {
             self.start_sharing();
         }
         self.sharing && percent < KEEP_SHARING
@@ -88,8 +91,8 @@ impl Worker {
 
     /// Only the solo worker runs, so nobody else has to be told: whoever steals a task sees the flag.
     pub fn start_sharing(&mut self) {
-        self.end_turn();
         self.machine.sharing.store(true, Ordering::Relaxed);
+        self.swap_stacks();
         self.refresh();
         while let Some(task) = self.local_queue.pop_front() {
             self.enqueue(task);
@@ -100,5 +103,11 @@ impl Worker {
     pub fn go_solo(&mut self) {
         self.machine.sharing.store(false, Ordering::Relaxed);
         self.local_queue.extend(self.machine.shared_queues.iter().flat_map(drain));
+        self.swap_stacks();
+    }
+
+    /// Of the two, only those that are in use hold anything.
+    fn swap_stacks(&mut self) {
+        std::mem::swap(&mut self.stacks, &mut self.machine.shared_stacks.lock().expect(NOT_POISONED));
     }
 }

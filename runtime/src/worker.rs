@@ -12,7 +12,9 @@ use crate::image::Program;
 use crate::machine::Machine;
 use crate::object::{Object, Value};
 use crate::sharing::FuelUsage;
+use crate::stacks::{Stack, Stacks};
 use crate::stdio;
+use crate::turns::Round;
 
 /// Lies at the bottom of every stack, so that compiled code never tests for an empty one.
 static BOTTOM: Header = Header::of(Kind::Process, site::LEAVE);
@@ -35,10 +37,10 @@ pub struct Worker {
     pub countdown_states: [CountdownState; COUNTDOWNS],
     /// The runnable processes that no other worker can see.
     pub local_queue: VecDeque<Object>,
-    /// The stack of a turn that lasts several time slices, between two of them.
-    pub saved_stack: Vec<Object>,
-    /// The fuel that this turn has burnt.
-    pub turn_bytes: usize,
+    pub stacks: Stacks,
+    /// Empty, and kept only for its capacity.
+    pub spare_stack: Stack,
+    pub round: Round,
     /// All the fuel that this worker has burnt, in bytes.
     pub clock: usize,
     pub usage: FuelUsage,
@@ -83,8 +85,9 @@ impl Worker {
             random,
             countdown_states: [CountdownState::NEW; COUNTDOWNS],
             local_queue: VecDeque::new(),
-            saved_stack: Vec::new(),
-            turn_bytes: 0,
+            stacks: Stacks::default(),
+            spare_stack: Stack::default(),
+            round: Round::default(),
             clock: 0,
             usage: FuelUsage::default(),
             locks: Vec::new(),
@@ -157,11 +160,12 @@ impl Worker {
         })
     }
 
-    /// Moves the stack, oldest first, to where the collector sees it.
-    pub fn save_stack(&mut self) {
+    /// Moves the run stack onto one that can outlast the slice.
+    #[inline]
+    pub fn save_stack(&mut self, saved: &mut Stack) {
         let top = std::mem::replace(&mut self.registers.stack, self.stack_base);
         // SAFETY: everything between the base and the top is a process, and `Object` is its address.
-        self.saved_stack.extend_from_slice(unsafe {
+        saved.extend(unsafe {
             std::slice::from_raw_parts(self.stack_base.cast(), top.offset_from_unsigned(self.stack_base))
         });
     }

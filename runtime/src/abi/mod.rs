@@ -257,7 +257,7 @@ pub struct Site {
     pub branch_count: u32,
     /// The slot that holds the innermost wall of an offer, or [`NONE`].
     pub wall_slot: u32,
-    /// Nonzero for the offer of a replicated process.
+    /// Nonzero for the offer of a replicated process: see [`replicated`].
     pub replicated: u32,
     /// Its place in [`Registers::countdowns`], or [`NONE`] if the offer cannot make another starve.
     pub countdown: u32,
@@ -266,6 +266,13 @@ pub struct Site {
 impl Site {
     pub const EMPTY: Site =
         Site { code: 0, slots: 0, first_branch: 0, branch_count: 0, wall_slot: NONE, replicated: 0, countdown: NONE };
+}
+
+/// The values of [`Site::replicated`].
+pub mod replicated {
+    pub const SINGLE: u32 = 1;
+    /// A server whose record may be copied, and that may have to be: see `backlog`.
+    pub const MULTIPLIABLE: u32 = 2;
 }
 
 pub const NONE: u32 = u32::MAX;

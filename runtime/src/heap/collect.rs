@@ -16,6 +16,13 @@ use crate::queue::{Direction, Queue};
 /// How much of each freed chunk is overwritten under stress, where a chunk is barely used.
 const POISONED_BYTES: usize = 2048;
 
+/// The longest queue that a collection has found, and its channel, unless it is at a gate.
+#[derive(Clone, Copy, Default)]
+pub struct LongestQueue {
+    pub length: usize,
+    pub channel: Option<Object>,
+}
+
 pub struct Collector<'a> {
     heap: &'a Heap,
     program: Program,
@@ -28,6 +35,8 @@ pub struct Collector<'a> {
     /// The old objects whose values have not been looked at.
     unscanned: Vec<Object>,
     remembered: Vec<Object>,
+    /// By [`Direction`].
+    pub longest_queues: [LongestQueue; 2],
 }
 
 impl<'a> Collector<'a> {
@@ -43,6 +52,7 @@ impl<'a> Collector<'a> {
             old: Space::new(Generation::Old, free),
             unscanned: remembered,
             remembered: Vec::new(),
+            longest_queues: Default::default(),
         }
     }
 
@@ -73,8 +83,8 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Copies all that the roots reach, frees the rest, and returns the room left after the young copies.
-    pub fn finish(mut self, poison: bool) -> Region {
+    /// Copies all that the roots reach.
+    pub fn keep_all_reached(&mut self) {
         loop {
             self.scan_old();
             let Some(Region { mut next, end }) = self.young.next_unscanned() else { break };
@@ -83,6 +93,10 @@ impl<'a> Collector<'a> {
                 next = next.wrapping_add(self.scan_young(unsafe { Object::at(next) }));
             }
         }
+    }
+
+    /// Frees what has not been kept, and returns the room left after the young copies.
+    pub fn finish(mut self, poison: bool) -> Region {
         if poison {
             self.condemned.iter_mut().for_each(|chunk| chunk.poison(POISONED_BYTES));
         }
@@ -165,8 +179,8 @@ impl<'a> Collector<'a> {
         let first_value = match object.kind() {
             Kind::Tuple => field::VALUES,
             Kind::Channel | Kind::Gate => {
-                self.keep_waiters(Queue::of(object, Direction::Input));
-                self.keep_waiters(Queue::of(object, Direction::Output));
+                self.keep_waiters(object, Direction::Input);
+                self.keep_waiters(object, Direction::Output);
                 if object.kind() == Kind::Channel && self.program.has_walls() {
                     // A cache must not keep a wall alive.
                     object.set(field::CACHED_WALL, Value::ZERO);
@@ -181,14 +195,20 @@ impl<'a> Collector<'a> {
     }
 
     /// Drops the offers whose process has taken another branch.
-    fn keep_waiters(&mut self, queue: Queue) {
-        let nodes = queue.nodes();
+    fn keep_waiters(&mut self, owner: Object, direction: Direction) {
+        let queue = Queue::of(owner, direction);
+        let (nodes, mut length) = (queue.nodes(), 0);
         queue.clear();
         for node in nodes {
             // The claim may have been moved already, but that overwrites only its header.
             if !node.is_closed_offer() {
                 queue.push(self.copy_young(node));
+                length += 1;
             }
+        }
+        let longest = &mut self.longest_queues[direction as usize];
+        if length > longest.length {
+            *longest = LongestQueue { length, channel: (owner.kind() == Kind::Channel).then_some(owner) };
         }
     }
 }

@@ -5,7 +5,7 @@ mod collect;
 mod space;
 
 pub use chunk::Region;
-pub use collect::Collector;
+pub use collect::{Collector, LongestQueue};
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};

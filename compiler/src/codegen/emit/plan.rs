@@ -128,7 +128,7 @@ impl<'a> Plan<'a> {
         }));
         // Behind one-way walls, the runtime has several queues to be fair to, even without sums.
         let countdown = if self.may_affect_a_sum(id) || self.flow.has_one_way_walls { countdown_of(id) } else { NONE };
-        let site = Site { slots, wall_slot, replicated: offer.replicated.into(), countdown, ..Site::EMPTY };
+        let site = Site { slots, wall_slot, replicated: self.flow.replication_of(id), countdown, ..Site::EMPTY };
         *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
     }
 }

@@ -10,6 +10,7 @@ mod joins;
 mod lower;
 mod mentions;
 mod replicate;
+mod servers;
 mod value;
 
 use hopi_runtime::abi::Action;
