@@ -5,13 +5,14 @@ use std::cell::OnceCell;
 use crate::codegen::{self, Target};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::encode::{Encoding, Translation, Untranslatable, mark};
-use crate::optimise::optimise;
+use crate::optimise::{Sorted, fuse, optimise};
 use crate::resolve::{Loader, desugar, resolve};
 use crate::session::Session;
 use crate::sorts::{self, Sorting, Sorts};
 use crate::source::{Dialect, FileId, Span};
+use crate::term::rewrite::embed;
 use crate::term::walk::callees;
-use crate::term::{self, Formula, Fused, Proc, Program, Source, Var};
+use crate::term::{self, Formula, Fused, Pi, Proc, Program, Source, Var};
 use crate::{lint, syntax};
 
 /// A stage of the compiler that has a text form.
@@ -48,9 +49,18 @@ pub struct Checked<'a> {
 /// How a program is translated and compiled.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// `-O0`: the translation is compiled as it stands.
-    pub literal: bool,
+    pub level: Level,
     pub encoding: Encoding,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Level {
+    /// `-O0`: the translation is compiled as it stands.
+    Literal,
+    /// Every channel of the file is kept, for a report on its run. Only the tree translation is fused.
+    Watched,
+    #[default]
+    Optimised,
 }
 
 /// Parses, resolves and infers sorts.
@@ -105,14 +115,19 @@ pub fn emit(
     if stage != Stage::Pi {
         checked.require_main()?;
     }
-    let (target, warnings) = checked.target(Options { literal: options.literal || stage == Stage::Pi, ..options })?;
-    let text = match (stage, &target) {
-        (Stage::Clif, _) => codegen::clif(session, &target),
-        (Stage::Asm, _) => codegen::assembly(session, &target),
-        (_, Target::Literal(program)) => term::print(session, program),
-        (_, Target::Fused(program)) => term::print(session, program),
+    let level = if stage == Stage::Pi { Level::Literal } else { options.level };
+    let (target, warnings) = checked.target(Options { level, ..options })?;
+    let text = match stage {
+        Stage::Clif => codegen::clif(session, &target),
+        Stage::Asm => codegen::assembly(session, &target),
+        _ => term::print(session, &target.program),
     };
     Ok(Emitted { text, warnings: [checked.warnings, warnings].concat() })
+}
+
+/// The optimiser's work on a `.pi` file, or on what any encoding has written out.
+pub fn optimise_translation<'a>(session: &'a Session, program: &Program<'a, Pi>) -> Program<'a, Fused> {
+    optimise(session, &fuse(session, &embed::<Fused>(session, program)), Sorted::No)
 }
 
 impl<'a> Checked<'a> {
@@ -140,19 +155,29 @@ impl<'a> Checked<'a> {
         sorts::infer_with(self.session, &used, formula).sorting(&used, channels)
     }
 
-    /// The tree translation, fused.
+    /// The tree translation, fused. An observer on the global channels cannot tell it from the source.
+    pub fn fused(&self) -> Program<'a, Fused> {
+        fuse(self.session, &mark(self.session, &self.program))
+    }
+
+    /// The same after every pass, for a program with sorts.
     pub fn optimised(&self) -> Program<'a, Fused> {
-        optimise(self.session, &mark(self.session, &self.program))
+        optimise(self.session, &self.fused(), Sorted::Yes)
     }
 
     /// What the back end is to compile, and the encoding's warnings.
-    pub fn target(&self, options: Options) -> Result<(Target<'a>, Vec<Diagnostic>), Vec<Diagnostic>> {
-        if options.encoding.is_tree() && !options.literal && self.sorts.is_some() {
-            return Ok((Target::Fused(self.optimised()), Vec::new()));
+    pub fn target(
+        &self,
+        Options { level, encoding }: Options,
+    ) -> Result<(Target<'a>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let (session, is_optimised) = (self.session, level == Level::Optimised);
+        if encoding.is_tree() && level != Level::Literal && self.sorts.is_some() {
+            let program = if is_optimised { self.optimised() } else { self.fused() };
+            return Ok((Target { program, is_sorted: true, is_optimised }, Vec::new()));
         }
-        let Translation { program, warnings, .. } =
-            self.translate(&options.encoding).map_err(|failure| failure.errors)?;
-        Ok((Target::Literal(program), warnings))
+        let Translation { program, warnings, .. } = self.translate(&encoding).map_err(|failure| failure.errors)?;
+        let program = if is_optimised { optimise_translation(session, &program) } else { embed(session, &program) };
+        Ok((Target { program, is_sorted: false, is_optimised }, warnings))
     }
 
     pub fn require_main(&self) -> Result<(), Vec<Diagnostic>> {

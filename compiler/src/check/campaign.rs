@@ -181,9 +181,14 @@ impl Campaign<'_> {
             Err(_) => return Finding::Fails,
         };
         let mut found = vec![verify(checked, &translation.program, self.question, &self.settings())];
-        found.extend(
-            self.encoding.is_tree().then(|| verify(checked, &checked.optimised(), self.question, &self.settings())),
-        );
+        if self.encoding.is_tree() {
+            let closed = Question { openness: Openness::Closed, ..self.question };
+            found.push(verify(checked, &checked.optimised(), closed, &self.settings()));
+            found.extend(
+                (self.question.openness == Openness::Open)
+                    .then(|| verify(checked, &checked.fused(), self.question, &self.settings())),
+            );
+        }
         if found.iter().any(Verification::fails) {
             Finding::Fails
         } else if found.iter().all(Verification::holds) {

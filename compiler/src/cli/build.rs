@@ -29,7 +29,7 @@ pub struct Build {
 impl Build {
     pub fn run(self) -> Outcome {
         let session = Session::default();
-        let target = self.flags.target(&session, &self.file)?;
+        let target = self.flags.target(&session, &self.file, false)?;
         let stem = self.file.file_stem().filter(|_| !files::is_standard_input(&self.file));
         let Some(output) = self.output.or(stem.map(PathBuf::from)) else {
             return Err(report::usage("name the executable with `-o OUT`"));

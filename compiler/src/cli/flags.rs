@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, Args, Command};
 use hopi::codegen::Target;
 use hopi::encode::{BUILT_INS, BuiltIn};
-use hopi::pipeline::Options;
+use hopi::pipeline::{Level, Options};
 use hopi::session::Session;
 
 use super::files;
@@ -31,7 +31,7 @@ impl TypedValueParser for EncodingNames {
 
 #[derive(Args)]
 pub struct CompileFlags {
-    /// 0 executes the translation literally; 1 fuses it
+    /// 0 executes the translation literally; 1 optimises it
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
     level: u8,
     /// The translation to first order: a built-in one, an .enc file, or several with commas between
@@ -41,7 +41,8 @@ pub struct CompileFlags {
 
 impl CompileFlags {
     pub fn options(&self) -> Outcome<Options> {
-        Ok(Options { literal: self.level == 0, encoding: files::encoding(&self.encoding)? })
+        let level = if self.level == 0 { Level::Literal } else { Level::Optimised };
+        Ok(Options { level, encoding: files::encoding(&self.encoding)? })
     }
 
     /// What `--encoding` names, as paths.
@@ -50,8 +51,11 @@ impl CompileFlags {
     }
 
     /// Reads a program and translates it for the back end. It shows the errors or the warnings.
-    pub fn target<'a>(&self, session: &'a Session, file: &Path) -> Outcome<Target<'a>> {
-        let options = self.options()?;
+    pub fn target<'a>(&self, session: &'a Session, file: &Path, is_watched: bool) -> Outcome<Target<'a>> {
+        let mut options = self.options()?;
+        if is_watched && options.level == Level::Optimised {
+            options.level = Level::Watched;
+        }
         let checked = files::check_main(session, file)?;
         let (target, warnings) = checked.target(options).map_err(|errors| report::reject(session, &errors))?;
         report::show(session, &warnings);

@@ -46,8 +46,8 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         let session = Session::default();
-        let target = self.flags.target(&session, &self.file)?;
         let diagnostics = Diagnostics { trace: self.trace, stuck: self.stuck, stats: self.stats };
+        let target = self.flags.target(&session, &self.file, diagnostics.any())?;
         let loaded = Loaded::new(&session, &target, diagnostics);
         let program =
             loaded.map_err(|reason| report::usage(format!("cannot load the code: {reason}; try `hopi build`")))?;

@@ -10,7 +10,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, ModuleReloc};
 use hopi_runtime::abi::{Call, WORD};
 
-use super::emit::{Emitter, Function};
+use super::emit::{Emitter, Function, MAX_CALL_DEPTH};
 use super::flow::Flow;
 use super::symbol::Symbol;
 use crate::session::Session;
@@ -129,8 +129,7 @@ impl Backends {
                 .expect(VALID);
         }
 
-        let frame_bytes = functions.iter().map(|function| function.frame_bytes).max().unwrap_or(0);
-        let (image, mut data) = (emitter.image(frame_bytes), DataDescription::new());
+        let (image, mut data) = (emitter.image(stack_bytes(&functions)), DataDescription::new());
         data.define(image.bytes.into());
         data.set_align(WORD as u64);
         for (offset, symbol) in image.addresses {
@@ -143,6 +142,17 @@ impl Backends {
         module.define_data(id, &data).expect(VALID);
         id
     }
+}
+
+/// The most that the code takes of the machine's stack: one frame, and the pending calls of direct functions.
+fn stack_bytes(functions: &[Compiled]) -> u32 {
+    let pending_call = |function: &Compiled| match function.symbol {
+        // Beside the frame lie the return address, the frame pointer, and the arguments that found no register.
+        Symbol::Direct { params, .. } => function.frame_bytes + ((params + 4) * WORD) as u32,
+        _ => 0,
+    };
+    let largest = |bytes: &dyn Fn(&Compiled) -> u32| functions.iter().map(bytes).max().unwrap_or(0);
+    largest(&|function| function.frame_bytes) + MAX_CALL_DEPTH as u32 * largest(&pending_call)
 }
 
 struct Compiled {

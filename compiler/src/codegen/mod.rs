@@ -13,12 +13,13 @@ mod symbol;
 
 pub use output::{Loaded, RUNTIME_ARCHIVE, RUNTIME_LIBRARIES, assembly, clif, object};
 
-use crate::term::{Fused, Pi, Program};
+use crate::term::{Fused, Program};
 
 /// What the back end compiles. It must have a `main`.
-pub enum Target<'a> {
-    /// Taken as it stands. Nothing vouches for its sorts, so the code checks every value.
-    Literal(Program<'a, Pi>),
-    /// From a well-sorted source.
-    Fused(Program<'a, Fused>),
+pub struct Target<'a> {
+    pub program: Program<'a, Fused>,
+    /// If nothing vouches for its sorts, the code checks each value whose kind is not known.
+    pub is_sorted: bool,
+    /// If not, the back end infers no kinds, and gives every process its steps as they are written.
+    pub is_optimised: bool,
 }

@@ -17,6 +17,12 @@ pub enum Symbol {
     Enter,
     /// The functions of blocks, in the order in which they were first needed.
     Block(u32),
+    /// One of them that is direct.
+    Direct {
+        index: u32,
+        params: usize,
+        results: usize,
+    },
 }
 
 impl Symbol {
@@ -27,7 +33,7 @@ impl Symbol {
             Symbol::Leave => first,
             Symbol::Done => first + 1,
             Symbol::Enter => first + 2,
-            Symbol::Block(index) => first + 3 + index,
+            Symbol::Block(index) | Symbol::Direct { index, .. } => first + 3 + index,
         }
     }
 
@@ -35,6 +41,7 @@ impl Symbol {
         let (convention, params, returns) = match self {
             Symbol::Runtime(call) => (platform, 1 + call.signature().1, 1),
             Symbol::Enter => (platform, 2, 0),
+            Symbol::Direct { params, results, .. } => (CallConv::Tail, 2 + params, 2 + results),
             _ => (CallConv::Tail, 3, 0),
         };
         Signature {

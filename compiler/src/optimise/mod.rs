@@ -1,142 +1,43 @@
-//! Fuses `send` with `rec`. Entry point: [`optimise`]. Printer: `term::print`.
+//! The optimiser. Entry points: [`fuse`], and [`optimise`] for what that gives. Printer: `term::print`.
 //!
-//! `new v. (send_v(P) | Rec(v, t))` behaves as the translation of `P` does where `Rec` stands, so
-//! each tree is interpreted once, here. A pointer has one server, always ready, so it becomes a
-//! record, and a request to it becomes a jump. Where the pointer is known, the jump goes too.
-//!
-//! A body that is moved to its only application means the same there. It would have run behind the walls of that
-//! place anyway. The place is in the pointer's scope, and so in that of the body's free variables, none of which is
-//! ever bound again inside its own scope. And the pointer is not in scope in its own code, so no argument mentions
-//! a parameter, and the `let`s that bind them one by one capture nothing.
+//! Its passes work on the plain first-order term, whatever encoding made it. Each keeps strong bisimilarity, and the
+//! moment of every run-time error: a communication that it removes leaves a `tau`, which compiles to nothing. They
+//! take the program to be whole, so that only the world knows any of its channels.
 
-use rustc_hash::FxHashMap;
+mod cluster;
+mod continuations;
+mod distinct;
+mod functions;
+mod fuse;
+mod guards;
+mod partners;
+mod pointers;
+mod receivers;
+mod safety;
+mod servers;
+mod unfold;
+mod walls;
 
-use crate::session::{Session, deep};
-use crate::term::rewrite::{Rewrite, retain_defs};
-use crate::term::walk::{Node, callees};
-use crate::term::{Builder, Code, DefId, Expr, ExprKind, Fused, Literal, Marked, Name, Proc, Program, Var};
+pub use fuse::fuse;
 
-/// The result holds `main` and what it calls.
-pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Marked>) -> Program<'a, Fused> {
-    let used = program.reachable(program.main.iter().flat_map(callees));
-    let program = retain_defs(session, &Program { asserts: Vec::new(), ..program.clone() }, &used);
-    let mut uses = FxHashMap::<Var, Uses>::default();
-    program.walk(&mut |node| match node {
-        Node::Use(name) => uses.entry(name.var).or_default().all += 1,
-        Node::Proc(Proc::Apply((), pointer, _)) => uses.entry(pointer.var).or_default().applied += 1,
-        _ => {}
-    });
-    Fuser { build: Builder(session), uses, known: FxHashMap::default() }.program(&program)
+use crate::session::Session;
+use crate::term::{Fused, Program};
+
+/// A server that becomes a definition takes no more of the variables around it as parameters.
+const MAX_CAPTURES: usize = 16;
+
+/// Whether a program is known to be well sorted, so that no value is of the wrong kind or arity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sorted {
+    Yes,
+    No,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Uses {
-    all: usize,
-    applied: usize,
-}
-
-/// What applying a pointer comes to.
-#[derive(Clone, Copy)]
-enum Known<'a> {
-    /// Its only use: the body moves there.
-    Body(&'a Code<'a, Marked>),
-    /// It only passes its arguments on.
-    Def(DefId),
-}
-
-struct Fuser<'a> {
-    build: Builder<'a>,
-    uses: FxHashMap<Var, Uses>,
-    known: FxHashMap<Var, Known<'a>>,
-}
-
-impl<'a> Rewrite<'a> for Fuser<'a> {
-    type From = Marked;
-    type To = Fused;
-
-    fn session(&self) -> &'a Session {
-        self.build.0
-    }
-
-    fn proc(&mut self, proc: &Proc<'a, Marked>) -> Proc<'a, Fused> {
-        deep(|| match *proc {
-            Proc::Serve((), pointer, code, scope) => self.serve(pointer, code, scope),
-            Proc::Apply((), pointer, args) => self.apply(pointer, args),
-            Proc::Par(parts) => self.build.par(parts.iter().map(|part| self.proc(part))),
-            Proc::If(Expr { kind: ExprKind::Literal(Literal::Bool(holds)), .. }, yes, no) => {
-                self.proc(if *holds { yes } else { no })
-            }
-            _ => self.descend(proc),
-        })
-    }
-}
-
-impl<'a> Fuser<'a> {
-    fn serve(&mut self, pointer: Var, code: &'a Code<'a, Marked>, scope: &Proc<'a, Marked>) -> Proc<'a, Fused> {
-        let uses = self.uses.get(&pointer).copied().unwrap_or_default();
-        let known = forwards_to(code).map(Known::Def).or((uses.all <= 1).then_some(Known::Body(code)));
-        if let Some(known) = known {
-            self.known.insert(pointer, known);
-            if uses.all == uses.applied {
-                return self.proc(scope);
-            }
-        }
-        let session = self.build.0;
-        let code = Code { params: code.params, body: self.proc(&code.body) };
-        Proc::Serve((), pointer, session.alloc(code), session.alloc(self.proc(scope)))
-    }
-
-    fn apply(&mut self, pointer: Name, args: &[Expr<'a, Marked>]) -> Proc<'a, Fused> {
-        let args = self.exprs(args);
-        match self.known.get(&pointer.var).copied() {
-            None => Proc::Apply((), pointer, args),
-            Some(Known::Def(def)) => Proc::Call(def, args, pointer.span),
-            Some(Known::Body(code)) => {
-                let body = self.proc(&code.body);
-                code.params.iter().zip(args).rfold(body, |body, (&param, &arg)| self.build.bind(param, arg, body))
-            }
-        }
-    }
-}
-
-/// `D`, if the code is `(xs) { D(xs) }`.
-fn forwards_to(code: &Code<Marked>) -> Option<DefId> {
-    let Proc::Call(def, args, _) = code.body else { return None };
-    let passes = |(arg, param): (&Expr<Marked>, &Var)| matches!(arg.kind, ExprKind::Var(var) if var == *param);
-    (args.len() == code.params.len() && args.iter().zip(code.params).all(passes)).then_some(def)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::term::print;
-
-    /// Optimises `spawn f(n) { exit!(n) } in (rec f(1) | …)`.
-    fn with_applications(count: i64) -> String {
-        let session = &Session::default();
-        let (build, [f, n]) = (Builder(session), ["f", "n"].map(|name| session.fresh(name)));
-        let code = session.alloc(Code { params: session.slice([n]), body: build.output(Var::EXIT, [n], Proc::Nil) });
-        let apply = |number| Proc::Apply((), f.into(), build.exprs([Expr::literal(Literal::Int(number))]));
-        let main = Some(Proc::Serve((), f, code, session.alloc(build.par((1..=count).map(apply)))));
-        print(
-            session,
-            &optimise(
-                session,
-                &Program {
-                    channels: Vec::new(),
-                    defs: Vec::new(),
-                    main,
-                    asserts: Vec::new(),
-                    types: Default::default(),
-                },
-            ),
-        )
-    }
-
-    #[test]
-    fn a_body_is_dropped_or_moved_but_never_copied() {
-        assert_eq!(with_applications(0), "main = 0\n");
-        assert_eq!(with_applications(1), "main = let n = 1 in exit!(n)\n");
-        assert_eq!(with_applications(2), "main = code f(n) { exit!(n) } in (jump f(1) | jump f(2))\n");
-    }
+pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: Sorted) -> Program<'a, Fused> {
+    let program = servers::expose(session, program);
+    let program = distinct::unfolding(session, &program, unfold::choose(&program));
+    let program = guards::branch(session, &program, sorted);
+    let program = partners::meet(session, &program);
+    let program = pointers::replace_channels(session, &program, sorted);
+    fuse(session, &distinct::unfolding(session, &program, Vec::new()))
 }

@@ -1,6 +1,8 @@
 //! Constructors, so that a clause of a translation reads like the term that it builds.
 
-use super::{Action, BinaryOp, Branch, Calculus, DataOp, DefId, Expr, ExprKind, Literal, Name, Proc, Var, Wall};
+use super::{
+    Action, BinaryOp, Branch, Calculus, Code, DataOp, DefId, Expr, ExprKind, Fused, Literal, Name, Proc, Var, Wall,
+};
 use crate::session::Session;
 use crate::source::Span;
 
@@ -49,6 +51,16 @@ impl<'a> Builder<'a> {
         then: Proc<'a, C>,
     ) -> Proc<'a, C> {
         self.prefix(Action::Input(channel.into(), self.0.slice(params)), then)
+    }
+
+    /// `tau.then`
+    pub fn tau<C: Calculus>(self, then: Proc<'a, C>) -> Proc<'a, C> {
+        self.prefix(Action::Tau, then)
+    }
+
+    /// `code pointer(params) { body } in scope`
+    pub fn serve(self, pointer: Var, code: Code<'a, Fused>, scope: Proc<'a, Fused>) -> Proc<'a, Fused> {
+        Proc::Serve((), pointer, self.0.alloc(code), self.0.alloc(scope))
     }
 
     pub fn bang<C: Calculus>(self, body: Proc<'a, C>) -> Proc<'a, C> {

@@ -6,6 +6,7 @@
 //! Invariant: a [`Var`] may be bound in several places, but never inside its own scope.
 
 mod build;
+pub mod classes;
 mod data;
 mod names;
 mod print;
@@ -234,6 +235,13 @@ pub enum Proc<'a, C: Calculus> {
     Serve(C::Serves, Var, &'a Code<'a, C>, &'a Proc<'a, C>),
 }
 
+impl<'a, C: Calculus> Proc<'a, C> {
+    /// The branch of a sum that has no other, and no guard.
+    pub fn lone_prefix(&self) -> Option<&'a Branch<'a, C>> {
+        if let Proc::Sum([only @ Branch { guard: None, .. }]) = *self { Some(only) } else { None }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Branch<'a, C: Calculus> {
     /// When it is false, the action is not evaluated.
@@ -305,6 +313,10 @@ impl<'a, C: Calculus> Expr<'a, C> {
             ExprKind::Builtin(_, operands) | ExprKind::Data(_, operands) => operands.iter().collect(),
             ExprKind::If(parts) => parts.iter().collect(),
         }
+    }
+
+    pub fn as_var(&self) -> Option<Var> {
+        if let ExprKind::Var(var) = self.kind { Some(var) } else { None }
     }
 
     pub fn literal(literal: Literal) -> Self {

@@ -57,6 +57,12 @@ impl Recursion {
         self.groups[def.index()] as usize
     }
 
+    pub fn callees_first(&self) -> impl Iterator<Item = DefId> + use<> {
+        let mut order = Vec::from_iter((0..self.groups.len() as u32).map(DefId));
+        order.sort_by_key(|&id| self.group(id));
+        order.into_iter()
+    }
+
     /// Whether they are one definition, or call each other.
     pub fn joins(&self, one: DefId, other: DefId) -> bool {
         self.groups[one.index()] == self.groups[other.index()]

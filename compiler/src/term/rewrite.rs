@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use super::{
-    Action, Arm, Branch, Builder, Calculus, Case, Code, Def, DefId, Expr, ExprKind, Name, Proc, Program, Source, Wall,
+    Action, Arm, Branch, Builder, Calculus, Case, Code, Def, DefId, Expr, ExprKind, Name, Pi, Proc, Program, Source,
+    Wall,
 };
 use crate::session::{Session, deep};
 
@@ -130,6 +131,42 @@ pub fn through_abstraction<'a, R: Rewrite<'a, From = Source, To = Source>>(
     Expr { kind: ExprKind::Abstraction((), rewrite.session().alloc(code)), ..*expr }
 }
 
+/// What [`Rewrite::descend`] does, for a rewrite within one calculus, which can keep `Apply` and `Serve` too.
+pub fn through_code<'a, C: Calculus>(
+    rewrite: &mut impl Rewrite<'a, From = C, To = C>,
+    proc: &Proc<'a, C>,
+) -> Proc<'a, C> {
+    let session = rewrite.session();
+    deep(|| match *proc {
+        Proc::Apply(witness, pointer, args) => Proc::Apply(witness, rewrite.name(pointer), rewrite.exprs(args)),
+        Proc::Serve(witness, pointer, code, scope) => {
+            let code = session.alloc(Code { params: code.params, body: rewrite.proc(&code.body) });
+            Proc::Serve(witness, pointer, code, session.alloc(rewrite.proc(scope)))
+        }
+        _ => rewrite.descend(proc),
+    })
+}
+
+/// A plain first-order program, as a term of a richer calculus.
+pub fn embed<'a, C: Calculus>(session: &'a Session, program: &Program<'a, Pi>) -> Program<'a, C> {
+    Embedding(session, PhantomData).program(program)
+}
+
+struct Embedding<'a, C>(&'a Session, PhantomData<C>);
+
+impl<'a, C: Calculus> Rewrite<'a> for Embedding<'a, C> {
+    type From = Pi;
+    type To = C;
+
+    fn session(&self) -> &'a Session {
+        self.0
+    }
+
+    fn proc(&mut self, proc: &Proc<'a, Pi>) -> Proc<'a, C> {
+        self.descend(proc)
+    }
+}
+
 /// `program` with only the definitions marked in `keep`, which must include all that it calls.
 pub fn retain_defs<'a, C: Calculus>(session: &'a Session, program: &Program<'a, C>, keep: &[bool]) -> Program<'a, C> {
     if !keep.contains(&false) {
@@ -150,12 +187,6 @@ struct Renumber<'a, C> {
     calculus: PhantomData<C>,
 }
 
-impl<'a, C: Calculus> Renumber<'a, C> {
-    fn code(&mut self, code: &Code<'a, C>) -> &'a Code<'a, C> {
-        self.session.alloc(Code { params: code.params, body: deep(|| self.proc(&code.body)) })
-    }
-}
-
 impl<'a, C: Calculus> Rewrite<'a> for Renumber<'a, C> {
     type From = C;
     type To = C;
@@ -169,19 +200,14 @@ impl<'a, C: Calculus> Rewrite<'a> for Renumber<'a, C> {
     }
 
     fn proc(&mut self, proc: &Proc<'a, C>) -> Proc<'a, C> {
-        match *proc {
-            Proc::Apply(witness, pointer, args) => Proc::Apply(witness, pointer, self.exprs(args)),
-            Proc::Serve(witness, pointer, code, scope) => {
-                Proc::Serve(witness, pointer, self.code(code), self.session.alloc(deep(|| self.proc(scope))))
-            }
-            _ => self.descend(proc),
-        }
+        through_code(self, proc)
     }
 
     fn expr(&mut self, expr: &Expr<'a, C>) -> Expr<'a, C> {
         match expr.kind {
             ExprKind::Abstraction(witness, code) => {
-                Expr { kind: ExprKind::Abstraction(witness, self.code(code)), ..*expr }
+                let code = self.session.alloc(Code { params: code.params, body: self.proc(&code.body) });
+                Expr { kind: ExprKind::Abstraction(witness, code), ..*expr }
             }
             _ => self.descend_expr(expr),
         }

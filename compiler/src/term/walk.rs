@@ -1,5 +1,7 @@
 //! Read-only traversal of terms.
 
+use rustc_hash::FxHashSet;
+
 use super::formula::Pattern;
 use super::{Action, Assert, Calculus, DefId, Entity, Expr, ExprKind, Name, Proc, Program, Var};
 use crate::session::deep;
@@ -35,6 +37,11 @@ impl<C: Calculus> Node<'_, '_, C> {
             Node::Expr(Expr { kind: ExprKind::Abstraction(_, code), .. }) => code.params.to_vec(),
             _ => Vec::new(),
         }
+    }
+
+    /// Whether it is more than the use of a variable.
+    pub fn has_size(self) -> bool {
+        !matches!(self, Node::Use(_) | Node::Expr(Expr { kind: ExprKind::Var(_), .. }))
     }
 
     /// What this node uses by name, and a place that includes the name.
@@ -127,6 +134,23 @@ pub fn callees<C: Calculus>(proc: &Proc<C>) -> Vec<DefId> {
         }
     });
     found
+}
+
+/// The variables that `proc` uses and does not bind, global channels too, in the order of their first uses.
+pub fn free_vars<C: Calculus>(proc: &Proc<C>) -> Vec<Var> {
+    let (mut known, mut free) = (FxHashSet::default(), Vec::new());
+    walk(proc, &mut |node| match node {
+        Node::Use(name) => free.extend(known.insert(name.var).then_some(name.var)),
+        _ => known.extend(node.bound_here()),
+    });
+    free
+}
+
+/// How many processes and operators it is made of.
+pub fn size<C: Calculus>(proc: &Proc<C>) -> usize {
+    let mut size = 0;
+    walk(proc, &mut |node| size += usize::from(node.has_size()));
+    size
 }
 
 /// Visits `proc` and the processes in it that no prefix guards. It does not follow calls.

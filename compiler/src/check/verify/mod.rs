@@ -8,13 +8,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::compare::Difference;
-use crate::pipeline::Checked;
+use crate::pipeline::{Checked, optimise_translation};
 use crate::search::observer::{Memory, Mentions, Observer, Vocabulary, abstraction_crosses, find_under_any_instance};
 use crate::search::{Event, Hiding, SHORT_SEARCH, Settings};
 use crate::semantics::Limit;
 use crate::session::Session;
 use crate::sorts::Discipline;
-use crate::term::{Calculus, Program, Relation, Source, Var};
+use crate::term::rewrite::embed;
+use crate::term::{Calculus, Pi, Program, Relation, Source, Var};
 use pair::Pair;
 
 /// The two graphs, both side by side, and their quotient are in memory together.
@@ -126,6 +127,14 @@ pub fn verify<'a, C: Calculus>(
         Ok(fault) => fault.unwrap_or(Verdict::Holds),
     };
     Verification { verdict, states, unobserved: None }
+}
+
+/// Compares a translation with what the optimiser makes of it, as they run, by a short search.
+pub fn verify_optimiser<'a>(session: &'a Session, translation: &Program<'a, Pi>, settings: &Settings) -> Verification {
+    // The optimiser turns administrative steps into `tau`s, so neither side may hurry an error.
+    let settings = Settings { late_errors: true, ..settings.shared(SEARCHES_AT_ONCE).shortened() };
+    let (source, translation) = (&embed(session, translation), &optimise_translation(session, translation));
+    Verifier { session, source, translation, question: Question::default() }.as_they_run(&settings)
 }
 
 /// What is left of a claim that has failed.

@@ -51,7 +51,7 @@ pub fn question(encoding: &Encoding, by: Option<Relation>, is_open: bool) -> Que
     Question { relation: by.unwrap_or(claim.relation), allows_endless: claim.allows_endless, openness }
 }
 
-/// For `tree`, it judges the optimised term too.
+/// It judges the optimiser's work too. Of that it speaks for `tree`, and otherwise only if it is wrong.
 pub fn encoded(checked: &Checked, encoding: &Encoding, question: Question, settings: &Settings) -> Judgement {
     let translation = match checked.translate(encoding) {
         Ok(translation) => translation,
@@ -67,11 +67,26 @@ pub fn encoded(checked: &Checked, encoding: &Encoding, question: Question, setti
     let mut judgement =
         against(checked, &translation.program, &format!("the {} translation", encoding.name()), question, settings);
     if encoding.is_tree() && checked.sorts.is_some() {
-        let optimised = against(checked, &checked.optimised(), "the optimised term", question, settings);
+        let optimised = optimised(checked, question, settings);
         judgement.ruling = judgement.ruling.max(optimised.ruling);
         judgement.text += &optimised.text;
+    } else if check::verify_optimiser(checked.session, &translation.program, settings).fails() {
+        judgement.ruling = Ruling::Differs;
+        judgement.text +=
+            "FAILED: the optimiser changes what this translation does\n  That is a fault in hopi; `-O0` avoids it.\n";
     }
     Judgement { diagnostics: translation.warnings, ..judgement }
+}
+
+/// The passes take the program to be whole, so an observer is shown the term as it is before them.
+fn optimised(checked: &Checked, question: Question, settings: &Settings) -> Judgement {
+    const NAME: &str = "the optimised term";
+    let closed =
+        against(checked, &checked.optimised(), NAME, Question { openness: Openness::Closed, ..question }, settings);
+    if closed.ruling != Ruling::Holds || question.openness == Openness::Closed || checked.program.channels.is_empty() {
+        return closed;
+    }
+    against(checked, &checked.fused(), NAME, question, settings)
 }
 
 /// `name` is what to call the translation.

@@ -11,6 +11,16 @@ use super::operand::Operand;
 use super::plan::Plan;
 use crate::codegen::flow::{BlockId, Local, ScopeId};
 
+/// The total size of the blocks that a function which is not hot may inline.
+const COLD_ALLOWANCE: usize = 32;
+
+/// What only a direct function has.
+pub struct Direct {
+    pub results: usize,
+    /// The constants for the fuel that a call holds back. They are known when all the function has been written.
+    pub deposits: Vec<ir::Value>,
+}
+
 /// One function being written.
 pub struct Body<'a, 'f> {
     pub ir: IrBuilder<'f>,
@@ -24,6 +34,7 @@ pub struct Body<'a, 'f> {
     pub allowance: usize,
     /// All that the function allocates and pushes, on all its paths together.
     pub bytes: usize,
+    pub direct: Option<Direct>,
 }
 
 /// What is known on one path through the function.
@@ -45,6 +56,21 @@ pub struct Path {
     pub entered_blocks: Vec<(BlockId, Option<ir::Block>)>,
 }
 
+impl Path {
+    pub fn start(scope: ScopeId, fuel: ir::Value) -> Path {
+        Path {
+            locals: FxHashMap::default(),
+            scope,
+            on_fast_path: false,
+            resume_parent: None,
+            fuel: Fuel::of(fuel),
+            multiple: None,
+            woken: None,
+            entered_blocks: Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Woken {
     pub process: ir::Value,
@@ -52,7 +78,18 @@ pub struct Woken {
     pub may_be_done: bool,
 }
 
-impl Body<'_, '_> {
+impl<'a, 'f> Body<'a, 'f> {
+    pub fn new(ir: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId, capacity: usize) -> Self {
+        let hot = plan.flow[block].hot;
+        let allowance = if hot { plan.flow.inline_allowance } else { COLD_ALLOWANCE };
+        Body { ir, plan, hot, capacity, on_fault: None, allowance, bytes: 0, direct: None }
+    }
+
+    pub fn finish(self) {
+        self.plan.step_bytes = self.plan.step_bytes.max(self.bytes);
+        self.ir.finish();
+    }
+
     /// The fuel that is left.
     pub fn fuel(&mut self, path: &mut Path) -> ir::Value {
         let left = path.fuel.read(&mut self.ir);

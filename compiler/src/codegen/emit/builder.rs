@@ -60,9 +60,23 @@ impl<'f> IrBuilder<'f> {
         self.builder.finalize(self.target);
     }
 
-    /// The third parameter. To be asked for before any other block is entered.
+    fn current_block(&self) -> Block {
+        self.builder.current_block().expect("a block is open")
+    }
+
+    /// To be asked for before any other block is entered.
+    pub fn function_params(&self) -> Vec<Value> {
+        self.builder.block_params(self.current_block()).to_vec()
+    }
+
+    /// The third of those.
     pub fn initial_fuel(&self) -> Value {
-        self.builder.block_params(self.builder.current_block().expect("the entry block is open"))[2]
+        self.function_params()[2]
+    }
+
+    /// Says that the current block seldom runs.
+    pub fn mark_cold(&mut self) {
+        self.builder.set_cold_block(self.current_block());
     }
 
     /// Writes one of the functions that every program has, and returns its name.
@@ -180,7 +194,7 @@ impl<'f> IrBuilder<'f> {
         self.ins().return_call_indirect(signature, address, &args);
     }
 
-    fn import(&mut self, symbol: Symbol) -> ir::FuncRef {
+    pub fn import(&mut self, symbol: Symbol) -> ir::FuncRef {
         *self.imported.entry(symbol).or_insert_with(|| {
             let name = self.builder.func.declare_imported_user_function(ir::UserExternalName::new(0, symbol.number()));
             let signature = self.builder.import_signature(symbol.signature(self.target.default_call_conv));

@@ -14,14 +14,14 @@ use crate::source::Span;
 impl Body<'_, '_> {
     pub(super) fn order(&mut self, relation: IntCC, left: &Value, right: &Value, path: &mut Path) -> ir::Value {
         let checks_kinds = self.plan.flow.checks_kinds;
-        let one = self.evaluate(left, path);
+        let one = self.evaluate_with_tag(left, path);
         let x = self.materialise(one);
         if checks_kinds && !matches!(one.tag(), Some(tag::INT | tag::STRING)) {
             let [no_integer, no_string] = [tag::INT, tag::STRING].map(|tag| self.lacks_tag(x, tag));
             let is_neither = self.ir.ins().band(no_integer, no_string);
             self.fault_if(is_neither, Fault::NotAnInteger, left.span);
         }
-        let other = self.evaluate(right, path);
+        let other = self.evaluate_with_tag(right, path);
         let y = self.materialise(other);
 
         // Without sorts, it is the left side that says what the right must be.
@@ -72,9 +72,9 @@ impl Body<'_, '_> {
             return self.ir.compare(low_bits, relation, 0);
         }
 
-        let (one, other) = (self.evaluate(left, path), self.evaluate(right, path));
+        let (one, other) = (self.evaluate_with_tag(left, path), self.evaluate_with_tag(right, path));
         let (x, y) = (self.materialise(one), self.materialise(other));
-        let checks_kinds = self.plan.flow.checks_kinds;
+        let checks_kinds = self.plan.flow.checks_kinds && [one.tag(), other.tag()] != [Some(tag::STRING); 2];
         let is_bare = |operand: Operand| operand.tag() == Some(tag::BARE);
         match one.tag().or(other.tag()) {
             Some(tag @ (tag::INT | tag::BOOL | tag::CHANNEL)) => {

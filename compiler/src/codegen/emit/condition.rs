@@ -87,6 +87,10 @@ impl Body<'_, '_> {
                 let token = self.local(token, path);
                 self.materialise(token)
             }
+            ValueKind::IsExhausted => {
+                let fuel = path.fuel.read(&mut self.ir);
+                self.ir.compare(fuel, IntCC::SignedLessThan, 0)
+            }
             ValueKind::Unary(UnaryOp::Not, operand) => {
                 let truth = self.truth(operand, path);
                 self.ir.compare(truth, IntCC::Equal, 0)

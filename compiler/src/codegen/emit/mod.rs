@@ -14,6 +14,7 @@ mod compare;
 mod condition;
 mod constants;
 mod data;
+mod direct;
 mod fuel;
 mod labels;
 mod operand;
@@ -30,12 +31,13 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use hopi_runtime::abi::WORD;
 
-use super::flow::Flow;
+use super::flow::{Flow, Role};
 use super::image::Image;
 use super::symbol::Symbol;
 use crate::session::Session;
 use body::Body;
 use builder::IrBuilder;
+pub use direct::MAX_CALL_DEPTH;
 use plan::Plan;
 
 /// The runtime pushes up to two processes for one step, and `Leave` one.
@@ -68,7 +70,9 @@ impl<'a> Emitter<'a> {
     pub fn image(self, frame_bytes: u32) -> Image {
         let Plan { flow, tables, step_bytes, labels, .. } = self.plan;
         // A function that tests the fuel may go on to one that does not, but that ends in a test.
-        let between_tests = 2 * step_bytes + PUSHES_AFTER_THE_LAST_TEST * WORD;
+        // Before those two, a direct function may pass the test, and the one that it calls fail it.
+        let has_direct_calls = flow.blocks.iter().any(|block| matches!(block.role, Role::Direct { .. }));
+        let between_tests = if has_direct_calls { 4 } else { 2 } * step_bytes + PUSHES_AFTER_THE_LAST_TEST * WORD;
         tables.finish(self.main, &flow.globals, &labels.names, flow.has_walls, between_tests, frame_bytes)
     }
 }
@@ -87,7 +91,8 @@ impl Iterator for Emitter<'_> {
             builder.finish();
             return Some(Function { symbol, name, hot: true, ir });
         };
-        Body::write(builder, &mut self.plan, block);
+        let write = if matches!(symbol, Symbol::Direct { .. }) { Body::write_direct } else { Body::write };
+        write(builder, &mut self.plan, block);
         let name = format!("{}.{}", session.text(flow[block].owner), block.0);
         Some(Function { symbol, name, hot: flow[block].hot, ir })
     }

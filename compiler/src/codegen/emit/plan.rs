@@ -64,7 +64,9 @@ impl<'a> Plan<'a> {
     pub fn layout(&self, block: BlockId) -> Layout<'a> {
         let flow = self.flow;
         match flow[block].role {
-            Role::Plain => Layout { first_capture: flow[block].params.len(), captures: &flow[block].captures },
+            Role::Plain | Role::Direct { .. } => {
+                Layout { first_capture: flow[block].params.len(), captures: &flow[block].captures }
+            }
             Role::Continuation(offer) => {
                 Layout { first_capture: flow[offer].message_slots, captures: &flow[offer].captures }
             }
@@ -97,10 +99,15 @@ impl<'a> Plan<'a> {
         let entry = if matches!(self.flow[block].body, Step::Done) {
             (self.tables.done_site(slots), Symbol::Done)
         } else {
-            let function = Symbol::Block(self.block_functions);
+            let (index, params) = (self.block_functions, self.flow[block].params.len());
+            let (site, function) = match self.flow[block].role {
+                // No process stands there.
+                Role::Direct { results } => (NONE, Symbol::Direct { index, params, results }),
+                _ => (self.tables.add_site(slots, Symbol::Block(index)), Symbol::Block(index)),
+            };
             self.block_functions += 1;
             self.unwritten.push_back((function, Some(block)));
-            (self.tables.add_site(slots, function), function)
+            (site, function)
         };
         *self.entries[block.0 as usize].insert(entry)
     }

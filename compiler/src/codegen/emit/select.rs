@@ -54,7 +54,7 @@ impl Body<'_, '_> {
     ) -> Option<ir::Value> {
         let (&Step::Goto(block, these), &Step::Goto(other, those)) = (yes, no) else { return None };
         let mut allowance = MAX_OPERATORS;
-        let applies = self.hot && !self.plan.flow.checks_kinds && block == other && self.plan.flow[block].is_call_loop;
+        let applies = self.hot && block == other && self.plan.flow[block].is_call_loop;
         if !applies || !these.iter().chain(those).all(|arg| is_cheap(arg, &mut allowance)) {
             return None;
         }

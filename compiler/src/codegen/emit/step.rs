@@ -16,9 +16,6 @@ use super::plan::{Layout, Plan};
 use crate::codegen::flow::{BlockId, Role, Step};
 use crate::codegen::symbol::Symbol;
 
-/// The total size of the blocks that a function which is not hot may inline.
-const COLD_ALLOWANCE: usize = 32;
-
 impl<'a, 'f> Body<'a, 'f> {
     pub fn write(mut builder: IrBuilder<'f>, plan: &'f mut Plan<'a>, block: BlockId) {
         let (flow, Layout { first_capture, captures }) = (plan.flow, plan.layout(block));
@@ -36,33 +33,14 @@ impl<'a, 'f> Body<'a, 'f> {
             let slot = |local| first_capture + captures.binary_search(local).expect("the layout has every capture");
             flow[block].captures.iter().map(|local| (*local, Operand::Slot(slot(local)))).collect()
         };
-        let mut path = Path {
-            locals,
-            scope: flow[block].scope,
-            on_fast_path: false,
-            resume_parent: None,
-            fuel: Fuel::of(fuel),
-            multiple: None,
-            woken: None,
-            entered_blocks: Vec::new(),
-        };
+        let mut path = Path { locals, ..Path::start(flow[block].scope, fuel) };
         path.fuel.burn(fuel::CALL);
-        let allowance = if hot { flow.inline_allowance } else { COLD_ALLOWANCE };
-        let mut body = Body {
-            ir: builder,
-            plan,
-            hot,
-            capacity: first_capture + captures.len(),
-            on_fault: None,
-            allowance,
-            bytes: 0,
-        };
+        let mut body = Body::new(builder, plan, block, first_capture + captures.len());
         body.inline(block, (0..flow[block].params.len()).map(Operand::Slot).collect(), path);
-        body.plan.step_bytes = body.plan.step_bytes.max(body.bytes);
-        body.ir.finish();
+        body.finish();
     }
 
-    fn step(&mut self, step: &Step, mut path: Path) {
+    pub(super) fn step(&mut self, step: &Step, mut path: Path) {
         match *step {
             Step::Done => self.stop(path),
             Step::Count => {
@@ -101,6 +79,9 @@ impl<'a, 'f> Body<'a, 'f> {
             }
             Step::Apply(closure, args) => self.apply(closure, args, path),
             Step::Offer(offer) => self.offer(offer, path),
+            Step::Call(call) => self.call(call, path),
+            Step::Answer(reply, values) => self.answer(reply, values, path),
+            Step::Suspend(closure) => self.suspend(closure, path),
         }
     }
 
@@ -108,7 +89,10 @@ impl<'a, 'f> Body<'a, 'f> {
     /// only if it saves compiling a function.
     pub fn try_charge_inlining(&mut self, block: BlockId) -> bool {
         let block = &self.plan.flow[block];
-        let affordable = block.size < self.allowance && (self.hot || (block.callers == 1 && !block.hot));
+        // The way into a direct function has to follow a test of the fuel.
+        let affordable = !matches!(block.body, Step::Call(_))
+            && block.size < self.allowance
+            && (self.hot || (block.callers == 1 && !block.hot));
         if affordable {
             self.allowance -= block.size + 1;
         }
@@ -116,6 +100,9 @@ impl<'a, 'f> Body<'a, 'f> {
     }
 
     pub fn goto(&mut self, block: BlockId, args: Vec<Operand>, mut path: Path) {
+        if self.direct.is_some() {
+            return self.goto_direct(block, args, path);
+        }
         if matches!(self.plan.flow[block].body, Step::Done) {
             return self.stop(path);
         }
@@ -161,7 +148,7 @@ impl<'a, 'f> Body<'a, 'f> {
     }
 
     /// The arguments of a loop header: the fuel, the parameters, and the captures.
-    fn loop_values(&mut self, block: BlockId, args: &[Operand], path: &mut Path) -> Vec<ir::Value> {
+    pub(super) fn loop_values(&mut self, block: BlockId, args: &[Operand], path: &mut Path) -> Vec<ir::Value> {
         let fuel = self.fuel(path);
         let captures = self.plan.flow[block].captures.iter().map(|local| path.locals[local]);
         [fuel]

@@ -126,9 +126,10 @@ impl Body<'_, '_> {
     ) -> ir::Value {
         let array = self.stack_array(values.len());
         for (index, value) in values.enumerate() {
-            let operand = self.evaluate(value, path);
-            expected.inspect(|&expected| self.require(operand, expected, value.span));
-            let word = self.materialise(operand);
+            let word = match expected {
+                Some(expected) => self.word_of(value, expected, path),
+                None => self.word(value, path),
+            };
             self.ir.store(array, offset(index, 0), word);
         }
         array
@@ -155,10 +156,25 @@ impl Body<'_, '_> {
         self.materialise(operand)
     }
 
-    fn evaluate_as(&mut self, value: &Value, expected: u64, path: &mut Path) -> Operand {
+    fn inferred_tag(&self, value: &Value) -> Option<u64> {
+        if let ValueKind::Local(local) = value.kind { self.plan.flow[local].tag } else { None }
+    }
+
+    pub(super) fn evaluate_as(&mut self, value: &Value, expected: u64, path: &mut Path) -> Operand {
         let operand = self.evaluate(value, path);
-        self.require(operand, expected, value.span);
+        if self.inferred_tag(value) != Some(expected) {
+            self.require(operand, expected, value.span);
+        }
         operand
+    }
+
+    /// For an operator that takes several kinds: the operand tells its tag, if that is known in any way.
+    pub(super) fn evaluate_with_tag(&mut self, value: &Value, path: &mut Path) -> Operand {
+        let operand = self.evaluate(value, path);
+        match (operand.tag(), self.inferred_tag(value)) {
+            (None, tag @ Some(_)) => Operand::Value(self.materialise(operand), tag),
+            _ => operand,
+        }
     }
 
     pub(super) fn word_of(&mut self, value: &Value, expected: u64, path: &mut Path) -> ir::Value {
@@ -182,9 +198,11 @@ impl Body<'_, '_> {
                 self.arithmetic(op, left, right, value.span)
             }
             ValueKind::Binary(Concat, ..) => self.concatenate(value, path),
-            ValueKind::Unary(..) | ValueKind::Binary(..) | ValueKind::IsSet(_) | ValueKind::Data(DataOp::Is(..), _) => {
-                self.boolean(value, path)
-            }
+            ValueKind::Unary(..)
+            | ValueKind::Binary(..)
+            | ValueKind::IsSet(_)
+            | ValueKind::IsExhausted
+            | ValueKind::Data(DataOp::Is(..), _) => self.boolean(value, path),
             ValueKind::Data(op, operands) => self.data(op, operands, value.span, path),
             ValueKind::If([condition, yes, no]) => self.choose(condition, [yes, no], path),
             ValueKind::Builtin(builtin, args) => self.builtin(builtin, args, value.span, path),

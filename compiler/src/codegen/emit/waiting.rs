@@ -159,10 +159,10 @@ impl Body<'_, '_> {
     }
 
     fn evaluate_prefix(&mut self, branch: &Branch, path: &mut Path) -> EvaluatedBranch {
-        let channel = self.evaluate(&branch.channel, path);
-        if branch.action != Action::Tau {
-            self.require(channel, tag::CHANNEL, branch.channel.span);
-        }
+        let channel = match branch.action {
+            Action::Tau => self.evaluate(&branch.channel, path),
+            _ => self.evaluate_as(&branch.channel, tag::CHANNEL, path),
+        };
         EvaluatedBranch { channel, message: self.evaluate_all(branch.message, path) }
     }
 }

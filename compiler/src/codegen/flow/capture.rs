@@ -60,7 +60,7 @@ fn place_frames(flow: &mut Flow, sizes: &[u32]) {
         flow[scope].frame = if size == 0 {
             outer
         } else {
-            flow.locals.push(LocalInfo { scope, frame_index: None });
+            flow.locals.push(LocalInfo { scope, frame_index: None, tag: None });
             let (local, depth) = (Local(flow.locals.len() as u32 - 1), outer.map_or(0, |outer| outer.depth + 1));
             Some(Frame { scope, local, size: size + 1, depth })
         };

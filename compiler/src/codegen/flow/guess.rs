@@ -49,7 +49,8 @@ impl<'a> Search<'_, 'a> {
             Step::Apply(&Value { kind: ValueKind::Local(local), .. }, args) => {
                 self.applied_to.entry(local).or_default().push(args);
             }
-            Step::Apply(..) | Step::Done | Step::Offer(_) | Step::Count => {}
+            Step::Call(call) => call.answers.iter().for_each(|(_, rest)| self.step(rest)),
+            Step::Apply(..) | Step::Done | Step::Offer(_) | Step::Count | Step::Answer(..) | Step::Suspend(_) => {}
         }
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::recursion::Recursion;
 use crate::term::walk::{Node, walk};
-use crate::term::{Expr, ExprKind, FirstOrder, Proc, Program, Var};
+use crate::term::{ExprKind, Fused, Proc, Program, Var};
 
 /// The steps and operators that one call may become.
 const MAX_INLINED_SIZE: usize = 40;
@@ -26,12 +26,10 @@ struct Search {
     pointers: Vec<Var>,
 }
 
-pub fn find<C: FirstOrder>(program: &Program<C>) -> FxHashSet<Var> {
+pub fn find(program: &Program<Fused>) -> FxHashSet<Var> {
     let (recursion, small) = (Recursion::of(program), program.defs.iter().map(|_| None).collect());
     let mut search = Search { small, escapes: FxHashMap::default(), pointers: Vec::new() };
-    let mut callees_first = Vec::from_iter(program.def_ids());
-    callees_first.sort_by_key(|&id| recursion.group(id));
-    for id in callees_first {
+    for id in recursion.callees_first() {
         let def = &program.defs[id.index()];
         let size = def.params.len() + search.body(&def.body);
         if size <= MAX_INLINED_SIZE && !recursion.is_recursive(id) {
@@ -49,10 +47,10 @@ impl Search {
     }
 
     /// Returns its size, with that of the definitions that may take the place of its calls.
-    fn body<C: FirstOrder>(&mut self, body: &Proc<C>) -> usize {
+    fn body(&mut self, body: &Proc<Fused>) -> usize {
         let mut size = 0;
         walk(body, &mut |node| {
-            size += usize::from(!matches!(node, Node::Use(_) | Node::Expr(Expr { kind: ExprKind::Var(_), .. })));
+            size += usize::from(node.has_size());
             match node {
                 Node::Use(name) => *self.escapes.entry(name.var).or_default() += 1,
                 Node::Proc(&Proc::Serve(_, pointer, ..)) => self.pointers.push(pointer),

@@ -3,12 +3,15 @@
 use hopi_runtime::abi::{self, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::direct::{self, Function};
 use super::{
     Block, BlockId, Branch, Flow, Local, LocalInfo, Offer, OfferId, Role, Scope, ScopeId, Step, Value, ValueKind, joins,
 };
+use crate::codegen::Target;
 use crate::session::{Session, Symbol, deep};
+use crate::term::classes::{Classes, Kind};
 use crate::term::walk::Node;
-use crate::term::{self, Action, Code, Def, DefId, Expr, ExprKind, FirstOrder, Name, Polarity, Proc, Program, Var};
+use crate::term::{self, Action, Code, Def, DefId, Expr, ExprKind, Fused, Name, Polarity, Proc, Var};
 
 /// A longer stretch of code is cut, as Cranelift is slow on large functions.
 const MAX_BLOCK_SIZE: usize = 64;
@@ -17,10 +20,20 @@ const OFFER_SIZE: usize = 4;
 /// In a longer list of values, each further one counts toward the size of its block.
 const SHORT_LIST: usize = 8;
 
-pub fn lower<'a, C: FirstOrder>(session: &'a Session, program: &Program<'a, C>, instrumented: bool) -> Flow<'a> {
+pub fn lower<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
     // Whether closures must take a token is known only when all has been lowered. It is rare.
-    let lowering = Lowering::run(session, program, instrumented, false);
-    if lowering.applies_with_token { Lowering::run(session, program, instrumented, true).flow } else { lowering.flow }
+    let lowering = Lowering::run(session, target, instrumented, false);
+    if lowering.applies_with_token { Lowering::run(session, target, instrumented, true).flow } else { lowering.flow }
+}
+
+fn tag_of(kind: Kind) -> Option<u64> {
+    match kind {
+        Kind::Int => Some(tag::INT),
+        Kind::Bool => Some(tag::BOOL),
+        Kind::String => Some(tag::STRING),
+        Kind::Channel => Some(tag::CHANNEL),
+        Kind::Code | Kind::Datum => None,
+    }
 }
 
 /// Where a process stands.
@@ -34,31 +47,37 @@ pub struct Place {
 
 /// A definition is compiled once for each of the kinds of place that call it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Variant {
-    def: DefId,
+pub struct Variant {
     walled: bool,
     has_token: bool,
 }
 
-pub struct Lowering<'a, C: FirstOrder> {
+pub struct Lowering<'a> {
     pub session: &'a Session,
-    defs: &'a [Def<'a, C>],
+    pub defs: &'a [Def<'a, Fused>],
     pub flow: Flow<'a>,
     pub instrumented: bool,
-    /// Whether closures take a token. They must if any is applied at the top of a replication.
-    closures_take_token: bool,
+    pub functions: FxHashMap<DefId, Function<'a>>,
+    /// They tell the kinds of variables, unless the program is taken literally.
+    classes: Option<Classes>,
+    /// What all closures take. They need a token if any is applied at the top of a replication.
+    closures: Variant,
     applies_with_token: bool,
-    joins: FxHashSet<Var>,
+    pub joins: FxHashSet<Var>,
     globals: FxHashMap<Var, ValueKind<'a>>,
     names: FxHashMap<Var, ValueKind<'a>>,
-    variants: FxHashMap<Variant, BlockId>,
-    unlowered: Vec<(Variant, BlockId)>,
+    variants: FxHashMap<(DefId, Option<Variant>), BlockId>,
+    unlowered: Vec<(DefId, Option<Variant>, BlockId)>,
     owner: Symbol,
     current: BlockId,
 }
 
-impl<'a, C: FirstOrder> Lowering<'a, C> {
-    fn run(session: &'a Session, program: &Program<'a, C>, instrumented: bool, closures_take_token: bool) -> Self {
+impl<'a> Lowering<'a> {
+    fn run(session: &'a Session, target: &Target<'a>, instrumented: bool, closures_take_token: bool) -> Self {
+        let program = &target.program;
+        let classes = target.is_optimised.then(|| Classes::of(session, program));
+        let functions =
+            classes.as_ref().map(|classes| direct::functions(session, program, (!target.is_sorted).then_some(classes)));
         let mut has_walls = false;
         program.walk(&mut |node| has_walls |= matches!(node, Node::Proc(Proc::Wall(..))));
         let globals =
@@ -70,7 +89,9 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
             globals: globals.iter().zip(0..).map(|(&var, index)| (var, ValueKind::Global(index))).collect(),
             flow: Flow { globals, has_walls, ..Flow::default() },
             instrumented,
-            closures_take_token,
+            functions: functions.unwrap_or_default(),
+            classes,
+            closures: Variant { walled: has_walls, has_token: closures_take_token },
             applies_with_token: false,
             joins: joins::find(program),
             variants: FxHashMap::default(),
@@ -80,14 +101,30 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         };
         let main = this.open_scope(Role::Plain, None);
         this.fill(main, |this| this.proc(program.main.as_ref().unwrap_or(&Proc::Nil), Place::default()));
-        while let Some((variant, block)) = this.unlowered.pop() {
-            let def = &program.defs[variant.def.index()];
-            this.owner = def.name;
-            this.flow[block].owner = def.name;
-            let code = Code { params: def.params, body: def.body };
-            this.fill(block, |this| this.code(&code, variant.walled, variant.has_token));
+        while let Some((id, variant, block)) = this.unlowered.pop() {
+            (this.owner, this.names) = (this.flow[block].owner, FxHashMap::default());
+            this.fill(block, |this| this.def(id, variant));
         }
         this
+    }
+
+    /// The first block of a definition, which is filled later. The direct form has no variant.
+    pub fn block_of_def(&mut self, def: DefId, variant: Option<Variant>, role: Role) -> BlockId {
+        self.variants.get(&(def, variant)).copied().unwrap_or_else(|| {
+            let block = self.open_scope(role, None);
+            self.flow[block].owner = self.defs[def.index()].name;
+            self.variants.insert((def, variant), block);
+            self.unlowered.push((def, variant, block));
+            block
+        })
+    }
+
+    fn def(&mut self, id: DefId, variant: Option<Variant>) -> Step<'a> {
+        let Some(variant) = variant else { return self.direct_body(id) };
+        let def = self.defs[id.index()];
+        let place = self.parameters(def.params, variant);
+        let is_direct = !variant.has_token && self.functions.get(&id).is_some_and(|function| function.is_entered);
+        if is_direct { self.enter_direct(id, place) } else { self.proc(&def.body, place) }
     }
 
     /// An empty block, nested in the current one.
@@ -144,7 +181,7 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
     }
 
     pub fn local(&mut self) -> Local {
-        self.flow.locals.push(LocalInfo { scope: self.flow[self.current].scope, frame_index: None });
+        self.flow.locals.push(LocalInfo { scope: self.flow[self.current].scope, frame_index: None, tag: None });
         Local(self.flow.locals.len() as u32 - 1)
     }
 
@@ -163,12 +200,25 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         self.charge(length.saturating_sub(SHORT_LIST));
     }
 
-    fn bind_params(&mut self, vars: &[Var]) {
-        self.charge_for_list(vars.len());
-        for &var in vars {
-            let local = self.param();
-            self.names.insert(var, ValueKind::Local(local));
+    fn stand_for(&mut self, var: Var, value: ValueKind<'a>) {
+        if let (ValueKind::Local(local), Some(classes)) = (value, &self.classes) {
+            self.flow[local].tag = self.flow[local].tag.or(classes.facts(var).kind.value().and_then(tag_of));
         }
+        self.names.insert(var, value);
+    }
+
+    pub fn locals_for(&mut self, vars: &[Var]) -> &'a [Local] {
+        self.session.slice(vars.iter().map(|&var| {
+            let local = self.local();
+            self.stand_for(var, ValueKind::Local(local));
+            local
+        }))
+    }
+
+    pub fn bind_params(&mut self, vars: &[Var]) {
+        self.charge_for_list(vars.len());
+        let locals = self.locals_for(vars);
+        self.flow[self.current].params.extend(locals);
     }
 
     /// `let x = value in rest`
@@ -177,13 +227,13 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         Step::Let(local, self.session.alloc(value), self.session.alloc(rest(self, local)))
     }
 
-    fn bind_var(&mut self, var: Var, value: Value<'a>, rest: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
+    pub fn bind_var(&mut self, var: Var, value: Value<'a>, rest: &dyn Fn(&mut Self) -> Step<'a>) -> Step<'a> {
         if value.kind.is_atom() {
-            self.names.insert(var, value.kind);
+            self.stand_for(var, value.kind);
             return rest(self);
         }
         self.bind(value, |this, local| {
-            this.names.insert(var, ValueKind::Local(local));
+            this.stand_for(var, ValueKind::Local(local));
             rest(this)
         })
     }
@@ -195,7 +245,7 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         self.bind_var(var, value, &|this| this.bind_all(vars, values, rest))
     }
 
-    fn is_join(&self, expr: &Expr<'a, C>) -> bool {
+    fn is_join(&self, expr: &Expr<'a, Fused>) -> bool {
         matches!(expr.kind, ExprKind::Var(var) if matches!(self.names.get(&var), Some(ValueKind::Join(_))))
     }
 
@@ -212,20 +262,36 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         if self.instrumented { self.fork(Step::Count, both) } else { both }
     }
 
-    /// The body of a definition or a closure. The wall and the token follow the other parameters.
-    fn code(&mut self, code: &Code<'a, C>, walled: bool, has_token: bool) -> Step<'a> {
-        self.bind_params(code.params);
-        let place = Place { wall: walled.then(|| self.param()), token: has_token.then(|| self.param()) };
-        self.proc(&code.body, place)
+    /// Those of a definition or a closure. The wall and the token follow the others.
+    fn parameters(&mut self, params: &[Var], variant: Variant) -> Place {
+        self.bind_params(params);
+        Place { wall: variant.walled.then(|| self.param()), token: variant.has_token.then(|| self.param()) }
     }
 
-    fn arguments(&mut self, args: &[Expr<'a, C>], place: Place, walled: bool, has_token: bool) -> &'a [Value<'a>] {
+    fn arguments(&mut self, args: &[Expr<'a, Fused>], place: Place, variant: Variant) -> &'a [Value<'a>] {
         self.charge_for_list(args.len());
-        let hidden = [walled.then_some(place.wall), has_token.then_some(place.token)].into_iter().flatten();
-        self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.map(Value::from)))
+        let hidden = [variant.walled.then_some(place.wall), variant.has_token.then_some(place.token)];
+        self.session.slice(args.iter().map(|arg| self.value(arg)).chain(hidden.into_iter().flatten().map(Value::from)))
     }
 
-    pub fn proc(&mut self, proc: &Proc<'a, C>, place: Place) -> Step<'a> {
+    /// The block of a closure or a join.
+    pub fn nested_code(&mut self, role: Role, code: &Code<'a, Fused>) -> BlockId {
+        let block = self.open_scope(role, Some(self.current));
+        self.fill(block, |this| {
+            let place = this.parameters(code.params, this.closures);
+            this.proc(&code.body, place)
+        })
+    }
+
+    /// Forgets afterwards what `lower` binds, which may be variables that are in scope.
+    pub fn apart<R>(&mut self, lower: impl FnOnce(&mut Self) -> R) -> R {
+        let names = self.names.clone();
+        let lowered = lower(self);
+        self.names = names;
+        lowered
+    }
+
+    pub fn proc(&mut self, proc: &Proc<'a, Fused>, place: Place) -> Step<'a> {
         match *proc {
             Proc::Case(_) => unreachable!("`desugar` writes out each `case`"),
             Proc::Nil => Step::Done,
@@ -252,18 +318,12 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
                     self.names = outer;
                     return body;
                 }
-                let variant = Variant { def, walled: place.wall.is_some(), has_token: place.token.is_some() };
-                let block = self.variants.get(&variant).copied().unwrap_or_else(|| {
-                    let block = self.open_scope(Role::Plain, None);
-                    self.variants.insert(variant, block);
-                    self.unlowered.push((variant, block));
-                    block
-                });
-                Step::Goto(block, self.arguments(args, place, variant.walled, variant.has_token))
+                let variant = Variant { walled: place.wall.is_some(), has_token: place.token.is_some() };
+                Step::Goto(self.block_of_def(def, Some(variant), Role::Plain), self.arguments(args, place, variant))
             }
             Proc::Apply(_, pointer, args) => {
                 self.applies_with_token |= place.token.is_some();
-                let args = self.arguments(args, place, self.flow.has_walls, self.closures_take_token);
+                let args = self.arguments(args, place, self.closures);
                 match self.name(pointer) {
                     Value { kind: ValueKind::Join(block), .. } => Step::Goto(block, args),
                     closure => Step::Apply(self.session.alloc(closure), args),
@@ -273,7 +333,11 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
     }
 
     /// Lowers a node that only computes or splits, and leaves the processes in it to `inner`.
-    pub fn structure(&mut self, proc: &Proc<'a, C>, inner: &dyn Fn(&mut Self, &Proc<'a, C>) -> Step<'a>) -> Step<'a> {
+    pub fn structure(
+        &mut self,
+        proc: &Proc<'a, Fused>,
+        inner: &dyn Fn(&mut Self, &Proc<'a, Fused>) -> Step<'a>,
+    ) -> Step<'a> {
         self.step(|this| match *proc {
             Proc::Par([]) => Step::Done,
             Proc::Par([only]) => inner(this, only),
@@ -295,8 +359,7 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
             }
             Proc::Serve(_, pointer, code, scope) => {
                 let is_join = this.joins.contains(&pointer);
-                let block = this.open_scope(if is_join { Role::Plain } else { Role::Closure }, Some(this.current));
-                this.fill(block, |this| this.code(code, this.flow.has_walls, this.closures_take_token));
+                let block = this.nested_code(if is_join { Role::Plain } else { Role::Closure }, code);
                 if is_join {
                     return this.bind_var(pointer, ValueKind::Join(block).into(), &|this| inner(this, scope));
                 }
@@ -316,8 +379,8 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
     }
 
     /// Each branch signals on the token, and also goes on as `again`, if there is one.
-    pub fn sum(&mut self, branches: &[term::Branch<'a, C>], place: Place, again: Option<Step<'a>>) -> Step<'a> {
-        let after = |this: &mut Self, branch: &term::Branch<'a, C>| {
+    pub fn sum(&mut self, branches: &[term::Branch<'a, Fused>], place: Place, again: Option<Step<'a>>) -> Step<'a> {
+        let after = |this: &mut Self, branch: &term::Branch<'a, Fused>| {
             let (signal, body) = (this.signal(place.token), this.proc(&branch.then, Place { token: None, ..place }));
             let rest = again.map_or(body, |again| this.counted_fork(body, again));
             this.fork(signal, rest)

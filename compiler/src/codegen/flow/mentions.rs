@@ -53,6 +53,16 @@ impl Flow<'_> {
                 args.iter().chain([closure]).for_each(|value| value.mentions(visit));
                 visit(Mention::Applies);
             }
+            Step::Call(call) => {
+                call.args.iter().for_each(|arg| arg.mentions(visit));
+                visit(Mention::GoesTo(call.callee, false));
+                for (locals, rest) in call.answers.iter().copied().chain([(&[call.suspension][..], call.suspended)]) {
+                    locals.iter().for_each(|&local| visit(Mention::Binds(local)));
+                    self.step_mentions(&rest, is_tail, visit);
+                }
+            }
+            Step::Answer(_, values) => values.iter().for_each(|value| value.mentions(visit)),
+            Step::Suspend(closure) => closure.mentions(visit),
             Step::Offer(offer) => {
                 self[offer].wall.into_iter().for_each(|wall| visit(Mention::Uses(wall)));
                 for branch in &self[offer].branches {
@@ -73,7 +83,7 @@ impl Value<'_> {
     fn mentions(&self, visit: &mut impl FnMut(Mention)) {
         deep(|| match self.kind {
             ValueKind::Word(_) | ValueKind::String(_) | ValueKind::Constant(_) => {}
-            ValueKind::Global(_) | ValueKind::Channel(_) => {}
+            ValueKind::Global(_) | ValueKind::Channel(_) | ValueKind::IsExhausted => {}
             ValueKind::Local(local) | ValueKind::IsSet(local) => visit(Mention::Uses(local)),
             ValueKind::Unary(_, operand) => operand.mentions(visit),
             ValueKind::Binary(_, left, right) => [left, right].into_iter().for_each(|operand| operand.mentions(visit)),

@@ -4,6 +4,7 @@
 //! knows which variables it captures. A process is a block and the values of those.
 
 mod capture;
+mod direct;
 mod guess;
 mod heat;
 mod joins;
@@ -23,10 +24,7 @@ use crate::term::{BinaryOp, Builtin, DataOp, Field, Polarity, UnaryOp, Var, Wall
 
 /// `instrumented` code counts its processes, and takes even a lone `tau` through the runtime.
 pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
-    let mut flow = match target {
-        Target::Literal(program) => Flow { checks_kinds: true, ..lower::lower(session, program, instrumented) },
-        Target::Fused(program) => lower::lower(session, program, instrumented),
-    };
+    let mut flow = Flow { checks_kinds: !target.is_sorted, ..lower::lower(session, target, instrumented) };
     capture::decide(&mut flow);
     guess::closures(&mut flow);
     heat::rate(&mut flow);
@@ -130,6 +128,8 @@ pub enum Role {
     Continuation(OfferId),
     /// The body of a [`ValueKind::Closure`]. Its captures are in that object.
     Closure,
+    /// A function on the machine's stack, which answers with up to so many values: see `direct`.
+    Direct { results: usize },
 }
 
 /// The blocks of one definition, closure, join or replication. Each variable in it is bound at most
@@ -156,6 +156,8 @@ pub struct LocalInfo {
     pub scope: ScopeId,
     /// Its place in the frame of its scope, if it lives there.
     pub frame_index: Option<u32>,
+    /// The tag of its value, if that is known.
+    pub tag: Option<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -171,6 +173,22 @@ pub enum Step<'a> {
     Offer(OfferId),
     /// Adds one to the count of processes, and ends.
     Count,
+    Call(&'a DirectCall<'a>),
+    /// Returns from a direct block with the number of a reply, and the values for it.
+    Answer(usize, &'a [Value<'a>]),
+    /// Returns from one with a closure for all that it has not done.
+    Suspend(&'a Value<'a>),
+}
+
+/// A call of a block of [`Role::Direct`].
+#[derive(Clone, Copy)]
+pub struct DirectCall<'a> {
+    pub callee: BlockId,
+    pub args: &'a [Value<'a>],
+    /// For each of its replies: the variables for the values, and what follows.
+    pub answers: &'a [(&'a [Local], Step<'a>)],
+    pub suspension: Local,
+    pub suspended: Step<'a>,
 }
 
 pub struct Offer<'a> {
@@ -232,6 +250,8 @@ pub enum ValueKind<'a> {
     Join(BlockId),
     /// Whether a token is still to be signalled.
     IsSet(Local),
+    /// Whether the fuel is spent.
+    IsExhausted,
 }
 
 impl<'a> From<ValueKind<'a>> for Value<'a> {

@@ -10,10 +10,10 @@ use super::lower::{Lowering, Place};
 use super::{Branch, Local, Role, Step, Value, ValueKind};
 use crate::source::Span;
 use crate::term::walk::walk_unguarded;
-use crate::term::{Action, FirstOrder, Proc, Var};
+use crate::term::{Action, Fused, Proc, Var};
 
-impl<'a, C: FirstOrder> Lowering<'a, C> {
-    pub(super) fn replicate(&mut self, body: &Proc<'a, C>, place: Place) -> Step<'a> {
+impl<'a> Lowering<'a> {
+    pub(super) fn replicate(&mut self, body: &Proc<'a, Fused>, place: Place) -> Step<'a> {
         let (mut channels, mut core) = (Vec::<Var>::new(), body);
         while let Proc::New(vars, inner) = core {
             channels.extend(*vars);
@@ -45,7 +45,7 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
     /// round has a token. If two copies could talk to each other, it starts two loops.
     fn repeat(
         &mut self,
-        body: &Proc<C>,
+        body: &Proc<Fused>,
         place: Place,
         round: impl FnOnce(&mut Self, Place, Step<'a>) -> Step<'a>,
     ) -> Step<'a> {
@@ -88,7 +88,7 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
 }
 
 /// False only if the process surely offers no output, or no input, before its first step.
-fn copies_may_meet<C: FirstOrder>(body: &Proc<C>) -> bool {
+fn copies_may_meet(body: &Proc<Fused>) -> bool {
     let (mut sends, mut receives) = (false, false);
     walk_unguarded(body, &mut |part| match part {
         Proc::Sum(branches) => {

@@ -6,10 +6,10 @@ use hopi_runtime::abi::tag;
 use super::lower::Lowering;
 use super::{Constant, ConstantId, Value, ValueKind};
 use crate::session::deep;
-use crate::term::{DataOp, Expr, ExprKind, Field, FirstOrder, Literal, UnaryOp};
+use crate::term::{DataOp, Expr, ExprKind, Field, Fused, Literal, UnaryOp};
 
-impl<'a, C: FirstOrder> Lowering<'a, C> {
-    pub(super) fn value(&mut self, expr: &Expr<'a, C>) -> Value<'a> {
+impl<'a> Lowering<'a> {
+    pub(super) fn value(&mut self, expr: &Expr<'a, Fused>) -> Value<'a> {
         let session = self.session;
         let kind = deep(|| match expr.kind {
             ExprKind::Literal(Literal::Int(number)) => ValueKind::Word((number << 1) as u64),
@@ -33,11 +33,11 @@ impl<'a, C: FirstOrder> Lowering<'a, C> {
         Value { kind, span: expr.span }
     }
 
-    pub(super) fn values(&mut self, exprs: &[Expr<'a, C>]) -> &'a [Value<'a>] {
+    pub(super) fn values(&mut self, exprs: &[Expr<'a, Fused>]) -> &'a [Value<'a>] {
         self.session.slice(exprs.iter().map(|expr| self.value(expr)))
     }
 
-    fn data(&mut self, op: DataOp<'a>, operands: &[Expr<'a, C>]) -> ValueKind<'a> {
+    fn data(&mut self, op: DataOp<'a>, operands: &[Expr<'a, Fused>]) -> ValueKind<'a> {
         let operands = self.values(operands);
         let is_made_here = match op {
             DataOp::List { .. } => true,

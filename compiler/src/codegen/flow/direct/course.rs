@@ -1,0 +1,235 @@
+//! Puts the parallel parts of a function in sequence, by running its body at compile time with unknown values.
+
+use super::replies::{Manner, Reply};
+use crate::session::Session;
+use crate::term::walk::{Node, free_vars, size, walk_expr};
+use crate::term::{Action, Builder, Code, DefId, Expr, Fused, Proc, Program, Var};
+
+/// Each call has a copy of all that follows it, to suspend with. So both the body and its course are bounded.
+const MAX_BODY_SIZE: usize = 200;
+const MAX_COURSE_SIZE: usize = 1000;
+
+#[derive(Clone, Copy)]
+pub enum Course<'a> {
+    Let(Var, Expr<'a, Fused>, &'a Course<'a>),
+    If(Expr<'a, Fused>, &'a Course<'a>, &'a Course<'a>),
+    /// On the function's reply with this number.
+    Answer(usize, &'a [Expr<'a, Fused>]),
+    Call(&'a Call<'a>),
+    /// It ends without an answer.
+    Silence,
+}
+
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub def: DefId,
+    /// Those that are not replies.
+    pub args: &'a [Expr<'a, Fused>],
+    /// Whether the callee's answer is the caller's own. Then there is no more to it.
+    pub is_tail: bool,
+    /// For each of the callee's replies: the variables for its answer, and what follows.
+    pub answers: &'a [(&'a [Var], Course<'a>)],
+    /// The variable for the callee's suspension, and all that the caller then has left to do.
+    pub suspension: Var,
+    pub remainder: Proc<'a, Fused>,
+}
+
+impl<'a> Course<'a> {
+    /// `visit` is also told how many calls have returned on the way.
+    pub fn for_each_call(&self, returned_from: usize, visit: &mut impl FnMut(&Call<'a>, usize)) {
+        match *self {
+            Course::Answer(..) | Course::Silence => {}
+            Course::Let(.., rest) => rest.for_each_call(returned_from, visit),
+            Course::If(_, yes, no) => [yes, no].into_iter().for_each(|arm| arm.for_each_call(returned_from, visit)),
+            Course::Call(call) => {
+                visit(call, returned_from);
+                call.answers.iter().for_each(|(_, rest)| rest.for_each_call(returned_from + 1, visit));
+            }
+        }
+    }
+}
+
+/// `None` unless the definition is a function, provided that those which it calls are.
+pub fn follow<'a>(
+    session: &'a Session,
+    program: &Program<'a, Fused>,
+    replies: &[&'a [Reply]],
+    id: DefId,
+) -> Option<&'a Course<'a>> {
+    let def = &program.defs[id.index()];
+    let own = Vec::from_iter(replies[id.index()].iter().map(|reply| (def.params[reply.place], reply.manner)));
+    if own.is_empty() || size(&def.body) > MAX_BODY_SIZE {
+        return None;
+    }
+    let mut run = Run { build: Builder(session), replies, own, allowance: MAX_COURSE_SIZE };
+    run.start(State::default(), def.body)
+}
+
+#[derive(Clone, Default)]
+struct State<'a> {
+    /// The channels and codes that have been made, the oldest first. The direct form makes none of them.
+    locals: Vec<(Var, Option<&'a Code<'a, Fused>>)>,
+    /// The codes that have been jumped to. A second jump would bind their variables again.
+    entered: Vec<Var>,
+    parts: Vec<Proc<'a, Fused>>,
+}
+
+impl<'a> State<'a> {
+    fn local(&self, var: Var) -> Option<Option<&'a Code<'a, Fused>>> {
+        self.locals.iter().find_map(|&(local, code)| (local == var).then_some(code))
+    }
+
+    /// The places of the lone prefixes on `channel`, of its senders and of its receivers.
+    fn prefixes_on(&self, channel: Var) -> [Vec<usize>; 2] {
+        let mut found = [Vec::new(), Vec::new()];
+        for (place, part) in self.parts.iter().enumerate() {
+            match part.lone_prefix().map(|only| only.action) {
+                Some(Action::Output(subject, _)) if subject.var == channel => found[0].push(place),
+                Some(Action::Input(subject, _)) if subject.var == channel => found[1].push(place),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// The parts beside `last`, which runs first, under the binders that they need.
+    fn as_process(&self, build: Builder<'a>, last: Proc<'a, Fused>) -> Proc<'a, Fused> {
+        self.locals.iter().rfold(
+            build.par(self.parts.iter().copied().chain([last])),
+            |scope, &(var, code)| match code {
+                _ if !free_vars(&scope).contains(&var) => scope,
+                Some(code) => build.serve(var, *code, scope),
+                None => build.restrict([var], scope),
+            },
+        )
+    }
+}
+
+struct Run<'r, 'a> {
+    build: Builder<'a>,
+    replies: &'r [&'a [Reply]],
+    own: Vec<(Var, Manner)>,
+    allowance: usize,
+}
+
+impl<'a> Run<'_, 'a> {
+    fn start(&mut self, mut state: State<'a>, part: Proc<'a, Fused>) -> Option<&'a Course<'a>> {
+        state.parts.insert(0, part);
+        self.go_on(state)
+    }
+
+    fn go_on(&mut self, mut state: State<'a>) -> Option<&'a Course<'a>> {
+        let session = self.build.0;
+        while let Some(place) =
+            state.parts.iter().position(|part| !matches!(part, Proc::Call(..)) && !waits(part, &state))
+        {
+            self.allowance = self.allowance.checked_sub(1)?;
+            let next: &[_] = match state.parts.remove(place) {
+                Proc::Nil => &[],
+                Proc::Par(parts) => parts,
+                Proc::New(vars, scope) => {
+                    state.locals.extend(vars.iter().map(|&var| (var, None)));
+                    &[*scope]
+                }
+                Proc::Serve((), pointer, code, scope) => {
+                    state.locals.push((pointer, Some(code)));
+                    &[*scope]
+                }
+                Proc::Let(var, value, scope) => {
+                    return Some(session.alloc(Course::Let(
+                        var,
+                        self.datum(value, &state)?,
+                        self.start(state, *scope)?,
+                    )));
+                }
+                Proc::If(condition, yes, no) => {
+                    let (condition, yes) = (self.datum(condition, &state)?, self.start(state.clone(), *yes)?);
+                    return Some(session.alloc(Course::If(condition, yes, self.start(state, *no)?)));
+                }
+                Proc::Apply((), pointer, args) if !state.entered.contains(&pointer.var) => {
+                    let code = state.local(pointer.var)??;
+                    state.entered.push(pointer.var);
+                    &[self.assign(code.params, args, code.body)]
+                }
+                other => &[other.lone_prefix().filter(|only| matches!(only.action, Action::Tau))?.then],
+            };
+            state.parts.splice(place..place, next.iter().copied());
+        }
+        if let Some(met) = self.meet(&mut state) {
+            return self.start(state, met);
+        }
+        if let Some(place) = state.parts.iter().position(|part| matches!(part, Proc::Call(..))) {
+            let Proc::Call(def, args, _) = state.parts.remove(place) else { unreachable!("it has just been found") };
+            return Some(session.alloc(Course::Call(session.alloc(self.call(def, args, &state)?))));
+        }
+        Some(session.alloc(match state.parts[..] {
+            [] => Course::Silence,
+            [only] => {
+                let (manner, target, values) = Manner::of(&only)?;
+                let values: Option<Vec<_>> = values.iter().map(|value| self.datum(value, &state)).collect();
+                Course::Answer(self.own.iter().position(|&reply| reply == (target, manner))?, session.slice(values?))
+            }
+            _ => return None,
+        }))
+    }
+
+    /// The expression, if it uses nothing that the direct form lacks.
+    fn datum(&mut self, expr: &Expr<'a, Fused>, state: &State) -> Option<Expr<'a, Fused>> {
+        let (mut is_plain, mut size) = (true, 0);
+        walk_expr(expr, &mut |node| match node {
+            Node::Use(name) => {
+                is_plain &= state.local(name.var).is_none() && self.own.iter().all(|reply| reply.0 != name.var)
+            }
+            _ => size += 1,
+        });
+        self.allowance = self.allowance.checked_sub(size)?;
+        is_plain.then_some(*expr)
+    }
+
+    fn assign(&self, params: &[Var], args: &[Expr<'a, Fused>], body: Proc<'a, Fused>) -> Proc<'a, Fused> {
+        self.build.bind_all(params.iter().copied().zip(args.iter().copied()), body)
+    }
+
+    /// Takes out the only sender and the only receiver on a local channel, and returns what follows them.
+    fn meet(&self, state: &mut State<'a>) -> Option<Proc<'a, Fused>> {
+        let (places, met) = state.locals.iter().find_map(|&(channel, _)| {
+            let [senders, receivers] = state.prefixes_on(channel);
+            let (&[from], &[to]) = (&senders[..], &receivers[..]) else { return None };
+            let (sender, receiver) = (state.parts[from].lone_prefix()?, state.parts[to].lone_prefix()?);
+            let (Action::Output(_, args), Action::Input(_, params)) = (sender.action, receiver.action) else {
+                return None;
+            };
+            let after = self.build.par([sender.then, receiver.then]);
+            (args.len() == params.len()).then(|| ([from, to], self.assign(params, args, after)))
+        })?;
+        places.into_iter().for_each(|place| state.parts[place] = Proc::Nil);
+        Some(met)
+    }
+
+    fn call(&mut self, def: DefId, args: &[Expr<'a, Fused>], others: &State<'a>) -> Option<Call<'a>> {
+        let (build, replies) = (self.build, self.replies[def.index()]);
+        let target = |reply: &Reply| Some((args[reply.place].as_var()?, reply.manner));
+        let targets = replies.iter().map(target).collect::<Option<Vec<_>>>()?;
+        let data = (0..args.len()).filter(|&place| replies.iter().all(|reply| reply.place != place));
+        let args = build.0.slice(data.map(|place| self.datum(&args[place], others)).collect::<Option<Vec<_>>>()?);
+
+        let (is_tail, suspension) = (others.parts.is_empty() && targets == self.own, build.0.fresh("$suspension"));
+        let resume = Proc::Apply((), suspension.into(), build.exprs(targets.iter().map(|&(target, _)| target)));
+        let remainder = others.as_process(build, resume);
+        self.allowance = self.allowance.checked_sub(size(&remainder))?;
+        let answers = targets.iter().filter(|_| !is_tail).map(|&(target, manner)| {
+            let results = build.0.slice((0..manner.arity).map(|_| build.0.fresh("$result")));
+            Some((results, *self.start(others.clone(), manner.answer(build, target, results))?))
+        });
+        let answers = build.0.slice(answers.collect::<Option<Vec<_>>>()?);
+        Some(Call { def, args, is_tail, answers, suspension, remainder })
+    }
+}
+
+/// Whether the part needs a partner, or is an answer, which has to come last.
+fn waits(part: &Proc<Fused>, state: &State) -> bool {
+    match *part {
+        Proc::Apply((), pointer, _) => state.local(pointer.var).is_none(),
+        _ => part.lone_prefix().is_some_and(|only| !matches!(only.action, Action::Tau)),
+    }
+}
