@@ -16,6 +16,7 @@ mod receivers;
 mod safety;
 mod servers;
 mod unfold;
+mod unheard;
 mod walls;
 
 pub use fuse::fuse;
@@ -36,6 +37,7 @@ pub enum Sorted {
 pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: Sorted) -> Program<'a, Fused> {
     let program = servers::expose(session, program);
     let program = distinct::unfolding(session, &program, unfold::choose(&program));
+    let program = unheard::drop_messages(session, &program, sorted);
     let program = guards::branch(session, &program, sorted);
     let program = partners::meet(session, &program);
     let program = pointers::replace_channels(session, &program, sorted);

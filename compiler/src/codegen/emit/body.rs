@@ -54,6 +54,15 @@ pub struct Path {
     pub woken: Option<Woken>,
     /// The blocks entered, each with its loop header if it has one.
     pub entered_blocks: Vec<(BlockId, Option<ir::Block>)>,
+    /// In a direct function that is inlined in its caller: where to go instead of returning.
+    pub exits: Option<Exits>,
+}
+
+/// The ways on from a direct call. Each takes the fuel, and then the answer or the suspension.
+#[derive(Clone)]
+pub struct Exits {
+    pub answers: Vec<ir::Block>,
+    pub suspended: ir::Block,
 }
 
 impl Path {
@@ -67,6 +76,7 @@ impl Path {
             multiple: None,
             woken: None,
             entered_blocks: Vec::new(),
+            exits: None,
         }
     }
 }

@@ -5,11 +5,10 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{fuel, tag};
+use hopi_runtime::abi::fuel;
 
-use super::body::{Body, Direct, Path};
+use super::body::{Body, Direct, Exits, Path};
 use super::builder::IrBuilder;
-use super::fuel::Fuel;
 use super::operand::Operand;
 use super::plan::Plan;
 use crate::codegen::flow::{BlockId, DirectCall, Role, Value};
@@ -39,34 +38,52 @@ impl<'a, 'f> Body<'a, 'f> {
 
     pub(super) fn call(&mut self, call: &DirectCall, mut path: Path) {
         let args = self.evaluate_all(call.args, &mut path);
-        let returned = if self.direct.is_some() {
-            path.fuel.burn(fuel::CALL);
-            let (fuel, deposit) = (self.fuel(&mut path), self.ir.word(0));
-            self.direct.iter_mut().for_each(|direct| direct.deposits.push(deposit));
-            let lent = self.ir.ins().isub(fuel, deposit);
-            let returned = self.call_direct(call.callee, lent, &args);
-            path.fuel = Fuel::of(self.ir.ins().iadd(returned[0], deposit));
-            returned
-        } else {
+        let answers = call.answers.iter().map(|(locals, _)| self.ir.block(1 + locals.len())).collect();
+        let exits = Exits { answers, suspended: self.ir.cold_block(2) };
+        if self.direct.is_none() {
             // The callee gets the fuel that this function has just tested, so it always takes a step.
             let returned = self.call_direct(call.callee, path.fuel.base, &args);
-            path.fuel.base = returned[0];
-            returned
-        };
-        for (reply, (locals, rest)) in call.answers.iter().enumerate() {
-            let (answered, other, mut path) = (self.ir.block(0), self.ir.block(0), path.clone());
-            let is_answered = self.ir.compare(returned[1], IntCC::Equal, 2 * reply as u64);
-            self.ir.branch(is_answered, answered, other);
-            self.ir.enter(answered);
+            self.leave_by(&exits, &returned);
+        } else {
+            path.fuel.burn(fuel::CALL);
+            self.fuel(&mut path);
+            let inside = Path { exits: Some(exits.clone()), entered_blocks: Vec::new(), ..path.clone() };
+            if path.exits.is_none() && self.try_charge_inlining(call.callee) {
+                self.inline(call.callee, args, inside);
+            } else {
+                self.call_with_deposit(call.callee, &args, &exits, inside);
+            }
+        }
+
+        let suspended = (&[call.suspension][..], call.suspended);
+        for (&exit, (locals, rest)) in exits.answers.iter().zip(call.answers).chain([(&exits.suspended, &suspended)]) {
+            let (params, mut path) = (self.ir.enter(exit).to_vec(), path.clone());
+            path.fuel.base = params[0];
             locals
                 .iter()
-                .zip(&returned[2..])
+                .zip(&params[1..])
                 .for_each(|(&local, &value)| self.bind(local, Operand::Value(value, None), &mut path));
             self.step(rest, path);
-            self.ir.enter(other);
         }
-        self.bind(call.suspension, Operand::Value(returned[1], Some(tag::OBJECT)), &mut path);
-        self.step(&call.suspended, path);
+    }
+
+    fn call_with_deposit(&mut self, callee: BlockId, args: &[Operand], exits: &Exits, mut path: Path) {
+        let (fuel, deposit) = (self.fuel(&mut path), self.ir.word(0));
+        self.direct.iter_mut().for_each(|direct| direct.deposits.push(deposit));
+        let lent = self.ir.ins().isub(fuel, deposit);
+        let mut returned = self.call_direct(callee, lent, args);
+        returned[0] = self.ir.ins().iadd(returned[0], deposit);
+        self.leave_by(exits, &returned);
+    }
+
+    /// Takes the exit for what a call has returned.
+    fn leave_by(&mut self, exits: &Exits, returned: &[ir::Value]) {
+        for (reply, &exit) in exits.answers.iter().enumerate() {
+            let arity = self.ir.builder.block_params(exit).len() - 1;
+            let is_answered = self.ir.compare(returned[1], IntCC::Equal, 2 * reply as u64);
+            self.ir.leave_if(is_answered, exit, &[&returned[..1], &returned[2..2 + arity]].concat());
+        }
+        self.ir.jump(exits.suspended, &returned[..2]);
     }
 
     fn direct_arguments(
@@ -95,6 +112,7 @@ impl<'a, 'f> Body<'a, 'f> {
                 self.ir.jump(header, &values);
             }
             None if self.try_charge_inlining(block) => self.inline(block, args, path),
+            _ if let Some(exits) = path.exits.take() => self.call_with_deposit(block, &args, &exits, path),
             _ => {
                 let fuel = self.fuel(&mut path);
                 let (function, args) = self.direct_arguments(block, fuel, &args);
@@ -105,19 +123,36 @@ impl<'a, 'f> Body<'a, 'f> {
 
     pub(super) fn answer(&mut self, reply: usize, values: &[Value], mut path: Path) {
         let values = self.evaluate_all(values, &mut path);
-        self.return_(Operand::Constant(2 * reply as u64), values, path);
+        match path.exits.take() {
+            Some(exits) => self.take_exit(exits.answers[reply], values, path),
+            None => self.return_(Operand::Constant(2 * reply as u64), values, path),
+        }
     }
 
     pub(super) fn suspend(&mut self, closure: &Value, mut path: Path) {
         self.ir.mark_cold();
         let suspension = self.evaluate(closure, &mut path);
-        self.return_(suspension, Vec::new(), path);
+        match path.exits.take() {
+            Some(exits) => self.take_exit(exits.suspended, vec![suspension], path),
+            None => self.return_(suspension, Vec::new(), path),
+        }
     }
 
-    fn return_(&mut self, outcome: Operand, mut results: Vec<Operand>, mut path: Path) {
+    fn after_fuel(&mut self, operands: Vec<Operand>, mut path: Path) -> Vec<ir::Value> {
+        [self.fuel(&mut path)]
+            .into_iter()
+            .chain(operands.into_iter().map(|operand| self.materialise(operand)))
+            .collect()
+    }
+
+    fn take_exit(&mut self, exit: ir::Block, values: Vec<Operand>, path: Path) {
+        let values = self.after_fuel(values, path);
+        self.ir.jump(exit, &values);
+    }
+
+    fn return_(&mut self, outcome: Operand, mut results: Vec<Operand>, path: Path) {
         results.resize(self.direct.as_ref().expect("only a direct function returns").results, Operand::ZERO);
-        let mut values = vec![self.fuel(&mut path)];
-        values.extend([outcome].into_iter().chain(results).map(|operand| self.materialise(operand)));
+        let values = self.after_fuel([vec![outcome], results].concat(), path);
         self.ir.ins().return_(&values);
     }
 }
