@@ -7,6 +7,7 @@
 mod cluster;
 mod continuations;
 mod distinct;
+mod exclusion;
 mod functions;
 mod fuse;
 mod guards;
