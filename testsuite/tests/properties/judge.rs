@@ -3,6 +3,13 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use hopi::check::{self, Openness, Question};
+use hopi::pipeline;
+use hopi::resolve::NoFiles;
+use hopi::search::Settings;
+use hopi::session::Session;
+use hopi::source::SourceFile;
+use hopi::term::Relation;
 use hopi_testsuite::{Ran, Scratch, generate, run};
 
 /// A source with more states than this is passed over.
@@ -103,6 +110,21 @@ pub fn by_exploration(source: &str) -> Result<Option<Explored>, Failure> {
     Ok(Some(Explored { verified: verdict.status == Some(0), ..explored }))
 }
 
+/// Whether it has been shown that the optimised source is strongly bisimilar to it. The optimiser's work on the
+/// translation must not be refuted either.
+pub fn optimiser(source: &str) -> Result<bool, Failure> {
+    let (session, settings) = (Session::default(), Settings::with_max_states(1000));
+    let root = session.add_file(SourceFile::new("main.hopi", source.as_bytes()));
+    let checked = pipeline::check(&session, root, &NoFiles).unwrap_or_else(|errors| panic!("{errors:?}\n{source}"));
+    let question = Question { relation: Relation::Strong, allows_endless: false, openness: Openness::Closed };
+    let found = check::verify(&checked, &checked.optimised(), question, &settings);
+    require(!found.fails(), "the optimised term is strongly bisimilar", || format!("{found:?}"))?;
+    let translation = checked.translate(&Default::default()).ok().expect("the tree encoding takes every program");
+    let untyped = check::verify_optimiser(&session, &translation.program, &settings);
+    require(!untyped.fails(), "the optimised translation is bisimilar", || format!("{untyped:?}"))?;
+    Ok(found.holds())
+}
+
 /// A verdict for each of these programs, none of which can run for ever.
 pub fn by_running(cases: &[(String, Explored)]) -> Vec<Result<(), Failure>> {
     if cases.is_empty() {
@@ -118,6 +140,8 @@ pub fn by_running(cases: &[(String, Explored)]) -> Vec<Result<(), Failure>> {
         // The optimiser sees the whole file, so each program is also compiled alone.
         scratch.write("alone.hopi", source);
         explored.allows(&scratch.hopi(&["run", "alone.hopi"]), "hopi run")?;
+        scratch.write("alone.pi", scratch.hopi(&["emit", "pi", "alone.hopi"]).expect_status(0).stdout);
+        explored.allows(&scratch.hopi(&["run", "alone.pi"]), "the saved translation")?;
         scratch.write("looped.hopi", generate::after_a_loop(source));
         for (level, executable) in levels {
             explored.allows(&scratch.hopi(&["run", level, "looped.hopi"]), &format!("{level} after a loop"))?;

@@ -6,4 +6,5 @@ mod clauses;
 mod encoding_claims;
 mod encodings;
 mod latex;
+mod optimiser;
 mod stages;
