@@ -29,7 +29,7 @@ fn sum_of_variables(size: usize) -> String {
     format!("print!(show({}))", joined(size, " + ", |k| format!("x{k}")))
 }
 
-pub const SHAPES: [Shape; 15] = [
+pub const SHAPES: [Shape; 19] = [
     Shape {
         name: "operands of one `++`",
         source: |size| {
@@ -115,6 +115,39 @@ pub const SHAPES: [Shape; 15] = [
                 "def Step(state) = case state of {{\n{},\n#S{size}(n) => print!(show(n)) }}\nmain = Step(#S0(0))\n",
                 joined(size, ",\n", |k| format!("#S{k}(n) => Step(#S{}(n + 1))", k + 1))
             )
+        },
+    },
+    Shape {
+        name: "servers that call each other",
+        source: |size| {
+            let names = joined(size + 1, ", ", |k| format!("f{k}"));
+            let servers =
+                joined(size, "\n| ", |k| format!("!f{k}?(n, r).new k. (f{}!(n, k) | k?(x).r!(x + 1))", k + 1));
+            format!("main = new {names}. ({servers} | !f{size}?(n, r).r!(n) | let x <- f0!(0) in print!(show(x)))\n")
+        },
+    },
+    Shape {
+        name: "nested servers",
+        source: |size| {
+            let openings = joined(size, "", |k| format!("new f{k}. (f{k}!(n + 1) | !f{k}?(n).\n"));
+            format!("main = let n = 0 in {openings}print!(show(n)){}\n", ")".repeat(size))
+        },
+    },
+    Shape {
+        name: "requests in a row, all used at the end",
+        source: |size| {
+            let requests = joined(size, "", |k| format!("let x{k} <- f!() in\n"));
+            format!("main = new f. (!f?(r).r!(1) | {requests}{})\n", sum_of_variables(size))
+        },
+    },
+    Shape {
+        name: "recursive functions",
+        source: |size| {
+            let defs = joined(size, "\n", |k| {
+                let calls = format!("F{k}(n - 1, a) | F{}(0, b)", k + 1);
+                format!("def F{k}(n, r) = if n < 0 then r!(1) else new a, b. ({calls} | a?(x).b?(y).r!(x + y))")
+            });
+            format!("{defs}\ndef F{size}(_, r) = r!(0)\nmain = new r. (F0(0, r) | r?(n).print!(show(n)))\n")
         },
     },
     Shape {

@@ -12,10 +12,10 @@ use super::receivers::{self, Receiver, Survey, with_request_split};
 use super::safety::Safety;
 use super::{Sorted, continuations, walls};
 use crate::session::{Session, deep};
-use crate::term::classes::{Class, Classes};
+use crate::term::classes::{Agreement, Class, Classes};
 use crate::term::rewrite::{Rewrite, through_code};
 use crate::term::walk::{Node, free_vars};
-use crate::term::{Action, Branch, Builder, Code, Def, Expr, Fused, Proc, Program, Var};
+use crate::term::{Action, Branch, Builder, Code, Def, Expr, Fused, Name, Proc, Program, Var};
 
 /// In the result, a variable may be bound in several definitions.
 pub fn replace_channels<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: Sorted) -> Program<'a, Fused> {
@@ -37,7 +37,12 @@ pub fn replace_channels<'a>(session: &'a Session, program: &Program<'a, Fused>, 
 
     let (build, safety, awaited, lifted) =
         (Builder(session), Safety { classes, sorted }, FxHashSet::default(), Vec::new());
-    let mut replacer = Replacer { build, safety, survey, chosen, awaited, functions, lifted };
+    let mut only_receivers = FxHashMap::<Class, Agreement<Var>>::default();
+    for (class, &channel) in survey.receivers.keys().filter_map(|channel| Some((classes.class(*channel)?, channel))) {
+        let only = only_receivers.entry(class).or_default();
+        *only = only.and(Agreement::On(channel));
+    }
+    let mut replacer = Replacer { build, safety, survey, chosen, awaited, functions, only_receivers, lifted };
     program.walk(&mut |node| {
         if let Node::Proc(proc) = node {
             replacer.note_waiting_senders(proc)
@@ -54,6 +59,7 @@ struct Replacer<'s, 'a> {
     /// The classes with a sender that goes on after its message, or has a choice.
     awaited: FxHashSet<Class>,
     functions: &'s IndexMap<Var, Function, FxBuildHasher>,
+    only_receivers: FxHashMap<Class, Agreement<Var>>,
     lifted: Vec<(Var, Code<'a, Fused>)>,
 }
 
@@ -110,6 +116,15 @@ impl<'a> Replacer<'_, 'a> {
         let params =
             session.slice(self.survey.receivers[&function].code.params.iter().map(|&param| session.copy_of(param)));
         Code { params, body: self.build.call(*def, params.iter().chain(captures).copied()) }
+    }
+
+    fn jump(&self, channel: Name, args: &'a [Expr<'a, Fused>]) -> Proc<'a, Fused> {
+        let only = self.safety.classes.class(channel.var).and_then(|class| self.only_receivers[&class].value());
+        match only.and_then(|only| self.functions.get(&only)) {
+            // However the pointer has come here, it can be no other.
+            Some(Function { def, captures, .. }) if captures.is_empty() => Proc::Call(*def, args, channel.span),
+            _ => Proc::Apply((), channel, args),
+        }
     }
 
     fn with_pointers(&self, functions: &[Var], body: Proc<'a, Fused>) -> Proc<'a, Fused> {
@@ -180,7 +195,7 @@ impl<'a> Replacer<'_, 'a> {
             None => evaluate("$x", arg),
         }));
         // The last part runs first, so that messages are still handled in the order in which they were sent.
-        Branch { action: Action::Tau, then: build.par([branch.then, Proc::Apply((), channel, args)]), ..branch }
+        Branch { action: Action::Tau, then: build.par([branch.then, self.jump(channel, args)]), ..branch }
     }
 }
 
@@ -198,7 +213,7 @@ impl<'a> Rewrite<'a> for Replacer<'_, 'a> {
             Proc::Sum([Branch { action: Action::Output(channel, args), .. }])
                 if self.is_chosen(channel.var) && !self.is_in(&self.awaited, channel.var) =>
             {
-                Proc::Apply((), *channel, args)
+                self.jump(*channel, args)
             }
             Proc::Sum(branches) => {
                 let mut early = Vec::new();

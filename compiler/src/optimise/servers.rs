@@ -7,7 +7,10 @@
 //!
 //! On both sides every input is always on offer, and a message starts one copy of what follows it.
 
+use rustc_hash::FxHashSet;
+
 use crate::session::{Session, deep};
+use crate::term::classes::Classes;
 use crate::term::recursion::passes_on;
 use crate::term::rewrite::{Rewrite, through_code};
 use crate::term::{Action, Branch, Builder, Def, DefId, Fused, Proc, Program};
@@ -18,7 +21,8 @@ pub fn expose<'a>(session: &'a Session, program: &Program<'a, Fused>) -> Program
         let looping = Loop { build, id, def };
         def.with_body(looping.as_replication().unwrap_or(def.body))
     });
-    Splitter(build).program(&Program { defs: defs.collect(), ..program.clone() })
+    let program = Program { defs: defs.collect(), ..program.clone() };
+    Splitter { build, classes: Classes::of(session, &program) }.program(&program)
 }
 
 fn are_inputs(branches: &[Branch<Fused>]) -> bool {
@@ -60,21 +64,33 @@ impl<'a> Loop<'_, 'a> {
     }
 }
 
-struct Splitter<'a>(Builder<'a>);
+struct Splitter<'a> {
+    build: Builder<'a>,
+    classes: Classes,
+}
+
+impl Splitter<'_> {
+    /// A sum chooses evenly between two summands on one channel, which two servers need not do.
+    fn are_on_different_channels(&self, branches: &[Branch<Fused>]) -> bool {
+        let mut seen = FxHashSet::default();
+        let is_new = |branch: &Branch<Fused>| matches!(branch.action, Action::Input(channel, _) if seen.insert(self.classes.class(channel.var)));
+        are_inputs(branches) && branches.iter().all(is_new)
+    }
+}
 
 impl<'a> Rewrite<'a> for Splitter<'a> {
     type From = Fused;
     type To = Fused;
 
     fn session(&self) -> &'a Session {
-        self.0.0
+        self.build.0
     }
 
     fn proc(&mut self, proc: &Proc<'a, Fused>) -> Proc<'a, Fused> {
-        let build = self.0;
+        let build = self.build;
         deep(|| match *proc {
             Proc::Bang(&Proc::Par(parts)) => build.par(parts.iter().map(|part| self.proc(&Proc::Bang(part)))),
-            Proc::Bang(&Proc::Sum(branches @ [_, _, ..])) if are_inputs(branches) => {
+            Proc::Bang(&Proc::Sum(branches @ [_, _, ..])) if self.are_on_different_channels(branches) => {
                 build.par(branches.iter().map(|branch| build.bang(build.sum([self.branch_then(branch, Self::proc)]))))
             }
             _ => through_code(self, proc),

@@ -81,7 +81,7 @@ fn garbage_of_every_kind_is_collected() {
 #[test]
 fn running_out_of_memory_is_a_clear_error() {
     let programs = [
-        "def Flood(c, n) = c!() | Flood(c, n + 1)\nmain = new c. print!(\"before\").Flood(c, 0)",
+        "def Flood(c, n) = c!() | Flood(c, n + 1)\nmain = new c. print!(\"before\").(c?() | Flood(c, 0))",
         "def Double(text) = Double(text ++ text)\nmain = print!(\"before\").Double(\"x\")",
         "def Bomb() = Bomb | Bomb\nmain = print!(\"before\").Bomb",
     ];

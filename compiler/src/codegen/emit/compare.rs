@@ -78,8 +78,9 @@ impl Body<'_, '_> {
         let is_bare = |operand: Operand| operand.tag() == Some(tag::BARE);
         match one.tag().or(other.tag()) {
             Some(tag @ (tag::INT | tag::BOOL | tag::CHANNEL)) => {
-                self.require(one, tag, left.span);
-                self.require(other, tag, right.span);
+                if checks_kinds && one.tag() != other.tag() {
+                    self.require_comparable([x, y], if one.tag().is_some() { y } else { x }, tag, span);
+                }
                 self.ir.ins().icmp(relation, x, y)
             }
             _ if !checks_kinds && (is_bare(one) || is_bare(other)) => self.ir.ins().icmp(relation, x, y),
@@ -94,6 +95,16 @@ impl Body<'_, '_> {
                 self.compare_in(merged, relation)
             }
         }
+    }
+
+    /// Unless the `doubtful` one of the values has the other's tag, the runtime reports their kinds.
+    fn require_comparable(&mut self, [x, y]: [ir::Value; 2], doubtful: ir::Value, tag: u64, span: Span) {
+        let (is_unlike, unlike, alike) = (self.lacks_tag(doubtful, tag), self.ir.cold_block(0), self.ir.block(0));
+        self.ir.branch(is_unlike, unlike, alike);
+        self.ir.enter(unlike);
+        let location = self.location(span);
+        self.ir.call_for_good(Call::Equal, &[x, y, location]);
+        self.ir.enter(alike);
     }
 
     /// For two values of one sort. It continues only for data, and for long strings that start alike.

@@ -5,6 +5,7 @@
 mod checker;
 mod compiler;
 mod data;
+mod functions;
 mod measure;
 mod peers;
 mod programs;
@@ -15,8 +16,10 @@ use measure::Bench;
 
 type Section = (&'static str, fn(&Bench));
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 10] = [
     ("peers", peers::one_thread),
+    ("functions", functions::against_go),
+    ("saved", peers::saved_translations),
     ("data", data::against_peers),
     ("threads", peers::two_threads),
     ("costs", programs::costs),

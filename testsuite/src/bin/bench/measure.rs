@@ -71,9 +71,17 @@ impl Bench {
     }
 
     pub fn build_at(&self, name: &str, level: &str) -> PathBuf {
-        let executable = self.scratch.path(&format!("{name}{level}"));
+        let executable = self.scratch.path(&format!("{}{level}", name.replace('/', "-")));
         run(hopi(["build", level]).arg(source(&format!("{name}.hopi"))).arg("-o").arg(&executable)).expect_status(0);
         executable
+    }
+
+    /// By way of the `.pi` file that `emit pi` writes.
+    pub fn build_saved(&self, name: &str) -> PathBuf {
+        let translation = run(hopi(["emit", "pi"]).arg(source(&format!("{name}.hopi")))).expect_status(0).stdout;
+        self.scratch.write("saved.pi", translation);
+        self.scratch.hopi(&["build", "saved.pi"]).expect_status(0);
+        self.scratch.path("saved")
     }
 
     /// Runs the jobs in turn, again and again, so that a slow spell of the machine hits them all.

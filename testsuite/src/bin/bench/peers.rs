@@ -38,7 +38,7 @@ impl Workload {
 
 /// `None`, with a message, if its compiler is not installed.
 pub fn build_peer(bench: &Bench, compiler: &str, flags: &[&str], file: &str) -> Option<PathBuf> {
-    let executable = bench.scratch.path(&format!("{compiler}-peer"));
+    let executable = bench.scratch.path(&format!("{}.out", file.replace('/', "-")));
     let mut command = Command::new(compiler);
     command.current_dir(bench.scratch.path("")).args(flags).arg("-o").arg(&executable).arg(source(file));
     let Ok(built) = command.output() else {
@@ -76,6 +76,15 @@ pub fn one_thread(bench: &Bench) {
     let product: Option<f64> = ratios.into_iter().product();
     let mean = product.map(|product| product.powf(1.0 / ratios.len() as f64));
     println!("\nGeometric mean of the {} message-passing rows: {}", ratios.len(), times(mean));
+}
+
+pub fn saved_translations(bench: &Bench) {
+    heading("Saved translations", &["workload", "its source", "its `.pi` file", "ratio"]);
+    for workload in MESSAGE_PASSING.iter().chain([&CRUNCH]) {
+        let saved = Job::new(&bench.build_saved(workload.name), &workload.size.to_string(), workload.expected);
+        let [source, saved] = bench.measure([workload.hopi(bench), saved]);
+        println!("| {} | {source} | {saved} | {:.2}× |", workload.name, saved.seconds / source.seconds);
+    }
 }
 
 pub fn two_threads(bench: &Bench) {

@@ -1,9 +1,11 @@
 //! Puts the parallel parts of a function in sequence, by running its body at compile time with unknown values.
 
+use std::iter::repeat;
+
 use super::replies::{Manner, Reply};
 use crate::session::Session;
 use crate::term::walk::{Node, free_vars, size, walk_expr};
-use crate::term::{Action, Builder, Code, DefId, Expr, Fused, Proc, Program, Var};
+use crate::term::{Action, Branch, Builder, Code, DefId, Expr, Fused, Proc, Program, Var};
 
 /// Each call has a copy of all that follows it, to suspend with. So both the body and its course are bounded.
 const MAX_BODY_SIZE: usize = 200;
@@ -79,17 +81,34 @@ impl<'a> State<'a> {
         self.locals.iter().find_map(|&(local, code)| (local == var).then_some(code))
     }
 
-    /// The places of the lone prefixes on `channel`, of its senders and of its receivers.
-    fn prefixes_on(&self, channel: Var) -> [Vec<usize>; 2] {
-        let mut found = [Vec::new(), Vec::new()];
-        for (place, part) in self.parts.iter().enumerate() {
-            match part.lone_prefix().map(|only| only.action) {
-                Some(Action::Output(subject, _)) if subject.var == channel => found[0].push(place),
-                Some(Action::Input(subject, _)) if subject.var == channel => found[1].push(place),
+    /// The sender and the receiver on `channel`, each with the place of its part, if there is just one of each.
+    fn pair_on(&self, channel: Var) -> Option<[(usize, &'a Branch<'a, Fused>); 2]> {
+        let (mut senders, mut receivers) = (Vec::new(), Vec::new());
+        for (place, branch) in (0..).zip(&self.parts).flat_map(|(place, part)| repeat(place).zip(self.summands(part))) {
+            match branch.action {
+                Action::Output(subject, _) if subject.var == channel => senders.push((place, branch)),
+                Action::Input(subject, _) if subject.var == channel => receivers.push((place, branch)),
                 _ => {}
             }
         }
-        found
+        if let (&[sender], &[receiver]) = (&senders[..], &receivers[..]) { Some([sender, receiver]) } else { None }
+    }
+
+    /// Those of a lone prefix, or of a sum of inputs on local channels, such as `yes?().P + no?().Q`.
+    fn summands(&self, part: &Proc<'a, Fused>) -> &'a [Branch<'a, Fused>] {
+        let Proc::Sum(branches) = *part else { return &[] };
+        let is_local_input = |branch: &Branch<Fused>| matches!(branch.action, Action::Input(channel, _) if self.local(channel.var).is_some());
+        let is_plain =
+            branches.iter().all(|branch| branch.guard.is_none() && (branches.len() == 1 || is_local_input(branch)));
+        if is_plain { branches } else { &[] }
+    }
+
+    /// Whether the part needs a partner, or is an answer, which has to come last.
+    fn waits(&self, part: &Proc<'a, Fused>) -> bool {
+        match *part {
+            Proc::Apply((), pointer, _) => self.local(pointer.var).is_none(),
+            _ => self.summands(part).iter().any(|branch| !matches!(branch.action, Action::Tau)),
+        }
     }
 
     /// The parts beside `last`, which runs first, under the binders that they need.
@@ -121,7 +140,7 @@ impl<'a> Run<'_, 'a> {
     fn go_on(&mut self, mut state: State<'a>) -> Option<&'a Course<'a>> {
         let session = self.build.0;
         while let Some(place) =
-            state.parts.iter().position(|part| !matches!(part, Proc::Call(..)) && !waits(part, &state))
+            state.parts.iter().position(|part| !matches!(part, Proc::Call(..)) && !state.waits(part))
         {
             self.allowance = self.allowance.checked_sub(1)?;
             let next: &[_] = match state.parts.remove(place) {
@@ -193,9 +212,7 @@ impl<'a> Run<'_, 'a> {
     /// Takes out the only sender and the only receiver on a local channel, and returns what follows them.
     fn meet(&self, state: &mut State<'a>) -> Option<Proc<'a, Fused>> {
         let (places, met) = state.locals.iter().find_map(|&(channel, _)| {
-            let [senders, receivers] = state.prefixes_on(channel);
-            let (&[from], &[to]) = (&senders[..], &receivers[..]) else { return None };
-            let (sender, receiver) = (state.parts[from].lone_prefix()?, state.parts[to].lone_prefix()?);
+            let [(from, sender), (to, receiver)] = state.pair_on(channel)?;
             let (Action::Output(_, args), Action::Input(_, params)) = (sender.action, receiver.action) else {
                 return None;
             };
@@ -223,13 +240,5 @@ impl<'a> Run<'_, 'a> {
         });
         let answers = build.0.slice(answers.collect::<Option<Vec<_>>>()?);
         Some(Call { def, args, is_tail, answers, suspension, remainder })
-    }
-}
-
-/// Whether the part needs a partner, or is an answer, which has to come last.
-fn waits(part: &Proc<Fused>, state: &State) -> bool {
-    match *part {
-        Proc::Apply((), pointer, _) => state.local(pointer.var).is_none(),
-        _ => part.lone_prefix().is_some_and(|only| !matches!(only.action, Action::Tau)),
     }
 }
