@@ -10,21 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::session::deep;
 use crate::term::classes::{Agreement, Class, Classes};
-use crate::term::walk::Node;
-use crate::term::{Action, DefId, Fused, Proc, Program, Var, WallKind};
+use crate::term::{Action, DefId, Fused, Proc, Program, Var};
 
 /// Keeps those of the `candidates` for which one of the cases holds.
 pub fn keep_unaffected(program: &Program<Fused>, classes: &Classes, candidates: &mut FxHashSet<Class>) {
-    let mut kinds = Vec::new();
-    program.walk(&mut |node| {
-        kinds.extend(if let Node::Proc(Proc::Wall(wall, _)) = node { Some(wall.kind) } else { None })
-    });
-    if kinds.is_empty() {
-        return;
-    }
-    let has_filters = kinds.iter().any(|&kind| kind != WallKind::Block);
     let (entries, prefixes, users, affected) = Default::default();
-    let mut plan = Plan { classes, candidates, has_filters, rooms: 0, entries, prefixes, users, affected };
+    let mut plan = Plan { classes, candidates, rooms: 0, entries, prefixes, users, affected };
     for (id, def) in program.def_ids().zip(&program.defs) {
         plan.proc(&def.body, Place::inside(Routine::Def(id)));
     }
@@ -67,7 +58,6 @@ impl Place {
 struct Plan<'c> {
     classes: &'c Classes,
     candidates: &'c FxHashSet<Class>,
-    has_filters: bool,
     rooms: u32,
     /// The routines that are called or jumped to from each room.
     entries: FxHashMap<Room, Vec<Routine>>,
@@ -130,8 +120,7 @@ impl Plan<'_> {
             self.prefixes.push((class, place.room));
             self.users.entry(routine).or_default().push(place.routine);
         }
-        let facts = self.classes[class];
-        if facts.is_port || (self.has_filters && facts.is_stopped_by_filters) {
+        if self.classes.may_be_stopped(channel) {
             self.affected.push(routine.unwrap_or(place.routine));
         }
         routine

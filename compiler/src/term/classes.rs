@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::walk::{Node, walk};
 use super::{
     Action, BinaryOp, Builtin, DataOp, Expr, ExprKind, Field, FirstOrder, Literal, Proc, Program, UnaryOp, Var,
+    WallKind,
 };
 use crate::session::{Session, Symbol, deep};
 
@@ -62,7 +63,7 @@ pub struct Facts {
     /// A wall names it.
     pub is_port: bool,
     /// It may be a channel that is not administrative.
-    pub is_stopped_by_filters: bool,
+    is_stopped_by_filters: bool,
 }
 
 impl Facts {
@@ -102,6 +103,7 @@ pub struct Classes {
     /// These two are kept at the representative of each set.
     facts: Vec<Facts>,
     slots: Vec<FxHashMap<Slot, Class>>,
+    has_filters: bool,
 }
 
 impl std::ops::Index<Class> for Classes {
@@ -114,8 +116,13 @@ impl std::ops::Index<Class> for Classes {
 
 impl Classes {
     pub fn of<C: FirstOrder>(session: &Session, program: &Program<C>) -> Classes {
-        let classes =
-            Classes { of_var: FxHashMap::default(), sets: UnionFind::new(0), facts: Vec::new(), slots: Vec::new() };
+        let classes = Classes {
+            of_var: FxHashMap::default(),
+            sets: UnionFind::new(0),
+            facts: Vec::new(),
+            slots: Vec::new(),
+            has_filters: false,
+        };
         let mut analysis = Analysis { session, program, classes, read_whole: Vec::new() };
         analysis.world();
         program.channels.iter().for_each(|&var| analysis.channel(var));
@@ -136,6 +143,12 @@ impl Classes {
 
     pub fn facts(&self, var: Var) -> Facts {
         self.class(var).map(|class| self[class]).unwrap_or_default()
+    }
+
+    /// Whether any wall of the program could stop a message on it.
+    pub fn may_be_stopped(&self, channel: Var) -> bool {
+        let facts = self.facts(channel);
+        facts.is_port || (self.has_filters && facts.is_stopped_by_filters)
     }
 
     /// The kind of its value, if it has one and that is known.
@@ -269,6 +282,7 @@ impl<C: FirstOrder> Analysis<'_, '_, C> {
                 }
             }
             Proc::Wall(wall, _) => {
+                self.classes.has_filters |= wall.kind != WallKind::Block;
                 for (port, _) in wall.ports {
                     let class = self.classes.var(port.var);
                     self.classes.note(class, Facts { is_port: true, ..Facts::default() });

@@ -391,7 +391,8 @@ impl<'a> Lowering<'a> {
             return after(self, only);
         }
 
-        let offer = self.open_offer(place.wall, again.is_some());
+        let wall = place.wall.filter(|_| branches.iter().any(|branch| self.may_be_stopped(branch.action)));
+        let offer = self.open_offer(wall, again.is_some());
         self.charge_for_list(branches.len());
         for branch in branches {
             let (action, channel, args, params): (_, _, &[_], &[_]) = match branch.action {
@@ -413,6 +414,11 @@ impl<'a> Lowering<'a> {
             self.flow[offer].branches.push(Branch { guard, action, channel, arity, message, then, span: branch.span });
         }
         Step::Offer(offer)
+    }
+
+    fn may_be_stopped(&self, action: Action<Fused>) -> bool {
+        let (Action::Output(channel, _) | Action::Input(channel, _)) = action else { return false };
+        self.classes.as_ref().is_none_or(|classes| classes.may_be_stopped(channel.var))
     }
 
     pub fn open_offer(&mut self, wall: Option<Local>, replicated: bool) -> OfferId {

@@ -192,7 +192,7 @@ pub struct DirectCall<'a> {
 }
 
 pub struct Offer<'a> {
-    /// The innermost wall, unless it is known that there is none.
+    /// The innermost wall, unless it is known that none can stop a branch.
     pub wall: Option<Local>,
     pub branches: Vec<Branch<'a>>,
     pub replicated: bool,
