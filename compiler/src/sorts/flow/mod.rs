@@ -8,9 +8,12 @@
 mod annotation;
 mod explain;
 mod network;
+mod partner;
 mod solve;
 mod summary;
 mod walk;
+
+pub use partner::{Crossing, Partner};
 
 use super::Sorts;
 use crate::diagnostic::Diagnostic;
@@ -18,5 +21,10 @@ use crate::term::{Program, Source};
 
 /// The errors of a program whose sorts agree.
 pub fn check<'a>(sorts: &mut Sorts<'a>, program: &Program<'a, Source>) -> Vec<Diagnostic> {
-    walk::Walk::new(sorts, program).run()
+    walk::Walk::new(sorts, program).errors()
+}
+
+/// What a partner meets of a program without errors, unless that is too much work.
+pub fn partner<'w, 'a>(sorts: &'w mut Sorts<'a>, program: &'w Program<'a, Source>) -> Option<Partner<'w, 'a>> {
+    walk::Walk::new(sorts, program).partner()
 }

@@ -5,7 +5,7 @@
 
 mod census;
 mod row;
-mod trials;
+mod survey;
 mod unifier;
 
 pub(super) use census::Census;
@@ -16,11 +16,11 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Sorts;
 use super::graph::{Class, Head};
+use super::{Sorts, flow};
 use crate::session::{Session, deep};
 use crate::term::{Program, Source, Var};
-use trials::Trial;
+use survey::Survey;
 use unifier::Unifier;
 
 /// An index into a [`Sorting`]. Equal sorts have one number.
@@ -92,7 +92,7 @@ pub struct Sorting {
     channels: Vec<(String, SortNumber)>,
     census: Arc<Census>,
     /// [`Sorting::for_inputs_on`] applies them.
-    trials: Arc<[Trial]>,
+    surveys: Arc<[Survey]>,
 }
 
 /// What the processes do with a value whose sort is a variable.
@@ -117,14 +117,18 @@ impl<'a> Sorts<'a> {
                 (_, None) => {}
             }
         });
-        Sorting { trials: sorting.run_trials(session, program).into(), ..sorting }
+        if sorting.sorts.iter().all(|sort| sort.row().is_none()) {
+            return sorting;
+        }
+        let surveys = sorting.survey(session, &program.channels, flow::partner(self, program).as_ref());
+        Sorting { surveys: surveys.into(), ..sorting }
     }
 }
 
 impl Sorting {
     pub fn unsorted(channels: impl IntoIterator<Item = String>) -> Sorting {
         let channels = channels.into_iter().map(|name| (name, UNSORTED)).collect();
-        Sorting { sorts: BASIC.to_vec(), channels, census: Arc::default(), trials: Arc::default() }
+        Sorting { sorts: BASIC.to_vec(), channels, census: Arc::default(), surveys: Arc::default() }
     }
 
     /// The sorting of these channels alone. One that this sorting lacks may be a channel of any sort.
@@ -138,7 +142,7 @@ impl Sorting {
             });
             (name, sort)
         }));
-        Sorting { sorts, channels, census: Arc::clone(&self.census), trials: Arc::clone(&self.trials) }.canonical()
+        Sorting { sorts, channels, census: Arc::clone(&self.census), surveys: Arc::clone(&self.surveys) }.canonical()
     }
 
     pub fn channels(&self) -> impl Iterator<Item = (&str, SortNumber)> {
@@ -174,23 +178,23 @@ impl Sorting {
         if pairs.is_empty() {
             return Vec::new();
         }
-        if let Some(strongest) = self.strongest_instance(&session, discipline) {
+        if let Some(strongest) = self.strongest_instance(&session, sent, discipline) {
             return vec![strongest];
         }
         let instance = |&pair| {
             let mut graph = Unifier::new(&session, self);
-            graph.unify(pair).then(|| graph.sorting())
+            graph.unify(pair).then(|| graph.sorting(sent))
         };
         pairs.iter().filter_map(instance).take(at_most).collect()
     }
 
     /// The instance that makes all such sorts equal at once, if there is one and its partner can do all that
     /// any other's can. That partner could not if a variable became a sort with few values, or none to compare.
-    fn strongest_instance(&self, session: &Session, discipline: Discipline) -> Option<Sorting> {
+    fn strongest_instance(&self, session: &Session, sent: &[SortNumber], discipline: Discipline) -> Option<Sorting> {
         let mut graph = Unifier::new(session, self);
         let is_consistent =
             graph.unifiable(&self.carried_sorts(), discipline).into_iter().all(|pair| graph.unify(pair));
-        (is_consistent && !graph.has_lost_values()).then(|| graph.sorting())
+        (is_consistent && !graph.has_lost_values()).then(|| graph.sorting(sent))
     }
 
     /// A variant or a form can gain tags or labels.
@@ -228,7 +232,9 @@ impl Sorting {
         let mut number = |sort| visit(self, &classes, sort, &mut found, &mut sorts);
         (0..BASIC.len() as SortNumber).for_each(|basic| _ = number(basic));
         let channels = self.channels.iter().map(|(name, sort)| (name.clone(), number(*sort))).collect();
-        Sorting { sorts, channels, census: Arc::clone(&self.census), trials: Arc::clone(&self.trials) }
+        let new_number = |sort: SortNumber| found.get(&classes[sort as usize]).copied();
+        let surveys = self.surveys.iter().map(|survey| survey.renumbered(new_number)).collect();
+        Sorting { sorts, channels, census: Arc::clone(&self.census), surveys }
     }
 
     /// Moore's partition refinement: sorts are equal until their parts tell them apart.

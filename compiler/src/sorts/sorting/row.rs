@@ -31,6 +31,8 @@ pub struct Row {
     pub members: Vec<Member>,
     /// That of the tags or labels that are not listed.
     pub others: Standing,
+    /// Whether a partner is known to have a place to send data of this sort.
+    pub is_sent: bool,
 }
 
 impl Row {

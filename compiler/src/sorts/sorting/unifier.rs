@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::census::Census;
 use super::row::{Member, Row, Standing};
@@ -60,7 +60,7 @@ pub fn read(
             Shape::Known(..) => unreachable!("no value has this sort"),
         });
     }
-    Sorting { sorts, channels, census: Arc::clone(census), trials: Arc::default() }.canonical()
+    Sorting { sorts, channels, census: Arc::clone(census), surveys: Arc::default() }.canonical()
 }
 
 fn read_row(
@@ -73,7 +73,7 @@ fn read_row(
         Member { name: graph.session.text(name).into(), parts, standing }
     }));
     members.sort_by(|one, other| one.name.cmp(&other.name));
-    Row { members, others: Standing::Allowed }
+    Row { members, others: Standing::Allowed, is_sent: false }
 }
 
 /// Such a sort is shown as that of lists, so a claim about it is a claim about lists.
@@ -184,16 +184,30 @@ impl<'s> Unifier<'s> {
             || self.rows().values().any(|rows| rows.len() > 1)
     }
 
-    pub fn sorting(&mut self) -> Sorting {
+    /// A partner has sent values of the sorts `sent`. Where it may send a datum at one of two sorts that have become
+    /// one, and not at the other, the datum is doubtful.
+    pub fn sorting(&mut self, sent: &[SortNumber]) -> Sorting {
         self.graph.settle(true);
         let (original, rows) = (self.original, self.rows());
+        let variables = sent.iter().filter(|&&sort| matches!(original[sort], Sort::Variable(_)));
+        let takes_all = FxHashSet::from_iter(variables.map(|&sort| self.graph.root(self.nodes[sort as usize])));
         let channels = original.channels.iter().map(|(name, sort)| (name.clone(), self.nodes[*sort as usize]));
         read(&mut self.graph, channels.collect(), &original.census, |_, node, row| {
-            for own in &rows[&node] {
-                row.others = row.others.min(own.others);
-                for member in row.members.iter_mut().filter(|member| member.standing != Standing::Required) {
-                    member.standing = member.standing.min(own.standing(&member.name));
-                }
+            let (all, takes_all) = (&rows[&node], takes_all.contains(&node));
+            row.is_sent = takes_all || all.iter().any(|own| own.is_sent);
+            let merge = |standing: &dyn Fn(&Row) -> Standing| {
+                let sent = all.iter().filter(|own| own.is_sent).map(|own| standing(own));
+                let agreed = sent.chain(takes_all.then_some(Standing::Allowed));
+                agreed.reduce(|one, other| if one == other { one } else { Standing::Doubtful })
+            };
+            let least = |standing: &dyn Fn(&Row) -> Standing, merged: Standing| match merged {
+                Standing::Required => merged,
+                _ => all.iter().map(|own| standing(own)).fold(merged, Standing::min),
+            };
+            let decide = |standing: &dyn Fn(&Row) -> Standing, merged| merge(standing).unwrap_or(least(standing, merged));
+            row.others = decide(&|own| own.others, row.others);
+            for member in &mut row.members {
+                member.standing = decide(&|own| own.standing(&member.name), member.standing);
             }
         })
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::annotation::{Annotation, Annotations};
 use super::explain::Explainer;
 use super::network::{Kind, Network, Origin, Step, Term};
+use super::partner::Partner;
 use super::summary::{Root, Summary};
 use crate::diagnostic::Diagnostic;
 use crate::session::deep;
@@ -41,6 +42,8 @@ pub struct Walk<'w, 'a> {
     cases: Vec<(&'a Case<'a, Source>, Positions)>,
     /// What each variable holds.
     sources: FxHashMap<Var, Term>,
+    /// The messages on each global channel.
+    messages: FxHashMap<Var, Term>,
     defs: Vec<(Vec<Root>, Callee<'a>)>,
     work_allowed: usize,
     /// The first call that should have had a copy. After it, a conflict may be a false one.
@@ -66,21 +69,38 @@ impl<'w, 'a> Walk<'w, 'a> {
             annotations: Annotations::default(),
             cases: Vec::new(),
             sources: FxHashMap::default(),
+            messages: FxHashMap::default(),
             defs: program.defs.iter().map(|_| (Vec::new(), Callee::Shared)).collect(),
             work_allowed: WORK_FOR_ANY_PROGRAM,
             shared_for_want_of_work: None,
         }
     }
 
-    pub fn run(mut self) -> Vec<Diagnostic> {
+    pub fn errors(mut self) -> Vec<Diagnostic> {
+        if let Err(place) = self.run() {
+            return vec![too_large(place)];
+        }
+        if let Some(call) = self.shared_for_want_of_work.filter(|_| !self.network.conflicts.is_empty()) {
+            return vec![too_large(call)];
+        }
+        Explainer { network: &self.network, annotations: &self.annotations.list, cases: &self.cases }.errors()
+    }
+
+    pub fn partner(mut self) -> Option<Partner<'w, 'a>> {
+        let is_exact = self.run().is_ok() && self.shared_for_want_of_work.is_none();
+        is_exact.then_some(Partner { network: self.network, messages: self.messages })
+    }
+
+    /// Makes and solves all flows. An error is the place where the work ran out.
+    fn run(&mut self) -> Result<(), Span> {
         let program = self.program;
         self.sources.insert(Var::READLN, self.network.slot());
-        program.channels.iter().for_each(|&channel| self.new_channel(channel));
+        self.messages = program.channels.iter().map(|&channel| (channel, self.new_channel(channel))).collect();
         for Group { defs, callers } in callees_first(program) {
             defs.iter().for_each(|&def| self.declare(def));
             defs.iter().for_each(|&def| self.define(def));
             if !self.network.solve(self.work_allowed) {
-                return vec![too_large(program.defs[defs[0].index()].span)];
+                return Err(program.defs[defs[0].index()].span);
             }
             // With a summary, an error in a library is shown at the program's call.
             for def in defs.iter().filter(|def| callers > 1 || program.defs[def.index()].imported) {
@@ -88,13 +108,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             }
         }
         program.roots().for_each(|root| self.proc(root));
-        if !self.network.solve(self.work_allowed) {
-            return vec![too_large(self.network.last_site)];
-        }
-        if let Some(call) = self.shared_for_want_of_work.filter(|_| !self.network.conflicts.is_empty()) {
-            return vec![too_large(call)];
-        }
-        Explainer { network: &self.network, annotations: &self.annotations.list, cases: &self.cases }.errors()
+        if self.network.solve(self.work_allowed) { Ok(()) } else { Err(self.network.last_site) }
     }
 
     fn declare(&mut self, id: DefId) {
@@ -179,11 +193,13 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    fn new_channel(&mut self, var: Var) {
+    /// Gives the slot of its messages.
+    fn new_channel(&mut self, var: Var) -> Term {
         let (messages, span) = (self.network.slot(), self.network.session.binder(var));
         let channel =
             self.network.value(Kind::Channel, [(Step::Input, messages), (Step::Output, messages)], Origin::Code(span));
         self.assign(var, channel, span);
+        messages
     }
 
     fn name(&mut self, Name { var, span }: Name) -> Term {
@@ -240,7 +256,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             }
             Proc::Bang(body) | Proc::Wall(_, body) => self.proc(body),
             Proc::New(channels, body) => {
-                channels.iter().for_each(|&channel| self.new_channel(channel));
+                channels.iter().for_each(|&channel| _ = self.new_channel(channel));
                 self.proc(body);
             }
             Proc::If(condition, yes, no) => {
