@@ -103,6 +103,71 @@ fn a_channel_takes_its_own_tags_though_its_values_meet_others() {
     assert_eq!(decide(&format!("b?(m).case m of {{ #C => 0, _ => d!(m) }} ~ b?(m).d!(m){narrow}")), Decision::Related);
 }
 
+/// The ways for a process to get an `m` from its partner.
+const RECEPTIONS: [&str; 9] = [
+    "c?(m)",
+    "c?(r).r?(m)",
+    "new r. c!(r).r?(m)",
+    "c?(r).new s. r!(s).s?(m)",
+    "new r. c!(r).r?(s).s?(m)",
+    "c?(#Open((_, r))).r?(m)",
+    "c?(f).f.inbox?({body = m})",
+    "new r. c!([{..{inbox = r}, n = 1}]).r?(m)",
+    "new r: chan('m). c!(r).r?(m)",
+];
+
+#[test]
+fn a_channel_that_the_observer_makes_or_learns_takes_what_its_own_uses_take() {
+    for get in RECEPTIONS {
+        for (left, right, is_same) in [
+            ("let x: <#A> = #A in [m != x] a!()", "0", false),
+            ("d!({x = 1, ..m}.x)", "d!({x = 2, ..m}.x)", false),
+            ("case m of { #A => a!(), #B => 0 }", "case m of { #B => 0, _ => a!() }", true),
+            ("[m == {}] a!()", "[m.x and false] a!()", true),
+        ] {
+            let claim = format!("{get}.{left} ~ {get}.{right}");
+            let decision = decide(&claim);
+            let is_right =
+                if is_same { decision == Decision::Related } else { matches!(decision, Decision::Different(_)) };
+            assert!(is_right, "{claim}: {decision:?}");
+        }
+    }
+}
+
+#[test]
+fn a_narrow_use_elsewhere_proves_nothing_of_a_wide_one() {
+    for get in RECEPTIONS {
+        for (store, narrow) in [
+            ("case m of { #Read => 0, #Wipe => a!() }", "case m of { #Read => t!(m) }"),
+            ("[m == {}] a!()", "[m.x or true] t!(m)"),
+        ] {
+            let server = format!("new t. (t?(m).{store} | {get}.t!(m) | d?(m).{narrow})");
+            assert_ne!(truth(&format!("{server} |= always [a!()] false")), Some(true), "{server}");
+            assert_ne!(decide(&format!("{server} ~~ {get}.0 | d?(_)")), Decision::Related, "{server}");
+            // A message that suits every use still refutes.
+            assert_eq!(truth(&format!("{server} |= always [d?(_)] false")), Some(false), "{server}");
+        }
+    }
+}
+
+#[test]
+fn a_sort_that_is_narrow_at_one_place_proves_nothing_of_another() {
+    // Only the top of the tree must be a node.
+    let tree = "c?(t).case t of { #Node(l) => [false] b!([l, t]) | case l of { #Node(_) => 0, _ => a!() } }";
+    assert_ne!(truth(&format!("{tree} |= always [a!()] false")), Some(true));
+    // The partner can give `d` for `r`, and still send another tag on `s`.
+    let [walled, open] = [r"(r?(_).a!()) \ d", "r?(_).a!()"]
+        .map(|last| format!("b?(r, s).[false] b!(s, r) | b?(r, s).s?(n).case n of {{ #A => 0, _ => {last} }}"));
+    let claim = format!("{walled} ~ {open}\nmain = d?(m).case m of {{ #A => 0 }}");
+    assert_ne!(decide(&claim), Decision::Related);
+    let crowd = Vec::from_iter((0..300).map(|n| format!("g{n}"))).join(", ");
+    let readers = String::from_iter((0..300).map(|n| format!("g{n}?(m).case m of {{ #A => 0 }} | ")));
+    let text = format!(
+        "chan {crowd}, z, e  main = {readers}0  assert z?(m).let x: <#A> = #A in [m != x] e!() |= [z?(_)] [e!()] false"
+    );
+    assert_eq!(truths(&text, &Settings::default()), [Some(false)]);
+}
+
 #[test]
 fn what_the_observer_cannot_cover_has_no_verdict() {
     for claim in [
@@ -114,7 +179,8 @@ fn what_the_observer_cannot_cover_has_no_verdict() {
         "c!([{ a!() }]) ~~ c!([{ tau.a!() }])",
         // No use of `y` says what it is, so it may be 2.
         r#"c?(f).[f == {y = 2 + 0} or f == {y = "s" ++ ""}] a!() ~ c?(_).0"#,
-        "c?(r).r?(f).d!({x = 1, ..f}.x) ~ c?(r).r?(f).d!({x = 2, ..f}.x)",
+        "c?(x).c?(y).[x == [y]] d!() ~ c?(x).c?(y).0",
+        "new k. d?(l).[l == [k]] c!() ~ d?(l).0",
         // Two more labels tell these apart, and one does not.
         "c?(f, g).let h = {..f, ..g} in [h != f and h != g and h == {..g, ..f}] a!() ~ c?(_, _).0",
     ] {
@@ -203,6 +269,14 @@ fn a_translation_is_verified_for_the_data_of_an_observer() {
         scratch.write("q.pi", format!("chan c, d  main = c?(m).case m of {{ #Get(r) => r!((1, d)), _ => {other} }}"));
         scratch.hopi(&["verify", "--open", "p.hopi", "--against", "q.pi"]).expect_status(status);
     }
+}
+
+#[test]
+fn a_translation_is_verified_for_the_data_on_a_channel_of_the_observer() {
+    let scratch = Scratch::with("p.hopi", "chan c, e  main = c?(r).r?(m).let x: <#A> = #A in [m != x] e!()");
+    scratch.hopi(&["verify", "--open", "p.hopi"]).expect_status(0);
+    scratch.write("q.pi", "chan c, e  main = c?(r).r?(m).0");
+    scratch.hopi(&["verify", "--open", "p.hopi", "--against", "q.pi"]).expect_status(1);
 }
 
 /// A process that looks into `lists`, which hold booleans.

@@ -26,6 +26,8 @@ pub struct Census {
     defaults: Names,
     /// Whether a form has two `..`, so that either can give any label.
     joins_forms: bool,
+    /// Whether there is a wall, or an interface that becomes one.
+    has_walls: bool,
 }
 
 fn names(session: &Session, symbols: impl IntoIterator<Item = Symbol>) -> Names {
@@ -45,6 +47,7 @@ impl Census {
                 let closed = positions.iter().filter(|position| position.closed.is_some());
                 census.closed.extend(closed.map(|position| names(session, position.tags.keys().copied())));
             }
+            Node::Proc(Proc::Wall(..)) => census.has_walls = true,
             Node::Expr(&Expr { kind: ExprKind::Data(op, operands), .. }) => match op {
                 DataOp::Make(Constructor::Variant(tag)) => census.made_tags.extend(names(session, [tag])),
                 DataOp::List { has_rest } => {
@@ -69,6 +72,7 @@ impl Census {
 
     fn note_type(&mut self, session: &Session, type_: &Type) {
         match type_.kind {
+            TypeKind::Proc(_, Some(_)) => self.has_walls = true,
             TypeKind::List(_) => _ = self.closed.insert([NIL, CONS].map(Arc::from).into()),
             TypeKind::Variant(tags) => _ = self.closed.insert(names(session, tags.iter().map(|&(tag, _)| tag))),
             _ => {}
@@ -105,6 +109,20 @@ impl Census {
                 true => Standing::Doubtful,
             };
         }
+    }
+
+    /// Whether each tag is refused by one of two variant sorts, wherever a channel that carries it is used. Such a
+    /// channel may also be one that is only written to or walled in, and then it refuses nothing.
+    pub fn exclude_each_other(&self, rows: [&Row; 2]) -> bool {
+        let is_refused = |standing| standing == Standing::Refused;
+        let mut members = rows.iter().flat_map(|row| &row.members);
+        !self.has_walls
+            && rows.iter().all(|row| row.is_sent)
+            && rows.iter().any(|row| is_refused(row.others))
+            && members.all(|member| match member.standing {
+                Standing::Refused => !self.made_tags.contains(&member.name),
+                _ => rows.iter().any(|row| is_refused(row.standing(&member.name))),
+            })
     }
 
     /// Whether the variants that the program makes of sort `own` still have a place once it is `merged` with others.

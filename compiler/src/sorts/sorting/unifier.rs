@@ -140,9 +140,18 @@ impl<'s> Unifier<'s> {
         let has_rows = sorting.sorts.iter().any(|sort| sort.row().is_some());
         let can_unify = |&pair: &[SortNumber; 2]| {
             let [one, other] = pair.map(|number| self.nodes[number as usize]);
-            self.graph.can_unify(one, other) && (!has_rows || self.rows_would_fit(pair))
+            self.graph.can_unify(one, other) && (!has_rows || (!self.would_be_mute(pair) && self.rows_would_fit(pair)))
         };
         pairs.filter(can_unify).collect()
+    }
+
+    /// Whether no message suits both of these channel sorts. A channel of both is then as good as two that are not used.
+    fn would_be_mute(&self, [one, other]: [SortNumber; 2]) -> bool {
+        let sorting = self.original;
+        sorting[one].parts().iter().zip(sorting[other].parts()).any(|(&one, &other)| {
+            matches!((&sorting[one], &sorting[other]), (Sort::Variant(one), Sort::Variant(other))
+                if sorting.census.exclude_each_other([one, other]))
+        })
     }
 
     fn rows_would_fit(&mut self, pair: [SortNumber; 2]) -> bool {
@@ -189,25 +198,30 @@ impl<'s> Unifier<'s> {
     pub fn sorting(&mut self, sent: &[SortNumber]) -> Sorting {
         self.graph.settle(true);
         let (original, rows) = (self.original, self.rows());
-        let variables = sent.iter().filter(|&&sort| matches!(original[sort], Sort::Variable(_)));
+        // Values that are compared have one sort without going to the same uses, and a few tags may be too few for them.
+        let is_compared = |sort: &Sort| matches!(sort, Sort::Variable(Class::Comparable | Class::Showable));
+        let variables = sent.iter().filter(|&&sort| is_compared(&original[sort]));
         let takes_all = FxHashSet::from_iter(variables.map(|&sort| self.graph.root(self.nodes[sort as usize])));
         let channels = original.channels.iter().map(|(name, sort)| (name.clone(), self.nodes[*sort as usize]));
-        read(&mut self.graph, channels.collect(), &original.census, |_, node, row| {
-            let (all, takes_all) = (&rows[&node], takes_all.contains(&node));
+        read(&mut self.graph, channels.collect(), &original.census, |graph, node, row| {
+            let is_variant = graph.node(node).shape.head() == Some(Head::Variant);
+            let (all, takes_all) = (&rows[&node], is_variant && takes_all.contains(&node));
             row.is_sent = takes_all || all.iter().any(|own| own.is_sent);
-            let merge = |standing: &dyn Fn(&Row) -> Standing| {
-                let sent = all.iter().filter(|own| own.is_sent).map(|own| standing(own));
-                let agreed = sent.chain(takes_all.then_some(Standing::Allowed));
-                agreed.reduce(|one, other| if one == other { one } else { Standing::Doubtful })
+            let decide = |name: Option<&str>, merged: Standing| {
+                let standing = |own: &&Row| name.map_or(own.others, |name| own.standing(name));
+                // To a process that does not name a label, a form with it is like any other with one label more.
+                let has_say =
+                    |own: &&&Row| own.is_sent && (is_variant || name.is_some_and(|name| own.member(name).is_some()));
+                let said = all.iter().filter(has_say).map(standing).chain(takes_all.then_some(Standing::Allowed));
+                match said.reduce(|one, other| if one == other { one } else { Standing::Doubtful }) {
+                    Some(agreed) => agreed,
+                    None if merged == Standing::Required => merged,
+                    None => all.iter().map(standing).fold(merged, Standing::min),
+                }
             };
-            let least = |standing: &dyn Fn(&Row) -> Standing, merged: Standing| match merged {
-                Standing::Required => merged,
-                _ => all.iter().map(|own| standing(own)).fold(merged, Standing::min),
-            };
-            let decide = |standing: &dyn Fn(&Row) -> Standing, merged| merge(standing).unwrap_or(least(standing, merged));
-            row.others = decide(&|own| own.others, row.others);
+            row.others = decide(None, row.others);
             for member in &mut row.members {
-                member.standing = decide(&|own| own.standing(&member.name), member.standing);
+                member.standing = decide(Some(&member.name), member.standing);
             }
         })
     }
