@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::characters::Characters;
-use super::evaluate::{BYTES_PER_UNIT_OF_WORK, MAX_STRING_BYTES, wrong_kind};
+use super::evaluate::{BYTES_PER_UNIT_OF_WORK, MAX_STRING_BYTES, arbitrary};
 use super::machine::Machine;
 use super::stop::{Attempt, Limit, fault, ill_sorted};
 use super::value::Value;
@@ -18,7 +18,7 @@ const MAX_SHOWN_PARTS: usize = MAX_STRING_BYTES / 4;
 impl<'a, C: Calculus> Machine<'a, C> {
     pub(super) fn builtin(&mut self, builtin: Builtin, args: &[Expr<'a, C>], span: Span) -> Attempt<Value> {
         match builtin {
-            Builtin::Show => self.evaluate(&args[0]).and_then(|value| self.show(value, args[0].span)),
+            Builtin::Show => self.evaluate(&args[0]).and_then(|value| self.show(value, span)),
             Builtin::Int => {
                 let id = self.string(&args[0])?;
                 let text = self.store.text(id);
@@ -97,7 +97,8 @@ impl<'a, C: Calculus> Machine<'a, C> {
             match part {
                 Value::String(text) => bytes += self.store.text(text).len(),
                 Value::Int(_) | Value::Bool(_) | Value::Data(..) => {}
-                _ => return wrong_kind(span, "an integer, a boolean or a string", part),
+                _ if part.is_arbitrary() => return Err(arbitrary()),
+                _ => return ill_sorted(span, format!("cannot show {}", part.kind())),
             }
         }
         if !outline.is_whole || bytes > MAX_STRING_BYTES {

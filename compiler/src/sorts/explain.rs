@@ -59,6 +59,14 @@ impl Mismatch<'_> {
             Subject::Sibling(siblings) => format!("{siblings} have one sort: this is {found}, not {expected}"),
             Subject::Argument { def, .. } => format!("`{def}` takes {expected} here, but this is {found}"),
         };
+        // Where the class is that of a part, the two sorts may look alike.
+        let is_inside = self.clash.heads[1].is_some() && found != found_part && expected != expected_part;
+        let title = match self.clash.class.filter(|_| is_inside) {
+            Some(Class::Ordered) => format!("{title}, and {found_part} has no order"),
+            Some(Class::Comparable) => format!("{title}, and {found_part} cannot be compared"),
+            Some(Class::Showable) => format!("{title}, and {found_part} cannot be shown"),
+            _ => title,
+        };
         let verb = match self.subject {
             Subject::Use { .. } => "used as",
             Subject::Pattern => "matches",

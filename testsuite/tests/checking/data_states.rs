@@ -174,3 +174,13 @@ fn a_step_shows_data_and_a_state_can_be_run() {
     let state = Vec::from_iter(ran.lines().into_iter().skip(1).take_while(|line| !line.starts_with("took")));
     assert_eq!(prints("state.hopi", &format!("main = {}", state.join("\n"))), ["done"]);
 }
+
+#[test]
+fn showing_a_channel_is_the_same_error_as_in_compiled_code() {
+    let scratch = Scratch::with("p.pi", "main = new c. (c!([c]) | c?(x).print!(show(x)))");
+    for command in ["explore", "run"] {
+        let ran = scratch.hopi(&[command, "p.pi"]);
+        let text = ran.stdout + &ran.stderr;
+        assert!(text.contains("cannot show a channel") && text.contains("1:39"), "{text}");
+    }
+}

@@ -175,3 +175,18 @@ fn intricate_patterns_are_refused_quickly() {
     }));
     refuse(&format!("chan c main = c?(v).case v of {{ {}, _ => 0 }}", arms.join(", ")), "case v of", "too intricate");
 }
+
+#[test]
+fn an_error_says_what_a_list_cannot_do() {
+    let error = |main: &str| {
+        hopi_testsuite::Scratch::with("p.hopi", format!("import \"std/list\" main = {main}"))
+            .hopi(&["check", "p.hopi"])
+            .stderr
+    };
+    for (main, expected) in [
+        ("ListSort([(1, 2)], fn(_) { 0 })", "but this is `[(int, int)]`, and `(int, int)` has no order"),
+        ("let _ = [1] ++ [2] in 0", "`ListAppend`"),
+    ] {
+        assert!(error(main).contains(expected), "{}", error(main));
+    }
+}

@@ -11,7 +11,9 @@ fn white_space() {
     let body = "let words <- StringWords(text) in let lines <- StringLines(text) in let bare <- StringTrim(text) in
         print!(show((words, lines, bare))).Next";
     let case = |text: String| {
-        let expected = (Vec::from_iter(text.split_whitespace()), Vec::from_iter(text.lines()), text.trim());
+        // As with `readln`, a last line that has no newline loses its CR too.
+        let lines = text.split_terminator('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
+        let expected = (Vec::from_iter(text.split_whitespace()), Vec::from_iter(lines), text.trim());
         (format!("{text:?}"), format!("{expected:?}"))
     };
     check_cases("text", body, texts(&["a", "ß", "😀b", " ", " ", "\n", "\r\n", "\r", "\t"]).into_iter().map(case));
