@@ -81,7 +81,8 @@ pub fn check<'a>(session: &'a Session, root: FileId, loader: &dyn Loader) -> Res
         return Err(errors);
     }
     let written = program;
-    let (program, stopped) = desugar(session, &written, session.file(root).dialect).map_err(|error| vec![*error])?;
+    let (program, stopped) =
+        desugar(session, &written, root, session.file(root).dialect).map_err(|error| vec![*error])?;
     let warnings = [errors, lint::warnings(session, root, &written), stopped].concat();
     Ok(Checked { session, root, program, written, sorts, warnings, sorting: OnceCell::new() })
 }

@@ -67,7 +67,7 @@ impl<'a> Analysis<'a> {
         let (sorts, sort_errors) = is_sorted.then(|| sorts::infer(session, &program)).unzip();
         diagnostics.extend(sort_errors.into_iter().flatten());
         if diagnostics.is_empty() {
-            diagnostics = match desugar(session, &program, session.file(root).dialect) {
+            diagnostics = match desugar(session, &program, root, session.file(root).dialect) {
                 Ok((_, stopped)) => [lint::warnings(session, root, &program), stopped].concat(),
                 Err(error) => vec![*error],
             };

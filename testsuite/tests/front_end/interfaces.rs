@@ -3,6 +3,7 @@
 use hopi::resolve::NoFiles;
 use hopi::term::print;
 use hopi::{Stage, pipeline};
+use hopi_testsuite::Scratch;
 
 use super::warnings::check as check_warnings;
 use super::{check_errors, open};
@@ -52,8 +53,9 @@ fn a_filter_admits_what_an_input_port_could_bring_in() {
         ("int", "0", "{c-}"),
         ("proc() only {g+}", "0", "{c-, g+}"),
         ("out(string)", "0", "{c-}"),
-        ("out(string)", "c!(print)", "{c-, print+}"),
-        ("(int, in(out(bool)))", "c!((1, g))", "{c-, g-, f+}"),
+        ("out(string)", "c!(print)", "{c-}"),
+        ("(int, in(out(bool)))", "c!((1, g))", "{c-, f+}"),
+        ("out('a)", "0", "{c-}"),
     ] {
         check(
             &format!("chan c: chan({carried}) {others} def F(X: proc() only {{c-}}) = X | {rest}"),
@@ -78,7 +80,8 @@ fn a_written_type_is_followed_to_the_abstraction() {
         ("F((X, _): (I, int)) = X", "X() only {a+}"),
         ("F(c: out(out(I))) = let X <- c!() in X", "X() only {a+}"),
         ("F(c: in(I)) = G(c) def G(d) = d?(X).X", "def G(d) = d?(X).X() def G_2(d) = d?(X).X() only {a+}"),
-        ("F(c: in(I)) = c?(X: proc() only {a}).X", "X() only a"),
+        ("F(c: in(I)) = c?(X: proc() only {a}).X", "let Body = { X() only {a+} } in Body() only a"),
+        ("F(c: in(proc() only {a})) = c?(X: I).X", "c?(X).X() only {a+}"),
     ] {
         check(&format!("{items} def {def}"), expected);
     }
@@ -137,5 +140,138 @@ fn code_in_place_that_uses_another_port_is_pointed_out() {
         "F() = Run(G) def G() = b!()",
     ] {
         check_warnings(&format!("{items} def {def}"), &[]);
+    }
+}
+
+#[test]
+fn no_text_but_a_type_widens_a_filter() {
+    let host = "def Host(X: proc() only {jobs-}) = X";
+    for text in [
+        "chan jobs: chan({n: int}) def Guest() = [false] jobs!({n = 0, p = print})",
+        "chan jobs def Unused() = jobs!(print)",
+        "chan jobs assert jobs!(print) ~ jobs!(print)",
+        "chan jobs: chan(out(int)), secret def Guest() = jobs!(secret)",
+    ] {
+        check(&format!("{text} {host}"), "X() only {jobs-}");
+    }
+}
+
+#[test]
+fn a_guest_file_has_no_say_in_its_filter() {
+    let run = "def Host(X: proc() only {jobs-}) = X  main = Host(Guest)";
+    let receive = "main = jobs!(Guest) | jobs?(X).X";
+    for (host, declarations, rest) in [
+        ("chan jobs: chan(out(int))", "chan secret: chan(int)", run),
+        ("chan jobs, secret: chan(int)", "chan secret, jobs: chan(out(int))", run),
+        (
+            "chan jobs: chan(out(int))",
+            "chan secret: chan(int) type Same = proc() only {jobs-} chan jobs, k: chan(Same)",
+            run,
+        ),
+        ("chan jobs: chan(proc() only {})", "chan secret, jobs: chan(proc() only {secret+})", receive),
+    ] {
+        let leak = r#"secret?(_).print!("leak")"#;
+        let scratch = Scratch::with("host.hopi", format!("import \"guest\" {host} {rest} | {leak}"));
+        scratch.write("guest.hopi", format!("{declarations} def Guest() = secret!(1)"));
+        assert_eq!(scratch.hopi(&["run", "host.hopi"]).expect_status(0).stdout, "", "{declarations}");
+    }
+}
+
+#[test]
+fn a_file_must_choose_between_the_interfaces_of_others() {
+    let scratch = Scratch::with("host.hopi", r#"import "one" import "other" main = jobs?(X).X"#);
+    scratch.write("one.hopi", "chan jobs: chan(proc() only {print+})");
+    scratch.write("other.hopi", "chan jobs: chan(proc() only {})");
+    let ran = scratch.hopi(&["check", "host.hopi"]);
+    assert!(ran.stderr.contains("error: other files declare `jobs` with two interfaces"), "{}", ran.stderr);
+}
+
+const PLUGINS: &str = r#"import "std/list" import "std/map"
+    type G = proc() only {print+}
+    def Bad() = print!("ran") | eprint!("escaped")
+    def RunAll(l) = case l of { [] => 0, [X, ..rest] => X | RunAll(rest) }
+"#;
+
+#[test]
+fn an_interface_stays_with_its_code() {
+    let on_list = [
+        "ListEach(ps, fn(X, N) { X | N }, fn(_) { 0 })",
+        "ListEach(ps, Visit, fn(_) { 0 }) def Visit(X, N) = X | N",
+        "let V = fn(X, N) { X | N } in ListEach(ps, V, fn(_) { 0 })",
+        "let qs <- ListReverse(ps) in RunAll(qs)",
+        "ListReverse(ps, RunAll)",
+        "let qs <- ListDrop(ps, 0) in let rs <- ListConcat([[], qs]) in RunAll(rs)",
+        "let qs <- ListMap(ps, fn(X, N) { N(X) }) in RunAll(qs)",
+        "let qs <- ListZip(ps, [1]) in case qs of { [(X, _), .._] => X, _ => 0 }",
+        "let qs <- ListFold(ps, [], fn(done, X, N) { N([X, ..done]) }) in RunAll(qs)",
+        "Each(ps, fn(X) { X }) def Each(l: ['a], V) = case l of { [] => 0, [X, ..r] => V(X) | Each(r, V) }",
+        "let qs <- Same(ps) in RunAll(qs) def Same(l: ['a], Then: proc(['a])) = Then(l)",
+        "Plain(ps) def Plain(l: [proc()]) = RunAll(l)",
+        "let qs: [proc()] = ps in RunAll(qs)",
+        "RunAll(if true then ps else [])",
+        "let K: proc([G]) = RunAll in K(ps)",
+    ];
+    let on_map = [
+        r#"let found <- MapGet(m, "a") in case found of { #Some(X) => X, #None => 0 }"#,
+        r#"let n <- MapPut(m, "b", { 0 }) in let ps <- MapValues(n) in RunAll(ps)"#,
+        "MapEach(m, fn(_, X, N) { X | N }, fn(_) { 0 })",
+    ];
+    let others = [
+        "chan c: chan(G) main = c!(Bad) | c?(X: 'a).X",
+        "chan c: chan(G) main = c!(Bad) | c?(X: proc()).X",
+        "chan c: chan(G) main = c!(Bad) | c?(X: proc() only {print+, eprint+}).X",
+        "chan c: chan(G) const k = c main = c!(Bad) | k?(X).X",
+        "main = let p: {Run: G} = {Run = Bad} in let q = {..p, calls = 1} in q.Run",
+        "main = let p: {Run: G} = {Run = Bad} in new c. (c!([p]) | c?(l).case l of { [q] => q.Run, _ => 0 })",
+        "main = let v: <#A | #B((int, G))> = #B((1, Bad)) in let K = fn(w) { case w of { #B((_, X)) => X, #A => 0 } } in K(v)",
+        "main = let p: (G, int) = (Bad, 1) in case (p, 1) of { t => let ((X, _), _) = t in X }",
+        "main = new a. let ps: [proc() only {print+, a+}] = [Bad] in ListEach(ps, fn(X, N) { X | N }, fn(_) { 0 })",
+        "main = let ps: [{Run: G}] = [{Run = Bad}] in ListEach(ps, fn(p, N) { p.Run | N }, fn(_) { 0 })",
+        "main = Host(print, RunAll) def Host(log, K: proc([proc() only {log+}])) = K([Bad])",
+    ];
+    let on_list = on_list.map(|body| format!("main = Host([Bad]) def Host(ps: [G]) = {body}"));
+    let on_map =
+        on_map.map(|body| format!(r#"main = MapFromList([("a", Bad)], Host) def Host(m: Map(string, G)) = {body}"#));
+    for text in on_list.into_iter().chain(on_map).chain(others.map(str::to_owned)) {
+        let ran = Scratch::with("p.hopi", format!("{PLUGINS}{text}")).hopi(&["run", "p.hopi"]).expect_status(0);
+        assert_eq!(ran.stdout, "ran\n", "{text}");
+        assert!(ran.stderr.lines().all(|line| line != "escaped" && !line.contains("loses")), "{text}\n{}", ran.stderr);
+    }
+}
+
+#[test]
+fn an_interface_that_is_lost_is_pointed_out() {
+    for (def, place) in [
+        ("F(ps: [G], c) = c!(ps)", "ps"),
+        ("F(ps: [G], K) = K((1, ps))", "ps"),
+        ("F(ps: [G], K) = ListReverse(ps, K)", "K"),
+        ("F(ps: [G], qs) = RunAll(if true then ps else qs)", "ps"),
+        ("F(ps: [G], qs: [proc() only {exit+}]) = ListAppend(ps, qs, RunAll)", "qs"),
+        ("F(c: in([G])) = c?(ps: [proc() only {exit+}]).RunAll(ps)", "ps"),
+        ("F(c: chan(G), d) = d!(c)", "c"),
+        ("F(c: out(out(G)), d) = d!({ask = c})", "c"),
+        ("F(a, ps: [proc() only {a+}]) = RunAll(ps)", "ps"),
+        ("F(ps: [G], c) = Send(ps, c) def Send(l, c) = c!(l)", "l"),
+    ] {
+        let warning = format!("the code in this value loses its interface here @ {place}");
+        check_warnings(&format!("{PLUGINS} def {def}"), &[&warning]);
+    }
+    for (def, place) in [
+        ("F(c) = H(c) def H(c: out([G])) = c!([Bad])", "c"),
+        ("F(c) = c?(K: proc([G])).K([Bad])", "K"),
+        ("F(v) = H(v) def H(v: [{Take: proc([G])}]) = case v of { [f] => f.Take([Bad]), _ => 0 }", "v"),
+    ] {
+        let warning = format!("code that is handed to this value loses its interface @ {place}");
+        check_warnings(&format!("{PLUGINS} def {def}"), &[&warning]);
+    }
+    for def in [
+        "F(ps: [G], c: out([proc() only {}])) = c!(ps)",
+        "F(c: chan(G), d: out(out(G))) = d!(c)",
+        "F() = new c: chan([G]). (H(c) | c?(l).RunAll(l)) def H(c: out([G])) = let K: proc([G]) = RunAll in c!([]).K([])",
+        "F(c: chan(G), d) = [c == d] exit!(0)",
+        "F(ps: [proc(x: in()) only {x-}], c: out([proc(y: in()) only {y-}])) = c!(ps)",
+        "F(a, ps: [proc() only {a+}]) = H(a, ps) def H(b, _qs: [proc() only {b+}]) = 0",
+    ] {
+        check_warnings(&format!("{PLUGINS} def {def}"), &[]);
     }
 }

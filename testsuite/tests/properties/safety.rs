@@ -90,7 +90,8 @@ fn type_errors(source: &str) -> Option<Vec<String>> {
     let root = session.add_file(SourceFile::new("mutant.hopi", source.as_bytes()));
     let checked = pipeline::check(&session, root, &NoFiles).ok()?;
     // In a `.hopi` file the last arm has no test, so a wrong tag would pass unseen.
-    let (tested, _) = desugar(&session, &checked.written, Dialect::FirstOrder).expect("it was written out before");
+    let (tested, _) =
+        desugar(&session, &checked.written, checked.root, Dialect::FirstOrder).expect("it was written out before");
     let explored = explore(&session, &tested, &Settings::with_max_states(MAX_STATES));
     let errors = (0..explored.outcomes.len()).filter_map(|outcome| explored.error(outcome));
     Some(errors.filter(|error| !ALLOWED.iter().any(|allowed| error.contains(allowed))).collect())

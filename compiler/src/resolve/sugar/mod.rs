@@ -12,7 +12,7 @@ mod summands;
 use super::summand_calls;
 use crate::diagnostic::Diagnostic;
 use crate::session::Session;
-use crate::source::Dialect;
+use crate::source::{Dialect, FileId};
 use crate::term::recursion::{Recursion, with_replication};
 use crate::term::walk::Node;
 use crate::term::{Proc, Program, Source};
@@ -21,6 +21,7 @@ use crate::term::{Proc, Program, Source};
 pub fn desugar<'a>(
     session: &'a Session,
     written: &Program<'a, Source>,
+    root: FileId,
     dialect: Dialect,
 ) -> Result<(Program<'a, Source>, Vec<Diagnostic>), Box<Diagnostic>> {
     let (mut program, recursion) = (written.clone(), Recursion::of(written));
@@ -30,7 +31,7 @@ pub fn desugar<'a>(
     }
     let mut warnings = Vec::new();
     if interfaces::occur_in(&program) {
-        (program, warnings) = interfaces::write_out(session, &program)?;
+        (program, warnings) = interfaces::write_out(session, &program, root)?;
     }
     program.types = Default::default();
     let mut has_patterns = false;

@@ -1,15 +1,15 @@
-//! Follows the written types through the program: from a channel to what is received on it, from a datum to its
-//! parts, and from an argument to its parameter. Where that reaches an abstraction, it is wrapped.
+//! Follows the written types through processes: from a channel to what is received on it, and from a datum to its parts.
 
-use super::graph::{Head, Operand, Ty};
+use super::graph::{Head, Operand, Substitution, Ty};
 use super::misuse::{Arguments, arguments};
+use super::scope::Binding;
+use super::values::is_path;
 use super::{Budget, Writer};
 use crate::session::{Session, deep};
 use crate::source::Span;
 use crate::term::rewrite::Rewrite;
 use crate::term::{
-    Action, Arm, Branch, Case, Code, Constructor, DataOp, DefId, Expr, ExprKind, Name, Pattern, PatternKind, Proc,
-    Source, Var,
+    Action, Arm, Branch, Case, Constructor, DataOp, Expr, ExprKind, Name, Pattern, PatternKind, Proc, Source, Var,
 };
 
 impl<'a> Rewrite<'a> for Writer<'_, 'a> {
@@ -25,15 +25,19 @@ impl<'a> Rewrite<'a> for Writer<'_, 'a> {
         self.budget.spend(Budget::NODE);
         deep(|| match *proc {
             Proc::Sum(branches) => build.sum(branches.iter().map(|branch| self.branch(branch))),
-            Proc::New(vars, _) => self.within(vars.iter().map(|&var| (var, None)).collect(), |this| this.descend(proc)),
+            Proc::New(vars, _) => {
+                self.within(vars.iter().map(|&var| (var, self.annotation(var))).collect(), |this| this.descend(proc))
+            }
             Proc::Let(var, value, body) => {
-                let annotation = self.graph.annotations.get(&var).copied();
+                let annotation = self.annotation(var);
                 self.expect(value, annotation, &Arguments::default());
                 // The subject of `X.Body(a)` is wrapped where it is applied.
-                let is_subject =
-                    annotation.is_none() && build.0.binder(var) == Span::NOWHERE && matches!(body, Proc::Apply(..));
-                let (value, ty) =
-                    if is_subject { (self.unwrapped(value), self.type_of(value)) } else { self.typed(value) };
+                let is_subject = build.0.binder(var) == Span::NOWHERE && matches!(body, Proc::Apply(..));
+                let (value, ty) = match annotation {
+                    Some(_) => (self.place(value, annotation), annotation),
+                    None if is_subject && is_path(value) => (self.unwrapped(value), self.type_of(value)),
+                    None => self.typed(value),
+                };
                 build.bind(var, value, self.within(vec![(var, ty)], |this| this.proc(body)))
             }
             Proc::Case(case) => self.case(case),
@@ -44,93 +48,69 @@ impl<'a> Rewrite<'a> for Writer<'_, 'a> {
     }
 
     fn expr(&mut self, expr: &Expr<'a, Source>) -> Expr<'a, Source> {
-        self.typed(expr).0
+        self.place(expr, None)
     }
 }
 
 impl<'a> Writer<'_, 'a> {
-    fn within<R>(&mut self, vars: Vec<(Var, Option<Ty>)>, inner: impl FnOnce(&mut Self) -> R) -> R {
-        vars.iter().for_each(|&(var, ty)| self.scope.push(self.graph, var, ty));
+    /// That of a local variable, if it has an interface inside.
+    pub(super) fn annotation(&self, var: Var) -> Option<Ty> {
+        self.graph.annotations.get(&var).copied().filter(|ty| self.graph.guarded.contains(ty))
+    }
+
+    /// Each variable comes with the type that its value is known to have.
+    pub(super) fn within<R>(&mut self, vars: Vec<(Var, Option<Ty>)>, inner: impl FnOnce(&mut Self) -> R) -> R {
+        for &(var, known) in &vars {
+            let (annotation, known) = (self.annotation(var), known.filter(|ty| self.graph.guarded.contains(ty)));
+            let dropped = known.filter(|&ty| annotation.is_some() && !self.keeps(annotation, ty));
+            let earlier = dropped.filter(|ty| self.graph.wrapped.contains(ty));
+            if let (Some(ty), None) = (dropped, earlier) {
+                self.lose(ty, self.build.0.binder(var));
+            }
+            self.entrust(annotation, known, self.build.0.binder(var));
+            self.scope.push(&self.graph, var, Binding { ty: annotation.or(known), earlier });
+        }
         let result = inner(self);
-        vars.iter().rev().for_each(|&(var, _)| self.scope.pop(var));
+        vars.iter().rev().for_each(|&(var, _)| self.scope.pop(&self.graph, var));
         result
     }
 
-    pub(super) fn body(&mut self, id: DefId, known: &[Option<Ty>]) -> Proc<'a, Source> {
-        let def = self.program.defs[id.index()];
-        let params = def.params.iter().enumerate().map(|(index, &param)| (param, known.get(index).copied().flatten()));
-        self.within(params.collect(), |this| this.proc(&def.body))
-    }
-
-    fn type_of(&self, expr: &Expr<Source>) -> Option<Ty> {
-        match expr.kind {
-            ExprKind::Var(var) => self.scope.type_of(var),
-            ExprKind::Data(DataOp::Project(label), [form]) => self.graph.field(deep(|| self.type_of(form))?, label),
-            _ => None,
-        }
-    }
-
-    /// What stands for `expr`, and its written type, unless a wrapper has taken the place of that.
-    fn typed(&mut self, expr: &Expr<'a, Source>) -> (Expr<'a, Source>, Option<Ty>) {
-        if let ExprKind::Data(op @ DataOp::List { has_rest: true }, [items @ .., rest]) = expr.kind {
-            let mut parts = deep(|| self.exprs(items)).to_vec();
-            let (rest, ty) = deep(|| self.typed(rest));
-            parts.push(rest);
-            return (self.build.data(op, parts, expr.span), ty);
-        }
-        match (self.unwrapped(expr), self.type_of(expr)) {
-            (value, Some(ty)) if self.graph.wrapped.contains(&ty) => (self.wrapper(value, ty), None),
-            typed => typed,
-        }
-    }
-
-    fn unwrapped(&mut self, expr: &Expr<'a, Source>) -> Expr<'a, Source> {
-        self.budget.spend(Budget::NODE);
-        match expr.kind {
-            ExprKind::Data(op @ DataOp::Project(_), [form]) => {
-                self.build.data(op, [deep(|| self.unwrapped(form))], expr.span)
-            }
-            ExprKind::Abstraction((), &Code { params, body }) => {
-                let body = self.within(params.iter().map(|&param| (param, None)).collect(), |this| this.proc(&body));
-                Expr { kind: ExprKind::Abstraction((), self.build.0.alloc(Code { params, body })), ..*expr }
-            }
-            _ => self.descend_expr(expr),
-        }
-    }
-
     fn branch(&mut self, branch: &Branch<'a, Source>) -> Branch<'a, Source> {
-        let graph = self.graph;
-        self.branch_then(branch, |this, then| match branch.action {
-            Action::Tau => this.proc(then),
+        match branch.action {
+            Action::Tau => Branch { then: self.proc(&branch.then), ..*branch },
             Action::Input(channel, params) => {
-                let ty = this.scope.type_of(channel.var);
-                let params = params.iter().enumerate().map(|(index, &param)| (param, graph.carried(ty, index)));
-                this.within(params.collect(), |this| this.proc(then))
+                let ty = self.type_of(&channel.into());
+                let params = params.iter().enumerate().map(|(index, &param)| (param, self.graph.carried(ty, index)));
+                Branch { then: self.within(params.collect(), |this| this.proc(&branch.then)), ..*branch }
             }
             Action::Output(channel, args) => {
-                // A reply channel without a type of its own has the one at which it was sent.
-                let (ty, mut replies) = (this.scope.type_of(channel.var), Vec::new());
-                for (index, arg) in args.iter().enumerate() {
-                    let expected = graph.carried(ty, index).filter(|ty| graph.guarded.contains(ty));
-                    this.expect(arg, expected, &Arguments::default());
-                    if let (ExprKind::Var(var), Some(ty), None) = (arg.kind, expected, this.type_of(arg))
-                        && matches!(graph[ty].head, Head::Channel(polarity) if polarity.has_output())
+                // A reply channel without an interface of its own has the type at which it was sent.
+                let (ty, mut replies) = (self.type_of(&channel.into()), Vec::new());
+                let args = Vec::from_iter(args.iter().enumerate().map(|(index, arg)| {
+                    let expected = self.graph.carried(ty, index).filter(|ty| self.graph.guarded.contains(ty));
+                    self.expect(arg, expected, &Arguments::default());
+                    if let (ExprKind::Var(var), Some(ty), None) = (arg.kind, expected, self.type_of(arg))
+                        && !self.graph.outputs(ty).is_empty()
                     {
-                        this.scope.assume(var, expected);
-                        replies.push(var);
+                        replies.push((var, expected));
+                        return *arg;
                     }
-                }
-                let then = this.proc(then);
-                replies.into_iter().for_each(|var| this.scope.assume(var, None));
-                then
+                    self.place(arg, expected)
+                }));
+                replies.iter().for_each(|&(var, ty)| self.scope.assume(var, ty));
+                let then = self.proc(&branch.then);
+                replies.iter().for_each(|&(var, _)| self.scope.assume(var, None));
+                Branch { action: Action::Output(channel, self.build.0.slice(args)), then, ..*branch }
             }
-        })
+        }
     }
 
     fn case(&mut self, case: &Case<'a, Source>) -> Proc<'a, Source> {
         let session = self.build.0;
+        let names_whole =
+            |arm: &Arm<Source>| matches!(arm.pattern.kind, PatternKind::Var(var) if session.name(var) != "_");
         let (subject, whole, parts) = match case.subject.kind {
-            ExprKind::Data(op @ DataOp::Make(Constructor::Tuple), parts) => {
+            ExprKind::Data(op @ DataOp::Make(Constructor::Tuple), parts) if !case.arms.iter().any(names_whole) => {
                 let (parts, types): (Vec<_>, Vec<_>) = parts.iter().map(|part| self.typed(part)).unzip();
                 (self.build.data(op, parts, case.subject.span), None, types)
             }
@@ -147,10 +127,7 @@ impl<'a> Writer<'_, 'a> {
                 }
                 _ => self.pattern(&arm.pattern, whole, &mut vars),
             }
-            self.within(vars, |this| {
-                let guard = arm.guard.map(|guard| session.alloc(this.expr(guard)));
-                Arm { pattern: arm.pattern, guard, body: this.proc(&arm.body) }
-            })
+            Arm { body: self.within(vars, |this| this.proc(&arm.body)), ..*arm }
         }));
         Proc::Case(session.alloc(Case { subject, arms, ..*case }))
     }
@@ -179,44 +156,35 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn apply(&mut self, callee: Name, args: &[Expr<'a, Source>]) -> Proc<'a, Source> {
-        let (graph, ty) = (self.graph, self.scope.type_of(callee.var));
-        if let Some(Head::Proc(names, _)) = ty.map(|ty| &graph[ty].head) {
-            let arguments = arguments(names.iter().copied(), args);
-            args.iter().enumerate().for_each(|(index, arg)| self.expect(arg, graph.carried(ty, index), &arguments));
-        }
-        let args = self.exprs(args);
-        match ty.filter(|ty| graph.wrapped.contains(ty)) {
+        let (build, ty) = (self.build, self.type_of(&callee.into()));
+        let arguments = match ty.map(|ty| &self.graph[ty].head) {
+            Some(Head::Proc(names, _)) => arguments(names.iter().copied(), args),
+            _ => Arguments::default(),
+        };
+        let substitution = self.renaming(&arguments);
+        let args = build.0.slice(args.iter().enumerate().map(|(index, arg)| {
+            self.expect(arg, self.graph.carried(ty, index), &arguments);
+            let expected = self.parameter(ty, index, &substitution);
+            self.place(arg, expected)
+        }));
+        let (value, mut bindings) = (self.unwrapped(&callee.into()), Vec::new());
+        let callee = self.named(value, "Body", &mut bindings);
+        let application = match ty.filter(|ty| self.graph.wrapped.contains(ty)) {
             Some(ty) => self.application(callee, ty, args),
             None => Proc::Apply((), callee, args),
-        }
+        };
+        build.bind_all(bindings, application)
     }
 
-    fn call(&mut self, id: DefId, args: &[Expr<'a, Source>], span: Span) -> Proc<'a, Source> {
-        let (graph, def) = (self.graph, self.program.defs[id.index()]);
-        let arguments = arguments(def.params.iter().copied().map(Some), args);
-        let keeps_ports =
-            def.params.iter().all(|param| !graph.ports.contains(param) || arguments.get(param) == Some(param));
-        let (args, known): (Vec<_>, Vec<_>) = Iterator::unzip(args.iter().zip(def.params).map(|(arg, param)| {
-            let annotation = graph.annotations.get(param).copied();
-            self.expect(arg, annotation, &arguments);
-            // The callee wraps it alike. To do so here too would add a wrapper in each round of a loop.
-            if annotation
-                .is_some_and(|ty| self.type_of(arg) == annotation && (keeps_ports || !graph.local.contains(&ty)))
-            {
-                return (self.unwrapped(arg), None);
-            }
-            let (arg, ty) = self.typed(arg);
-            (arg, ty.filter(|ty| annotation.is_none() && graph.guarded.contains(ty) && !graph.local.contains(ty)))
-        }));
-        // Its other callers may pass other types, so these get a copy of the definition.
-        let callee = match known.iter().any(Option::is_some) {
-            true => *self.copies.entry((id, known)).or_insert_with(|| {
-                self.budget.place(span);
-                self.defs.push(def);
-                DefId(self.defs.len() as u32 - 1)
-            }),
-            false => id,
-        };
-        Proc::Call(callee, self.build.0.slice(args), span)
+    /// It puts the arguments for the parameters that are ports.
+    pub(super) fn renaming(&self, arguments: &Arguments) -> Substitution {
+        let ports = arguments.iter().filter(|(param, arg)| param != arg && self.graph.ports.contains(param));
+        Substitution { ports: ports.map(|(&param, &arg)| (param, arg)).collect(), ..Substitution::default() }
+    }
+
+    /// The type of a parameter of an abstraction.
+    pub(super) fn parameter(&mut self, ty: Option<Ty>, index: usize, substitution: &Substitution) -> Option<Ty> {
+        let param = self.graph.carried(ty, index).filter(|ty| self.graph.guarded.contains(ty))?;
+        Some(self.graph.substitute(param, substitution, &mut self.budget))
     }
 }

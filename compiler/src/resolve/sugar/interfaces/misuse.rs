@@ -40,7 +40,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Only the names of `new` and `chan`, and the code's parameters, are known to differ from each other.
     fn check_ports(&mut self, code: &Code<'a, Source>, ty: Ty, arguments: &Arguments) {
-        let Some(filter) = self.filter(ty, &[]) else { return };
+        let Some(filter) = self.filter(ty) else { return };
         let params = FxHashSet::from_iter(code.params.iter().copied());
         let is_distinct = |var: Var| params.contains(&var) || self.scope.is_declared(var);
         let mut admitted = FxHashSet::default();

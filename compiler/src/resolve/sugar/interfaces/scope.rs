@@ -1,18 +1,16 @@
 //! The variables in scope and their written types; and from those, the ports that a filter admits.
 //!
-//! This is figure 4.15 of Vivas: an interface is closed under the channels that its input ports could bring in.
+//! This is figure 4.15 of Vivas: an interface is closed under the channels that its input ports could bring in. Only
+//! types that the host wrote have a say in that, so that no text of a guest can widen its filter.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Budget;
-use super::graph::{Graph, Head, Operand, Ty};
-use crate::session::Session;
+use super::graph::{Graph, Head, Ty};
+use crate::source::{FileId, Span};
 use crate::term::walk::Node;
-use crate::term::{Action, DataOp, Expr, ExprKind, Polarity, Proc, Program, Source, Var};
-
-/// How deep inside a message a variable counts as sent.
-const MAX_SENT_DEPTH: usize = 8;
+use crate::term::{Polarity, Proc, Program, Source, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Port {
@@ -23,163 +21,122 @@ pub(super) enum Port {
 
 pub(super) type Filter = IndexMap<Port, Polarity, FxBuildHasher>;
 
-/// An output that has a variable among its values, or inside one.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Sent<'a> {
-    channel: Var,
-    index: usize,
-    inside: Vec<Operand<'a>>,
+/// What a variable is known to be.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Binding {
+    /// It has an interface inside.
+    pub ty: Option<Ty>,
+    /// The type that its abstraction came with, if `ty` does not keep that.
+    pub earlier: Option<Ty>,
 }
 
-#[derive(Default)]
-pub(super) struct Scope<'a> {
-    types: FxHashMap<Var, Option<Ty>>,
-    /// The variables of each channel type, innermost last.
-    channels: IndexMap<Ty, Vec<Var>, FxBuildHasher>,
+pub(super) struct Scope {
+    /// That of the code at hand.
+    pub file: FileId,
+    bindings: FxHashMap<Var, Binding>,
+    /// The variables that are annotated with each channel type, innermost last. A global one has the file that says so.
+    channels: IndexMap<Ty, Vec<(Var, Option<FileId>)>, FxBuildHasher>,
     /// The names that `new` and `chan` make. Two of them are never one channel.
     declared: FxHashSet<Var>,
-    /// Where each variable of the program is sent.
-    sendings: FxHashMap<Var, IndexSet<Sent<'a>, FxBuildHasher>>,
-    /// By channel, the variables in scope that are sent on it, each with an index into its sendings.
-    sent_on: FxHashMap<Var, Vec<(Var, usize)>>,
     is_below: FxHashMap<(Ty, Ty), bool>,
 }
 
-impl<'a> Scope<'a> {
+impl Scope {
     /// The scope of the global channels.
-    pub fn new(program: &Program<'a, Source>, graph: &Graph) -> Scope<'a> {
-        let globals =
-            Vec::from_iter(Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()));
-        let mut scope = Scope { declared: globals.iter().copied().collect(), ..Scope::default() };
-        program.walk(&mut |node| match node {
-            Node::Proc(Proc::New(vars, _)) => scope.declared.extend(*vars),
-            Node::Proc(Proc::Sum(branches)) => {
-                for branch in *branches {
-                    let Action::Output(channel, args) = branch.action else { continue };
-                    for (index, arg) in args.iter().enumerate() {
-                        scope.note_sent(arg, &mut Sent { channel: channel.var, index, inside: Vec::new() });
-                    }
-                }
+    pub fn new(program: &Program<Source>, graph: &Graph) -> Scope {
+        let (bindings, channels, declared, is_below) = Default::default();
+        let mut scope = Scope { file: Span::NOWHERE.file, bindings, channels, declared, is_below };
+        for var in Var::WORLD.map(|(var, _)| var).into_iter().chain(program.channels.iter().copied()) {
+            scope.declared.insert(var);
+            scope.bindings.insert(var, Binding::default());
+            for &(span, ty) in graph.declarations.get(&var).into_iter().flatten() {
+                scope.channels.entry(ty).or_default().push((var, Some(span.file)));
             }
-            _ => {}
+        }
+        program.walk(&mut |node| {
+            if let Node::Proc(Proc::New(vars, _)) = node {
+                scope.declared.extend(*vars);
+            }
         });
-        globals.into_iter().for_each(|var| scope.push(graph, var, None));
         scope
     }
 
-    fn note_sent(&mut self, value: &Expr<'a, Source>, sent: &mut Sent<'a>) {
-        match value.kind {
-            ExprKind::Var(var) => drop(self.sendings.entry(var).or_default().insert(sent.clone())),
-            ExprKind::Data(op @ (DataOp::Make(_) | DataOp::List { .. } | DataOp::Form(_)), parts)
-                if sent.inside.len() < MAX_SENT_DEPTH =>
-            {
-                for (index, part) in parts.iter().enumerate() {
-                    sent.inside.push(Operand { op, index, count: parts.len() });
-                    self.note_sent(part, sent);
-                    sent.inside.pop();
-                }
-            }
-            _ => {}
+    pub fn push(&mut self, graph: &Graph, var: Var, binding: Binding) {
+        self.bindings.insert(var, binding);
+        if let Some(&ty) = graph.annotations.get(&var).filter(|&&ty| matches!(graph[ty].head, Head::Channel(_))) {
+            self.channels.entry(ty).or_default().push((var, None));
         }
     }
 
-    /// Its own annotation comes before the type that its value is `known` to have.
-    pub fn push(&mut self, graph: &Graph, var: Var, known: Option<Ty>) {
-        let ty = graph.annotations.get(&var).copied().or(known);
-        self.types.insert(var, ty);
-        if let Some(ty) = ty.filter(|&ty| matches!(graph[ty].head, Head::Channel(_))) {
-            self.channels.entry(ty).or_default().push(var);
-        }
-        for (index, sent) in self.sendings.get(&var).into_iter().flatten().enumerate() {
-            self.sent_on.entry(sent.channel).or_default().push((var, index));
-        }
-    }
-
-    pub fn pop(&mut self, var: Var) {
-        if let Some(vars) = self.types.remove(&var).flatten().and_then(|ty| self.channels.get_mut(&ty)) {
-            vars.pop_if(|last| *last == var);
+    pub fn pop(&mut self, graph: &Graph, var: Var) {
+        self.bindings.remove(&var);
+        if let Some(vars) = graph.annotations.get(&var).and_then(|ty| self.channels.get_mut(ty)) {
+            vars.pop_if(|last| last.0 == var);
         }
         self.channels.pop_if(|_, vars| vars.is_empty());
-        for sent in self.sendings.get(&var).into_iter().flatten() {
-            self.sent_on.entry(sent.channel).or_default().pop();
-        }
     }
 
     /// Changes what is known of a variable in scope, for what is received on it.
     pub fn assume(&mut self, var: Var, ty: Option<Ty>) {
-        self.types.insert(var, ty);
+        self.bindings.entry(var).or_default().ty = ty;
     }
 
     pub fn contains(&self, var: Var) -> bool {
-        self.types.contains_key(&var)
+        self.bindings.contains_key(&var)
     }
 
-    pub fn type_of(&self, var: Var) -> Option<Ty> {
-        *self.types.get(&var)?
+    pub fn binding(&self, var: Var) -> Binding {
+        self.bindings.get(&var).copied().unwrap_or_default()
     }
 
     pub fn is_declared(&self, var: Var) -> bool {
         self.declared.contains(&var)
     }
 
-    /// What the interface of `ty` admits here, if it has one. `args` has the arguments that are known to be variables.
-    pub fn filter(
-        &mut self,
-        session: &Session,
-        graph: &Graph,
-        ty: Ty,
-        args: &[Option<Var>],
-        budget: &mut Budget,
-    ) -> Option<Filter> {
+    /// What the interface of `ty` admits here, if it has one.
+    pub fn filter(&mut self, graph: &Graph, ty: Ty, budget: &mut Budget) -> Option<Filter> {
         let Head::Proc(names, Some(ports)) = &graph[ty].head else { return None };
         budget.spend(names.len());
         let own = FxHashMap::from_iter(names.iter().enumerate().filter_map(|(index, &name)| Some((name?, index))));
         let port = |var| own.get(&var).map_or(Port::Outer(var), |&index| Port::Own(index));
-        let (filter, inputs, types, seen) = Default::default();
-        let mut closure = Closure {
-            session,
-            graph,
-            scope: self,
-            budget,
-            params: &graph[ty].parts,
-            args,
-            filter,
-            inputs,
-            types,
-            seen,
-        };
+        let (filter, types, seen) = Default::default();
+        let (params, hosts) = (&graph[ty].parts, [graph[ty].home?, self.file]);
+        let mut closure = Closure { graph, scope: self, budget, params, hosts, filter, types, seen };
         ports.iter().for_each(|&(var, polarity)| closure.admit(port(var), polarity, None));
         Some(closure.finish())
     }
 }
 
-struct Closure<'c, 'a> {
-    session: &'c Session,
+struct Closure<'c> {
     graph: &'c Graph,
-    scope: &'c mut Scope<'a>,
+    scope: &'c mut Scope,
     budget: &'c mut Budget,
     params: &'c [Ty],
-    args: &'c [Option<Var>],
+    /// The files whose declarations count: that of the interface, and that of its use.
+    hosts: [FileId; 2],
     filter: Filter,
-    /// The input ports that are still to be followed, each with the type at which it is used.
-    inputs: Vec<(Port, Option<Ty>)>,
     /// The types of what can come in, that are still to be followed.
     types: Vec<Ty>,
     seen: FxHashSet<Ty>,
 }
 
-impl Closure<'_, '_> {
+impl Closure<'_> {
     fn finish(mut self) -> Filter {
-        while self.budget.spend(1) {
-            if let Some((port, ty)) = self.inputs.pop() {
-                self.receive(port, ty);
-            } else if let Some(ty) = self.types.pop() {
-                self.bring(ty);
-            } else {
-                break;
-            }
+        while let Some(ty) = self.types.pop().filter(|_| self.budget.spend(1)) {
+            self.bring(ty);
         }
         self.filter
+    }
+
+    fn written_type(&self, port: Port) -> Option<Ty> {
+        let graph = self.graph;
+        let var = match port {
+            Port::Own(index) => return Some(self.params[index]),
+            Port::Outer(var) => var,
+        };
+        let declared_in = |file| graph.declarations.get(&var)?.iter().find(|(span, _)| span.file == file);
+        let local = graph.annotations.get(&var).or(graph.parameters.get(&var)).copied();
+        local.or_else(|| self.hosts.into_iter().find_map(declared_in).map(|&(_, ty)| ty))
     }
 
     /// A channel that comes in has the type `brought_as`, and only the capabilities of that type.
@@ -187,34 +144,11 @@ impl Closure<'_, '_> {
         self.budget.spend(Budget::PORT);
         let known = self.filter.get(&port).copied();
         self.filter.insert(port, if known.is_none_or(|known| known == polarity) { polarity } else { Polarity::Both });
-        if polarity.has_input() && !known.is_some_and(Polarity::has_input) {
-            let own = || match port {
-                Port::Own(index) => Some(self.params[index]),
-                Port::Outer(var) => self.scope.type_of(var).or(self.graph.parameters.get(&var).copied()),
-            };
-            self.inputs.push((port, brought_as.or_else(own)));
-        }
-    }
-
-    fn receive(&mut self, port: Port, ty: Option<Ty>) {
-        let graph = self.graph;
-        self.types.extend(ty.iter().flat_map(|&ty| &graph[ty].parts));
-        // A channel without an annotation comes in if the program sends it there.
-        let channel = match port {
-            Port::Own(index) => self.args.get(index).copied().flatten(),
-            Port::Outer(var) => Some(var),
-        };
-        for (var, index) in channel.and_then(|channel| self.scope.sent_on.get(&channel)).cloned().unwrap_or_default() {
-            let sent = &self.scope.sendings[&var][index];
-            let inside =
-                |whole| sent.inside.iter().try_fold(whole, |ty, &operand| graph.operand(self.session, ty, operand));
-            let brought_as =
-                graph.carried(ty, sent.index).and_then(inside).filter(|&ty| graph[ty].head != Head::Unknown);
-            match brought_as.or(self.scope.type_of(var)).map(|ty| &graph[ty].head) {
-                Some(&Head::Channel(polarity)) => self.admit(Port::Outer(var), polarity, brought_as),
-                None if self.scope.is_declared(var) => self.admit(Port::Outer(var), Polarity::Both, None),
-                _ => drop(self.budget.spend(1)),
-            }
+        if polarity.has_input()
+            && !known.is_some_and(Polarity::has_input)
+            && let Some(ty) = brought_as.or_else(|| self.written_type(port))
+        {
+            self.types.extend(&self.graph[ty].parts);
         }
     }
 
@@ -236,7 +170,8 @@ impl Closure<'_, '_> {
                         .iter()
                         .filter(|&(&below, _)| fits(below))
                         .flat_map(|(_, vars)| vars)
-                        .map(|&var| Port::Outer(var)),
+                        .filter(|(_, file)| file.is_none_or(|file| self.hosts.contains(&file)))
+                        .map(|&(var, _)| Port::Outer(var)),
                 );
                 ports.into_iter().for_each(|port| self.admit(port, polarity, Some(ty)));
                 self.types.extend(graph[ty].parts.iter().filter(|_| polarity.has_input()));

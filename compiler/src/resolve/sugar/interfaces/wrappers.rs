@@ -25,7 +25,7 @@ struct Site {
 }
 
 impl<'a> Writer<'_, 'a> {
-    /// `value` is a variable, or a projection of one.
+    /// `value` is computed anew at each application.
     pub(super) fn wrapper(&mut self, value: Expr<'a, Source>, ty: Ty) -> Expr<'a, Source> {
         self.budget.place(value.span);
         let mut site = Site { ty, span: value.span, captured: None };
@@ -45,7 +45,12 @@ impl<'a> Writer<'_, 'a> {
         self.build.bind_all(bindings, self.filtered(callee, ty, &args, &mut site, &Renaming::default()))
     }
 
-    fn named(&self, value: Expr<'a, Source>, name: &str, bindings: &mut Vec<(Var, Expr<'a, Source>)>) -> Name {
+    pub(super) fn named(
+        &self,
+        value: Expr<'a, Source>,
+        name: &str,
+        bindings: &mut Vec<(Var, Expr<'a, Source>)>,
+    ) -> Name {
         let var = if let ExprKind::Var(var) = value.kind { var } else { self.build.0.fresh(name) };
         bindings.extend((!matches!(value.kind, ExprKind::Var(_))).then_some((var, value)));
         Name { var, span: value.span }
@@ -61,7 +66,7 @@ impl<'a> Writer<'_, 'a> {
             .collect()
     }
 
-    fn abstraction(
+    pub(super) fn abstraction(
         &mut self,
         ty: Ty,
         span: Span,
@@ -74,19 +79,18 @@ impl<'a> Writer<'_, 'a> {
 
     /// `callee(wrapped args) only ports`
     fn filtered(&mut self, callee: Name, ty: Ty, args: &[Name], site: &mut Site, outer: &Renaming) -> Proc<'a, Source> {
-        let (graph, build, mut renaming) = (self.graph, self.build, outer.clone());
-        let Head::Proc(names, _) = &graph[ty].head else { unreachable!("only a `proc` type is wrapped") };
+        let (node, build, mut renaming) = (self.graph[ty].clone(), self.build, outer.clone());
+        let Head::Proc(names, _) = &node.head else { unreachable!("only a `proc` type is wrapped") };
         renaming.extend(names.iter().zip(args).filter_map(|(&name, arg)| Some((name?, arg.var))));
         if args.len() != names.len() || !self.budget.spend(renaming.len()) {
             return Proc::Nil;
         }
-        let wrapped = args.iter().zip(&graph[ty].parts).map(|(&arg, &param)| match graph.wrapped.contains(&param) {
+        let wrapped = args.iter().zip(&node.parts).map(|(&arg, &param)| match self.graph.wrapped.contains(&param) {
             true => self.abstraction(param, site.span, |this, args| this.inner(arg, param, args, site, &renaming)),
             false => arg.into(),
         });
         let application = Proc::Apply((), callee, build.0.slice(wrapped));
-        let known = Vec::from_iter(args.iter().map(|arg| Some(arg.var)));
-        let Some(filter) = self.filter(ty, &known) else { return application };
+        let Some(filter) = self.filter(ty) else { return application };
         let ports = filter.into_iter().filter_map(|(port, polarity)| {
             let var = match port {
                 Port::Own(index) => args[index].var,
@@ -95,13 +99,13 @@ impl<'a> Writer<'_, 'a> {
             Some((Name { var, span: site.span }, polarity))
         });
         build.wall(
-            Wall { kind: WallKind::Filter, ports: build.0.slice(ports), span: graph.place_of_interface(ty) },
+            Wall { kind: WallKind::Filter, ports: build.0.slice(ports), span: self.graph.place_of_interface(ty) },
             application,
         )
     }
 
-    pub(super) fn filter(&mut self, ty: Ty, args: &[Option<Var>]) -> Option<Filter> {
-        self.scope.filter(self.build.0, self.graph, ty, args, &mut self.budget)
+    pub(super) fn filter(&mut self, ty: Ty) -> Option<Filter> {
+        self.scope.filter(&self.graph, ty, &mut self.budget)
     }
 
     fn current(&self, var: Var, renaming: &Renaming) -> Option<Var> {
@@ -117,7 +121,11 @@ impl<'a> Writer<'_, 'a> {
         self.budget.spend(Budget::PORT * captured.len());
         let (ports, values): (Vec<_>, Vec<_>) =
             captured.iter().filter_map(|&var| Some((var, self.current(var, renaming)?))).unzip();
-        let def = self.wrappers.get(&(ty, ports.clone())).copied().unwrap_or_else(|| self.define(ty, ports, site));
+        let def = self
+            .wrappers
+            .get(&(ty, self.scope.file, ports.clone()))
+            .copied()
+            .unwrap_or_else(|| self.define(ty, ports, site));
         self.build.call(def, [callee].iter().chain(args).map(|name| name.var).chain(values))
     }
 
@@ -128,7 +136,7 @@ impl<'a> Writer<'_, 'a> {
         while let Some(ty) = pending.pop().filter(|_| self.budget.spend(1)) {
             if self.graph.wrapped.contains(&ty) && seen.insert(ty) {
                 pending.extend(&self.graph[ty].parts);
-                let filter = self.filter(ty, &[]).unwrap_or_default().into_keys();
+                let filter = self.filter(ty).unwrap_or_default().into_keys();
                 let outer = filter.filter_map(|port| if let Port::Outer(var) = port { Some(var) } else { None });
                 ports.extend(outer.filter(|&var| !self.program.is_global(var)));
             }
@@ -146,7 +154,7 @@ impl<'a> Writer<'_, 'a> {
         let comment = Some(session.intern("Applies an abstraction behind the interface of its type."));
         let id = DefId(self.defs.len() as u32);
         self.defs.push(Def { comment, ..Def::new(session.intern("Wrapped"), Span::NOWHERE, params, Proc::Nil) });
-        self.wrappers.insert((ty, ports), id);
+        self.wrappers.insert((ty, self.scope.file, ports), id);
         self.defs[id.index()].body = deep(|| self.filtered(callee, ty, &args, site, &renaming));
         id
     }

@@ -1,14 +1,16 @@
 //! The written types as a finite graph, with every name and every `rec` unfolded.
 
+mod keeping;
+mod substitute;
 mod unfold;
 
-use std::hash::{Hash, Hasher};
+use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Budget;
 use crate::session::{Session, Symbol};
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::term::{CONS, Constructor, DataOp, Field, Polarity, Var};
 
 /// A node of the [`Graph`].
@@ -17,7 +19,8 @@ pub(super) struct Ty(usize);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Head {
-    /// A variable.
+    Variable(Var),
+    /// What there was no work left for.
     Unknown,
     Int,
     Bool,
@@ -36,6 +39,15 @@ pub(super) enum Head {
 pub(super) struct Node {
     pub head: Head,
     pub parts: Vec<Ty>,
+    /// The file in which its interface is written.
+    pub home: Option<FileId>,
+}
+
+/// What stands for some variables of a type, and for some of its ports.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Substitution {
+    pub types: BTreeMap<Var, Ty>,
+    pub ports: BTreeMap<Var, Var>,
 }
 
 #[derive(Default)]
@@ -43,8 +55,10 @@ pub(super) struct Graph {
     nodes: Vec<Node>,
     /// Where each interface is first written.
     places: FxHashMap<Ty, Span>,
-    /// The type of each annotated variable.
+    /// The type of each annotated variable that is not global.
     pub annotations: FxHashMap<Var, Ty>,
+    /// The types that each global channel is declared with, and their places.
+    pub declarations: FxHashMap<Var, Vec<(Span, Ty)>>,
     /// The type of each named parameter of a `proc` type.
     pub parameters: FxHashMap<Var, Ty>,
     /// Every variable that is a port of an interface.
@@ -55,6 +69,16 @@ pub(super) struct Graph {
     pub guarded: FxHashSet<Ty>,
     /// The types that mean something only in the scope of a local channel.
     pub local: FxHashSet<Ty>,
+    /// The types whose values could bring an abstraction out from behind its filter, if the type were forgotten.
+    pub fragile: FxHashSet<Ty>,
+    /// The fragile types whose abstractions are in data of a bounded size, so that an expression can wrap them all.
+    pub sealable: FxHashSet<Ty>,
+    /// The types that a substitution may change.
+    open: FxHashSet<Ty>,
+    substituted: FxHashMap<(Ty, Substitution), Ty>,
+    kept: FxHashMap<(Ty, Ty), bool>,
+    entrusted: FxHashMap<(Ty, Option<Ty>), Option<Ty>>,
+    globals: FxHashSet<Var>,
     /// For a constructor or a label of a type, where its parts start.
     offsets: FxHashMap<(Ty, Selector), usize>,
 }
@@ -81,11 +105,12 @@ impl Graph {
         ty
     }
 
-    fn finish(&mut self, is_global: impl Fn(Var) -> bool) {
-        let mut wholes = vec![Vec::new(); self.nodes.len()];
-        for ty in (0..self.nodes.len()).map(Ty) {
+    /// Indexes and classifies the nodes from `first` on. No earlier one leads to them.
+    fn finish(&mut self, first: usize) {
+        let (new, mut wholes) = ((first..self.nodes.len()).map(Ty), FxHashMap::<Ty, Vec<Ty>>::default());
+        for ty in new.clone() {
             self.nodes[ty.0].parts = self[ty].parts.iter().map(|&part| self.target(part)).collect();
-            self[ty].parts.iter().for_each(|part| wholes[part.0].push(ty));
+            self[ty].parts.iter().for_each(|&part| wholes.entry(part).or_default().push(ty));
             let selectors = match &self[ty].head {
                 Head::Made(tags) => tags.iter().map(|&(tag, count)| (Selector::Made(tag, count), count)).collect(),
                 Head::Form(labels) => labels.iter().map(|&label| (Selector::Label(label), 1)).collect(),
@@ -97,25 +122,62 @@ impl Graph {
                 offset += count;
             }
         }
-        self.parameters = self.parameters.iter().map(|(&var, &ty)| (var, self.target(ty))).collect();
-        let around = |mut pending: Vec<Ty>, passes: fn(&Head) -> bool| {
-            let mut found = FxHashSet::default();
+        let around = |graph: &Graph, old: &FxHashSet<Ty>, is_seed: &dyn Fn(Ty) -> bool, passes: fn(&Head) -> bool| {
+            let inherits = |ty: Ty| passes(&graph[ty].head) && graph[ty].parts.iter().any(|part| old.contains(part));
+            let mut pending = Vec::from_iter(new.clone().filter(|&ty| is_seed(ty) || inherits(ty)));
+            let mut found = FxHashSet::from_iter(pending.iter().copied());
             while let Some(ty) = pending.pop() {
-                if passes(&self[ty].head) && found.insert(ty) {
-                    pending.extend(&wholes[ty.0]);
-                }
+                let wholes = wholes.get(&ty).into_iter().flatten();
+                pending.extend(wholes.filter(|&&whole| passes(&graph[whole].head) && found.insert(whole)));
             }
             found
         };
-        let is_local = |&(var, _): &(Var, Polarity)| !is_global(var) && !self.parameters.contains_key(&var);
-        let interfaces = Vec::from_iter(self.places.keys().copied());
-        let local =
-            interfaces.iter().copied().filter(|&ty| self.interface(ty).is_some_and(|ports| ports.iter().any(is_local)));
-        (self.local, self.wrapped, self.guarded) = (
-            around(local.collect(), |_| true),
-            around(interfaces.clone(), |head| matches!(head, Head::Proc(..))),
-            around(interfaces, |_| true),
-        );
+        let ports = |ty| self.interface(ty).into_iter().flatten().map(|&(var, _)| var);
+        let has_interface = |ty| self.interface(ty).is_some();
+        let is_local = |ty| ports(ty).any(|var| !self.globals.contains(&var) && !self.parameters.contains_key(&var));
+        let is_open =
+            |ty| matches!(self[ty].head, Head::Variable(_)) || ports(ty).any(|var| !self.globals.contains(&var));
+        let [local, open, wrapped, guarded] = [
+            around(self, &self.local, &is_local, |_| true),
+            around(self, &self.open, &is_open, |_| true),
+            around(self, &self.wrapped, &has_interface, |head| matches!(head, Head::Proc(..))),
+            around(self, &self.guarded, &has_interface, |_| true),
+        ];
+        self.local.extend(local);
+        self.open.extend(open);
+        self.wrapped.extend(wrapped);
+        self.guarded.extend(guarded);
+
+        let gives_its_parts = |head: &Head| match head {
+            Head::Channel(polarity) => polarity.has_input(),
+            head => matches!(head, Head::Made(_) | Head::Form(_)),
+        };
+        let asks =
+            |ty| self.outputs(ty).iter().flat_map(|&reply| self.outputs(reply)).any(|ty| self.guarded.contains(ty));
+        let fragile = around(self, &self.fragile, &|ty| self.wrapped.contains(&ty) || asks(ty), gives_its_parts);
+        self.fragile.extend(&fragile);
+
+        // From the leaves up, so a cycle is never reached.
+        let unsealed = |ty: Ty| {
+            let parts = self[ty].parts.iter().filter(|_| !self.wrapped.contains(&ty));
+            parts.filter(|part| self.fragile.contains(part) && !self.sealable.contains(part)).count()
+        };
+        let candidates = fragile.into_iter().filter(|&ty| !matches!(self[ty].head, Head::Channel(_)));
+        let mut waiting = FxHashMap::from_iter(candidates.map(|ty| (ty, unsealed(ty))));
+        let mut ready = Vec::from_iter(waiting.extract_if(|_, count| *count == 0).map(|(ty, _)| ty));
+        while let Some(ty) = ready.pop() {
+            self.sealable.insert(ty);
+            for whole in wholes.get(&ty).into_iter().flatten() {
+                let Some(count) = waiting.get_mut(whole) else { continue };
+                *count -= 1;
+                ready.extend((*count == 0).then_some(whole));
+            }
+        }
+    }
+
+    /// The types of what may be sent on a channel of this type.
+    pub fn outputs(&self, ty: Ty) -> &[Ty] {
+        if matches!(self[ty].head, Head::Channel(polarity) if polarity.has_output()) { &self[ty].parts } else { &[] }
     }
 
     pub fn interface(&self, ty: Ty) -> Option<&[(Var, Polarity)]> {
@@ -159,7 +221,7 @@ impl Graph {
         }
     }
 
-    /// Whether a value of the first type may be used at the second. A variable fits any type, and interfaces play no part.
+    /// Whether a value of the first type may be used at the second. A variable fits only itself, and interfaces play no part.
     pub fn is_below(&self, below: Ty, above: Ty, budget: &mut Budget) -> bool {
         let (mut pending, mut assumed) = (vec![(below, above)], FxHashSet::default());
         while let Some((below, above)) = pending.pop() {
@@ -170,7 +232,6 @@ impl Graph {
             let pairs = || lower.iter().copied().zip(upper.iter().copied());
             let fits = match (&self[below].head, &self[above].head) {
                 _ if !budget.spend(1 + lower.len() + upper.len()) => false,
-                (Head::Unknown, _) | (_, Head::Unknown) => true,
                 (&Head::Channel(has), &Head::Channel(needs)) => {
                     pending.extend(pairs().filter(|_| needs.has_input()));
                     pending.extend(pairs().filter(|_| needs.has_output()).map(|(lower, upper)| (upper, lower)));
@@ -199,16 +260,9 @@ impl Graph {
 }
 
 /// One of the `count` operands of `op`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) struct Operand<'a> {
     pub op: DataOp<'a>,
     pub index: usize,
     pub count: usize,
-}
-
-/// It leaves out the operation, which for a form has every label.
-impl Hash for Operand<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.index, self.count).hash(state);
-    }
 }

@@ -14,16 +14,19 @@ impl Graph {
         let mut written = Vec::from_iter(&program.types.annotations);
         written.sort_by_key(|(var, _)| **var);
         let written = written.into_iter().flat_map(|(&var, all)| all.iter().map(move |&type_| (var, type_)));
-        let annotations =
-            Vec::from_iter(written.map(|(var, type_)| (var, unfolder.unfold(type_, &mut FxHashMap::default()))));
+        let annotations = Vec::from_iter(
+            written.map(|(var, type_)| (var, type_.span, unfolder.unfold(type_, &mut FxHashMap::default()))),
+        );
         let mut graph = unfolder.graph;
-        graph.finish(|var| program.is_global(var));
-        // Of the declarations of one global channel, the first with an interface counts.
-        for (var, ty) in annotations {
+        graph.globals.extend(Var::WORLD.map(|(var, _)| var).iter().chain(&program.channels));
+        graph.parameters = graph.parameters.iter().map(|(&var, &ty)| (var, graph.target(ty))).collect();
+        graph.finish(0);
+        for (var, span, ty) in annotations {
             let ty = graph.target(ty);
-            let known = graph.annotations.entry(var).or_insert(ty);
-            if graph.guarded.contains(&ty) && !graph.guarded.contains(known) {
-                *known = ty;
+            if graph.globals.contains(&var) {
+                graph.declarations.entry(var).or_default().push((span, ty));
+            } else {
+                graph.annotations.insert(var, ty);
             }
         }
         graph
@@ -44,7 +47,11 @@ struct Unfolder<'u, 'a> {
 
 impl Unfolder<'_, '_> {
     fn node(&mut self, head: Head, parts: Vec<Ty>) -> Ty {
-        *self.shared.entry(Node { head, parts }).or_insert_with_key(|node| {
+        self.share(Node { head, parts, home: None })
+    }
+
+    fn share(&mut self, node: Node) -> Ty {
+        *self.shared.entry(node).or_insert_with_key(|node| {
             self.graph.nodes.push(node.clone());
             Ty(self.graph.nodes.len() - 1)
         })
@@ -53,7 +60,7 @@ impl Unfolder<'_, '_> {
     /// A type that `unfold` is given before it has made it.
     fn cyclic(&mut self, unfold: impl FnOnce(&mut Self, Ty) -> Ty) -> Ty {
         let alias = Ty(self.graph.nodes.len());
-        self.graph.nodes.push(Node { head: Head::Alias, parts: Vec::new() });
+        self.graph.nodes.push(Node { head: Head::Alias, parts: Vec::new(), home: None });
         let ty = unfold(self, alias);
         self.graph.nodes[alias.0].parts = vec![self.graph.target(ty)];
         alias
@@ -75,7 +82,8 @@ impl Unfolder<'_, '_> {
             TypeKind::Variable(var) if let Some(&ty) = variables.get(&var) => return ty,
             TypeKind::Named(id, _) => return self.instance(id, parts),
             TypeKind::List(_) => return self.list(parts[0]),
-            TypeKind::Variable(_) | TypeKind::Rec(..) => Head::Unknown,
+            TypeKind::Variable(var) => Head::Variable(var),
+            TypeKind::Rec(..) => Head::Unknown,
             TypeKind::Int => Head::Int,
             TypeKind::Bool => Head::Bool,
             TypeKind::String => Head::String,
@@ -95,10 +103,9 @@ impl Unfolder<'_, '_> {
                 Head::Proc(params.iter().map(|param| param.name).collect(), ports)
             }
         };
-        let ty = self.node(head, parts);
-        if let TypeKind::Proc(_, Some(wall)) = type_.kind {
-            self.graph.places.entry(ty).or_insert(wall.span);
-        }
+        let TypeKind::Proc(_, Some(wall)) = type_.kind else { return self.node(head, parts) };
+        let ty = self.share(Node { head, parts, home: Some(wall.span.file) });
+        self.graph.places.entry(ty).or_insert(wall.span);
         ty
     }
 
