@@ -90,12 +90,8 @@ impl Worker {
         let mut requests = 0;
         for (_, channel) in self.program.branches_of(site).iter().filter_map(|branch| subject(server, branch)) {
             requests += self.locked(channel, |worker| {
-                worker
-                    .gate_at(wall, channel)
-                    .queue(Direction::Output)
-                    .nodes()
-                    .filter(|node| !node.is_closed_offer())
-                    .count()
+                let (home, _) = worker.route_at(wall, channel).places(Direction::Input, channel);
+                home.queue(Direction::Output).nodes().filter(|node| !node.is_closed_offer()).count()
             });
         }
         if requests < MIN_LENGTH {

@@ -24,6 +24,7 @@ pub fn address_of(call: Call) -> *const u8 {
         Call::Argc => hopi_argc as _,
         Call::Arg => hopi_arg as _,
         Call::Wall => hopi_wall as _,
+        Call::Route => hopi_route as _,
         Call::Frame => hopi_frame as _,
         Call::Ancestor => hopi_ancestor as _,
         Call::Make => hopi_make as _,
@@ -153,6 +154,11 @@ unsafe extern "C" fn hopi_wall(
     // SAFETY: compiled code passes an array with one channel for each port of the description.
     let channels = unsafe { std::slice::from_raw_parts(channels, description.len() - 1) };
     worker.build_wall(outer, description, channels, location as u32)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hopi_route(worker: &mut Worker, wall: Value, channel: Value) -> Value {
+    worker.look_up_route(wall.object(), channel.object()).0.untagged()
 }
 
 #[unsafe(no_mangle)]

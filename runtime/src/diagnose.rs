@@ -218,7 +218,7 @@ impl Worker {
     fn gates_around(&mut self, wait: &Wait) -> Vec<Gate> {
         let innermost = wall_of(wait.process, self.program.site_of(wait.process)).link();
         let walls = std::iter::successors(innermost, |wall| wall.link(walls::OUTER));
-        let mut gates = Vec::from_iter(walls.map(|wall| self.gate_at(wall.value(), wait.channel)));
+        let mut gates = Vec::from_iter(walls.map(|wall| self.route_at(wall.value(), wait.channel).nearest()));
         gates.dedup();
         gates.retain(|gate| gate.0 != wait.channel);
         gates

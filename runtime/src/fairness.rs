@@ -5,7 +5,7 @@
 //!
 //! - It is not in the queue when the partner looks, because it never has to wait, or because the
 //!   scheduler always runs a rival first.
-//! - It is in the queue, but always behind somebody else, or at a gate that is tried later.
+//! - It is in the queue, but always behind somebody else.
 //!
 //! So now and then an offer is *deferred*, or holds a *lottery*: see [`Tactic`]. While a sum is
 //! deferred, every runnable process has a turn in which it can find that sum in the queues. While any
@@ -25,12 +25,14 @@ use crate::object::Object;
 use crate::queue::Queue;
 
 /// The limits of an interval, in offers. On average it is half as long as its limit.
-const FIRST_LIMIT: u16 = 8;
+pub const FIRST_LIMIT: u16 = 8;
 const LIMIT_GROWTH: u16 = 2;
-const LAST_LIMIT: u16 = 512;
+pub const LAST_LIMIT: u16 = 512;
+/// A sum with a `tau` never waits, and is often a loop that polls for what others have yet to do.
+pub const LAST_LIMIT_WITH_TAU: u16 = 128;
 /// How long a sum may stay deferred after its first turn has come, in fuel: about a millisecond.
 pub const MAX_PATIENCE_BYTES: usize = 2 << 20;
-/// A lottery may always look at so many queues, and at so many nodes of one.
+/// A lottery may always look at so many nodes of a queue.
 const FREE_STEPS: usize = 64;
 /// How many offers pay for each further step.
 const OFFERS_PER_STEP: usize = 2;
@@ -69,8 +71,8 @@ impl CountdownState {
     }
 
     /// For a countdown that has run out: how many offers are to pass now, and the tactic of this one.
-    pub fn restart(&mut self, may_grow: bool, random: &mut Rng) -> (i32, Tactic) {
-        self.limit = if may_grow { (self.limit + LIMIT_GROWTH).min(LAST_LIMIT) } else { FIRST_LIMIT };
+    pub fn restart(&mut self, last_limit: u16, random: &mut Rng) -> (i32, Tactic) {
+        self.limit = (self.limit + LIMIT_GROWTH).min(last_limit);
         let interval = random.u16(..self.limit);
         self.debt = self.debt.saturating_sub(1 + usize::from(interval));
         // A deferred sum may always be taken before its turn comes, so some lotteries are held at once.
@@ -84,20 +86,20 @@ impl CountdownState {
         now + random.usize(..=elapsed.min(MAX_PATIENCE_BYTES))
     }
 
-    /// Draws one of the `queues` that are not empty, and moves a random summand to its front.
+    /// Moves a random summand to the front of the queue, and returns whether one is there.
     ///
-    /// That walks over all the queues and all of one, so a long walk must be paid for before the next.
-    /// Until then only short ones are taken, and the cost for each offer stays constant.
-    pub fn hold_lottery(&mut self, queues: impl Iterator<Item = Queue>, random: &mut Rng) -> Option<Queue> {
-        let (in_debt, mut steps) = (self.debt > 0, 0);
-        let queues = queues.take(if in_debt { FREE_STEPS } else { usize::MAX }).inspect(|_| steps += 1);
-        let drawn = draw(queues.filter(|queue| !queue.is_empty()), random);
-        if let Some(queue) = drawn.filter(|queue| !in_debt || queue.nodes().nth(FREE_STEPS).is_none()) {
-            steps += promote_a_summand(queue, random);
+    /// That walks over all of it, so a long walk must be paid for before the next. Until then only short ones
+    /// are taken, and the cost for each offer stays constant.
+    pub fn hold_lottery(&mut self, queue: Queue, random: &mut Rng) -> bool {
+        if self.debt == 0 || queue.nodes().nth(FREE_STEPS).is_none() {
+            self.debt += OFFERS_PER_STEP * promote_a_summand(queue, random).saturating_sub(2 * FREE_STEPS);
         }
-        self.debt += OFFERS_PER_STEP * steps.saturating_sub(2 * FREE_STEPS);
-        drawn
+        queue.first_open().is_some_and(|first| is_summand(&first))
     }
+}
+
+fn is_summand(node: &Object) -> bool {
+    node.kind() == Kind::Offer && node.extent() == SUMMAND
 }
 
 /// One of the `candidates`, each as likely as any other.
@@ -108,7 +110,6 @@ fn draw<T>(candidates: impl Iterator<Item = T>, random: &mut Rng) -> Option<T> {
 /// Moves a random summand to the front of the queue, and drops the closed offers. Lone prefixes keep
 /// their order. Returns the length of the queue.
 fn promote_a_summand(queue: Queue, random: &mut Rng) -> usize {
-    let is_summand = |node: &Object| node.kind() == Kind::Offer && node.extent() == SUMMAND;
     let winner = draw(queue.nodes().filter(|node| is_summand(node) && !node.is_closed_offer()), random);
     let others = queue.nodes().filter(|&node| Some(node) != winner && !node.is_closed_offer());
     queue.clear();
@@ -163,7 +164,7 @@ mod tests {
             let (mut state, mut random, mut offer) = (CountdownState::NEW, Rng::with_seed(1), 0);
             let mut met = vec![[false; 2]; period];
             for _ in 0..30_000 {
-                let (interval, tactic) = state.restart(true, &mut random);
+                let (interval, tactic) = state.restart(LAST_LIMIT, &mut random);
                 assert!(interval < LAST_LIMIT.into());
                 met[offer % period][usize::from(tactic == Tactic::Defer)] = true;
                 offer += 1 + interval as usize;
@@ -177,14 +178,14 @@ mod tests {
         let (mut worker, mut state, mut random) = (worker(), CountdownState::NEW, Rng::with_seed(1));
         let mut is_promoted = |lone: usize, state: &mut CountdownState, random: &mut Rng| {
             let queue = queue_of(&("l".repeat(lone) + "s"), &mut worker);
-            numbers(state.hold_lottery([queue].into_iter(), random).unwrap())[0] != 0
+            state.hold_lottery(queue, random) && numbers(queue)[0] != 0
         };
         assert!(is_promoted(1000, &mut state, &mut random));
         assert!(!is_promoted(1000, &mut state, &mut random));
         assert!(is_promoted(10, &mut state, &mut random));
         let mut offers = 0;
         while offers < 1000 * OFFERS_PER_STEP {
-            offers += 1 + state.restart(true, &mut random).0 as usize;
+            offers += 1 + state.restart(LAST_LIMIT, &mut random).0 as usize;
         }
         assert!(is_promoted(1000, &mut state, &mut random));
     }

@@ -76,6 +76,18 @@ impl Queue {
         Some(first)
     }
 
+    /// The first node, once the closed offers before it have been dropped.
+    #[inline]
+    pub fn first_open(self) -> Option<Object> {
+        loop {
+            let first = self.owner.link(self.word)?.link(field::NEXT)?;
+            if !first.is_closed_offer() {
+                return Some(first);
+            }
+            self.pop();
+        }
+    }
+
     pub fn clear(self) {
         self.owner.set(self.word, Value::ZERO);
     }

@@ -23,10 +23,10 @@ impl Worker {
         self.zeroed(Header::of(Kind::Channel, NONE), channel_words(true))
     }
 
-    /// An open offer, which can be told by its index. `origin` is a stored gate.
+    /// An open offer, which can be told by its index. `origin` is a gate, or zero.
     pub fn open_offer(&mut self, index: u32, is_summand: bool, origin: Value) -> Object {
         let process = self.process(0, &[]);
         let claim = self.tuple([process.value()]);
-        self.offer_node(Header::offer(index, is_summand), claim.value(), origin)
+        self.offer_node(Header::offer(index, 0, is_summand), claim.value(), origin)
     }
 }

@@ -75,6 +75,8 @@ pub enum Call {
     Arg,
     /// `(outer wall, description, address of the channels, location)`
     Wall,
+    /// `(wall, channel)`: puts the route of the channel behind that wall in its cache, and returns it.
+    Route,
     /// `(size, parent)`: a tuple that starts with `parent`, and is otherwise zero.
     Frame,
     /// `(frame, levels)`: follows the parent that many times.
@@ -95,7 +97,7 @@ pub enum Call {
 }
 
 impl Call {
-    pub const ALL: [Call; 21] = [
+    pub const ALL: [Call; 22] = [
         Call::Fault,
         Call::Concat,
         Call::Equal,
@@ -109,6 +111,7 @@ impl Call {
         Call::Argc,
         Call::Arg,
         Call::Wall,
+        Call::Route,
         Call::Frame,
         Call::Ancestor,
         Call::Make,
@@ -135,6 +138,7 @@ impl Call {
             Call::Argc => ("hopi_argc", 0),
             Call::Arg => ("hopi_arg", 2),
             Call::Wall => ("hopi_wall", 4),
+            Call::Route => ("hopi_route", 2),
             Call::Frame => ("hopi_frame", 2),
             Call::Ancestor => ("hopi_ancestor", 2),
             Call::Make => ("hopi_make", 2),

@@ -69,21 +69,25 @@ pub enum Kind {
     Substring,
     /// `index` values that serve the runtime: a claim, a frame, a wall.
     Tuple,
-    /// One branch of a waiting process, in a queue. `index` is its [`Branch`], and `extent` is
-    /// [`SUMMAND`] if the process has other branches.
+    /// One branch of a waiting process, in a queue. `index` is its [`Branch`], `detail` its arity up to
+    /// [`MAX_DIRECT_ARITY`], and `extent` is [`SUMMAND`] if the process has other branches.
     Offer,
     /// The outside world's standing input on the channel numbered `index`.
     World,
-    /// The queues of one channel behind one wall. `detail` says what it stops, `extent` is its
-    /// length in words, and `index` is where it was written.
+    /// The queues of one channel behind one wall. `detail` has the [`port`] bits that it stops and [`gate::INNER`],
+    /// `extent` is its length in words, and `index` is where it was written.
     Gate,
-    /// An abstraction at -O1: the [`Site`] `index`, and its captured values. The last three kinds have a
+    /// An abstraction at -O1: the [`Site`] `index`, and its captured values. It and the next two kinds have a
     /// [`Header::size`], and never change.
     Closure,
     /// A variant with parts, or a tuple. `index` is its constructor: see [`data`].
     Made,
     /// See [`data::form`].
     Form,
+    /// `index` values: a node of the map of a wall.
+    Entry,
+    /// `index` values: what stands for a channel or a filter in such a map.
+    Key,
 }
 
 impl Kind {
@@ -155,8 +159,9 @@ impl Header {
         Header { detail: arity, ..Header::of(Kind::Process, 0) }
     }
 
-    pub const fn offer(branch: u32, is_summand: bool) -> Header {
-        Header { extent: if is_summand { SUMMAND } else { 0 }, ..Header::of(Kind::Offer, branch) }
+    pub const fn offer(branch: u32, arity: usize, is_summand: bool) -> Header {
+        let detail = if arity < MAX_DIRECT_ARITY { arity } else { MAX_DIRECT_ARITY } as u8;
+        Header { detail, extent: if is_summand { SUMMAND } else { 0 }, ..Header::of(Kind::Offer, branch) }
     }
 
     /// As a word. Every supported platform is little-endian.
@@ -173,7 +178,7 @@ pub mod field {
     pub const SLOTS: usize = 2;
     /// Of an offer: a tuple that holds its process, or 0 once a partner has taken that.
     pub const CLAIM: usize = 2;
-    /// Of an offer: the nearest gate at its process. It may be 0 if that stops both directions.
+    /// Of an offer: the nearest gate at its process, if it waits at a gate that it only visits.
     pub const ORIGIN: usize = 3;
     /// Of a tuple, a closure or a datum: the first value.
     pub const VALUES: usize = 1;
@@ -181,8 +186,8 @@ pub mod field {
     /// Of a channel or a gate: the last of a circular queue, untagged, or 0.
     pub const RECEIVERS: usize = 1;
     pub const SENDERS: usize = 2;
-    /// A channel has the next three only in a program with walls. The first two say that this is the
-    /// nearest gate behind this wall. If the wall has its tag, offers made there go nowhere else.
+    /// A channel has the next three only in a program with walls. The first two say that this is its
+    /// route behind this wall: a gate if the wall has its tag, and otherwise a tuple, as [`super::gate`] describes.
     pub const CACHED_WALL: usize = 3;
     pub const CACHED_GATE: usize = 4;
     /// 0 as long as no wall has had to do with the channel.
@@ -190,6 +195,23 @@ pub mod field {
 
     /// Of a wall: the innermost filter at or around it, or 0.
     pub const FILTER: usize = 1;
+}
+
+/// Gates that stop one direction only, and the routes to them. The runtime's `walls::gate` has the terms.
+pub mod gate {
+    use super::field;
+
+    /// In the `detail` of a gate that is not the top of its run. No channel has this bit.
+    pub const INNER: u8 = 4;
+    /// Of such a gate: the top of its run.
+    pub const TOP: usize = field::SENDERS + 1;
+    /// Of a top: 0 if no inner gate has a resident.
+    pub const CROWD: usize = TOP + 1;
+
+    /// Of a route: the nearest gate.
+    pub const NEAREST: usize = field::VALUES;
+    /// Of a route: the home of the offers that the nearest gate lets pass, or 0 for the channel itself.
+    pub const BEYOND: usize = NEAREST + 1;
 }
 
 pub const fn channel_words(has_walls: bool) -> usize {

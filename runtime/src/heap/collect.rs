@@ -7,11 +7,13 @@
 //! object points only to what it did when it was copied, and the young among those are *remembered* then.
 
 use super::space::Space;
+use super::walls::WeakLinks;
 use super::{Chunk, Generation, Heap, Old, Region, out_of_memory};
-use crate::abi::{Header, Kind, age, channel_words, field, string, tag};
+use crate::abi::{Header, Kind, age, channel_words, field, port, string, tag};
 use crate::image::Program;
 use crate::object::{Object, Value};
 use crate::queue::{Direction, Queue};
+use crate::walls::Gate;
 
 /// How much of each freed chunk is overwritten under stress, where a chunk is barely used.
 const POISONED_BYTES: usize = 2048;
@@ -37,6 +39,7 @@ pub struct Collector<'a> {
     remembered: Vec<Object>,
     /// By [`Direction`].
     pub longest_queues: [LongestQueue; 2],
+    pub(super) weak_links: WeakLinks,
 }
 
 impl<'a> Collector<'a> {
@@ -53,6 +56,7 @@ impl<'a> Collector<'a> {
             unscanned: remembered,
             remembered: Vec::new(),
             longest_queues: Default::default(),
+            weak_links: WeakLinks::default(),
         }
     }
 
@@ -97,6 +101,7 @@ impl<'a> Collector<'a> {
 
     /// Frees what has not been kept, and returns the room left after the young copies.
     pub fn finish(mut self, poison: bool) -> Region {
+        self.weak_links.settle();
         if poison {
             self.condemned.iter_mut().for_each(|chunk| chunk.poison(POISONED_BYTES));
         }
@@ -148,7 +153,7 @@ impl<'a> Collector<'a> {
         match object.kind() {
             Kind::Process => field::SLOTS + self.program.site_of(object).slots as usize,
             Kind::Channel => channel_words(self.program.has_walls()),
-            Kind::Tuple => field::VALUES + object.index() as usize,
+            Kind::Tuple | Kind::Entry | Kind::Key => field::VALUES + object.index() as usize,
             Kind::Offer => field::ORIGIN + 1,
             Kind::World => field::NEXT + 1,
             Kind::Gate => object.extent().into(),
@@ -178,6 +183,9 @@ impl<'a> Collector<'a> {
         let words = self.young_words(object);
         let first_value = match object.kind() {
             Kind::Tuple => field::VALUES,
+            Kind::Entry => self.scan_entry(object),
+            Kind::Key => self.scan_key(object),
+            Kind::Gate if Gate(object).stops() != port::BOTH => self.scan_one_sided_gate(Gate(object)),
             Kind::Channel | Kind::Gate => {
                 self.keep_waiters(object, Direction::Input);
                 self.keep_waiters(object, Direction::Output);
@@ -195,7 +203,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Drops the offers whose process has taken another branch.
-    fn keep_waiters(&mut self, owner: Object, direction: Direction) {
+    pub(super) fn keep_waiters(&mut self, owner: Object, direction: Direction) {
         let queue = Queue::of(owner, direction);
         let (nodes, mut length) = (queue.nodes(), 0);
         queue.clear();
@@ -214,7 +222,7 @@ impl<'a> Collector<'a> {
 }
 
 #[inline(always)]
-fn push(objects: &mut Vec<Object>, object: Object) {
+pub(super) fn push(objects: &mut Vec<Object>, object: Object) {
     objects.try_reserve(1).unwrap_or_else(|_| out_of_memory());
     objects.push(object);
 }

@@ -3,6 +3,7 @@
 mod chunk;
 mod collect;
 mod space;
+mod walls;
 
 pub use chunk::Region;
 pub use collect::{Collector, LongestQueue};

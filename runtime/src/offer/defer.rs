@@ -14,22 +14,16 @@ const DEADLINE: usize = field::ORIGIN;
 const MAX_TASKS_SEARCHED: usize = 16;
 
 impl Offering<'_> {
-    /// False only if the offer would have to wait. It wakes the home of each branch, as trying it would.
+    /// False only if the offer would have to wait.
     #[cold]
     pub(super) fn may_take_a_step(&mut self) -> bool {
-        let mut found = false;
-        for branch in self.branches {
-            let Some((direction, channel)) = subject(self.process, branch) else {
-                found |= is_enabled(self.process, branch);
-                continue;
-            };
-            let nearest = self.worker.gate_at(self.wall, channel);
-            self.worker.wake_gate(nearest.home(direction, channel), direction, channel);
-            let mut waiters =
-                nearest.meeting_places(direction, channel).flat_map(|gate| gate.queue(direction.opposite()).nodes());
-            found |= waiters.any(|node| !node.is_closed_offer());
-        }
-        found
+        self.branches.iter().any(|branch| match subject(self.process, branch) {
+            Some((direction, channel)) => {
+                let route = self.worker.route_at(self.wall, channel);
+                self.worker.queue_of_partners(route, direction, channel, false).is_some()
+            }
+            None => is_enabled(self.process, branch),
+        })
     }
 
     /// A lone prefix stays out of the queues: once there, it must keep its place.

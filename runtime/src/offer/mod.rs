@@ -10,7 +10,7 @@ mod wait;
 
 use crate::abi::{Action, Branch, Header, Kind, NONE, Site, field, fuel};
 use crate::commit::{self, Chooser};
-use crate::fairness::Tactic;
+use crate::fairness::{self, Tactic};
 use crate::object::{Object, Value};
 use crate::queue::Direction;
 use crate::worker::Worker;
@@ -65,10 +65,13 @@ impl Worker {
 
     #[cold]
     fn restart_countdown(&mut self, site: &Site) -> Tactic {
-        // A sum with a `tau` never waits, and is often a loop that polls for what others have yet to do.
         let has_tau = self.program.branches_of(site).iter().any(|branch| branch.action == Action::Tau);
-        let may_grow = !has_tau && self.machine.settings.seed.is_none();
-        let (interval, tactic) = self.countdown_states[site.countdown as usize].restart(may_grow, &mut self.random);
+        let last_limit = match (self.machine.settings.seed, has_tau) {
+            (Some(_), _) => fairness::FIRST_LIMIT,
+            (None, true) => fairness::LAST_LIMIT_WITH_TAU,
+            (None, false) => fairness::LAST_LIMIT,
+        };
+        let (interval, tactic) = self.countdown_states[site.countdown as usize].restart(last_limit, &mut self.random);
         self.registers.countdowns[site.countdown as usize] = interval;
         tactic
     }

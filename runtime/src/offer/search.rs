@@ -1,15 +1,12 @@
 //! Finding a waiting partner for one of the branches of an offer.
 
 use super::{CLAIMED, Offering, Partner, is_enabled, subject};
-use crate::abi::{Branch, Kind, port, random};
+use crate::abi::{Branch, Kind, random};
 use crate::fairness::Tactic;
 use crate::object::Object;
 use crate::queue::{Direction, Queue};
-use crate::walls::Gate;
+use crate::walls::Route;
 use crate::worker::Worker;
-
-/// One time in this many, an offer tries a gate that it visits before its home.
-const RANDOM_GATE_ODDS: u64 = 4;
 
 impl Offering<'_> {
     #[inline(always)]
@@ -51,47 +48,29 @@ impl Offering<'_> {
 
     #[inline(always)]
     fn partner_for(&mut self, direction: Direction, channel: Object) -> Option<Object> {
-        let nearest = self.worker.gate_at(self.wall, channel);
-        if self.tactic == Tactic::Lottery
-            && let Some(winner) = self.hold_lottery(nearest, direction, channel)
-        {
-            return Some(winner);
+        let route = self.worker.route_at(self.wall, channel);
+        match route.two_sided() {
+            Some(gate) if self.tactic != Tactic::Lottery => self.worker.take_from(gate.queue(direction.opposite())),
+            _ => self.partner_along(route, direction, channel),
         }
-        if nearest.stops() == port::BOTH {
-            self.worker.take_from(nearest.queue(direction.opposite()))
-        } else {
-            self.partner_at_one_sided_gates(nearest, direction, channel)
-        }
-    }
-
-    /// Draws one of the gates where somebody waits, and then one of the summands there.
-    #[cold]
-    fn hold_lottery(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Object> {
-        let worker = &mut *self.worker;
-        worker.wake_gate(nearest.home(direction, channel), direction, channel);
-        let queues = nearest.meeting_places(direction, channel).map(|gate| gate.queue(direction.opposite()));
-        let queue = worker.countdown_states[self.site.countdown as usize].hold_lottery(queues, &mut worker.random)?;
-        worker.take_from(queue)
     }
 
     #[inline(never)]
-    fn partner_at_one_sided_gates(&mut self, nearest: Gate, direction: Direction, channel: Object) -> Option<Object> {
-        let home = nearest.home(direction, channel);
-        self.worker.wake_gate(home, direction, channel);
-        if home == nearest {
-            return self.worker.take_from(home.queue(direction.opposite()));
+    fn partner_along(&mut self, route: Route, direction: Direction, channel: Object) -> Option<Object> {
+        let (worker, mut is_lottery) = (&mut *self.worker, self.tactic == Tactic::Lottery);
+        // Another worker may take a partner through another channel, after it has been found here.
+        loop {
+            let queue = worker.queue_of_partners(route, direction, channel, is_lottery)?;
+            if std::mem::take(&mut is_lottery)
+                && !worker.countdown_states[self.site.countdown as usize].hold_lottery(queue, &mut worker.random)
+            {
+                // The queue was drawn at random, and a lone prefix must wait for its turn.
+                continue;
+            }
+            if let Some(partner) = worker.take_from(queue) {
+                return Some(partner);
+            }
         }
-        // Starting at a visited gate now and then gives the waiters there a good share. Each is half as
-        // likely as the one before, so the walk is short; lotteries see to the far ones.
-        let bits = self.worker.random.u64(..);
-        let (starts_at_a_visit, skipped) = (bits.is_multiple_of(RANDOM_GATE_ODDS), bits.leading_zeros() as usize);
-        let take = |gate: Gate| self.worker.take_from(gate.queue(direction.opposite()));
-        if starts_at_a_visit
-            && let Some(partner) = take(nearest.visits(direction, channel).nth(skipped).unwrap_or(home))
-        {
-            return Some(partner);
-        }
-        take(home).or_else(|| nearest.visits(direction, channel).find_map(take))
     }
 }
 

@@ -1,23 +1,22 @@
 //! Leaving an offer in the queues of its channels.
 
 use super::{Offering, subject};
-use crate::abi::{Header, MAX_DIRECT_ARITY, port};
+use crate::abi::{Header, MAX_DIRECT_ARITY};
 use crate::object::Object;
-use crate::walls::Gate;
 
 impl Offering<'_> {
-    /// A lone prefix between two-sided gates waits in the queue itself, where compiled code can take it.
+    /// A lone prefix that needs only one queue waits there itself, where compiled code can take it.
     #[inline]
     pub(super) fn wait_directly(&mut self) -> bool {
         let [branch] = self.branches else { return false };
         let Some((direction, channel)) = subject(self.process, branch) else { return false };
-        let gate = self.worker.gate_at(self.wall, channel);
+        let (home, visited) = self.worker.route_at(self.wall, channel).places(direction, channel);
         let is_direct =
-            gate.stops() == port::BOTH && branch.arity as usize <= MAX_DIRECT_ARITY && !self.worker.observed;
+            visited.is_none() && !home.is_inner() && branch.arity as usize <= MAX_DIRECT_ARITY && !self.worker.observed;
         if is_direct {
             self.process.set_index(branch.resume);
             self.process.set_arity(branch.arity as u8);
-            gate.queue(direction).push(self.process);
+            home.queue(direction).push(self.process);
         }
         is_direct
     }
@@ -34,15 +33,10 @@ impl Offering<'_> {
 
     #[inline(always)]
     fn wait_with_offer(&mut self, index: u32, claim: Object) {
-        let Some((direction, channel)) = subject(self.process, &self.branches[index as usize]) else { return };
-        let (worker, header) =
-            (&mut *self.worker, Header::offer(self.site.first_branch + index, self.branches.len() > 1));
-        let nearest = worker.gate_at(self.wall, channel);
-        let mut wait_at =
-            |gate: Gate| gate.queue(direction).push(worker.offer_node(header, claim.value(), nearest.stored()));
-        if nearest.lets_pass(direction) {
-            nearest.visits(direction, channel).for_each(&mut wait_at);
-        }
-        wait_at(nearest.home(direction, channel));
+        let branch = &self.branches[index as usize];
+        let Some((direction, channel)) = subject(self.process, branch) else { return };
+        let header = Header::offer(self.site.first_branch + index, branch.arity as usize, self.branches.len() > 1);
+        let route = self.worker.route_at(self.wall, channel);
+        self.worker.wait_along(route, direction, channel, header, claim.value());
     }
 }

@@ -1,25 +1,27 @@
-//! Walls. A process holds its innermost wall, and the wall knows, for each channel, the nearest
-//! [`Gate`]: the pair of queues at the nearest wall that stops that channel. So neither the depth of
+//! Walls. A process holds its innermost wall, and the wall knows, for each channel, the [`Route`] to the
+//! nearest [`Gate`]: the pair of queues at the nearest wall that stops that channel. So neither the depth of
 //! the walls nor the waiters behind other walls are ever searched.
 //!
-//! A channel gets its *wall data* when a wall first has to do with it: a serial number, and what
-//! filters and gates need to note about it.
+//! A channel gets its *wall data* when a wall first has to do with it. That is its key in the maps of walls.
 
+mod crowd;
 mod gate;
-mod map;
+pub mod map;
+mod meet;
 #[cfg(test)]
 mod tests;
+mod tour;
 
-pub use gate::Gate;
+pub use gate::{Gate, MARK, PARENT, Route};
 
 use std::sync::atomic::Ordering;
 
-use crate::abi::{self, field, port, wall};
+use crate::abi::{self, Header, Kind, field, port, wall};
 use crate::object::{Object, Value};
 use crate::worker::Worker;
 
-/// The fields of a wall, after [`field::FILTER`]. The two maps run_first_worker from a channel's serial number to
-/// its gate, for the channels named since the innermost filter, and for all administrative ones.
+/// The fields of a wall, after [`field::FILTER`]. The two maps lead from a channel's wall data to
+/// its route, for the channels named since the innermost filter, and for all administrative ones.
 const GATES: usize = field::FILTER + 1;
 const ADMINISTRATIVE_GATES: usize = GATES + 1;
 /// Kept only to explain a stuck program: it would stop a loop through a wall from running in constant space.
@@ -27,11 +29,9 @@ pub const OUTER: usize = ADMINISTRATIVE_GATES + 1;
 
 /// The fields of a filter, and of a channel's wall data. A filter needs a gate for each channel that it
 /// does not list. The younger of the two holds it, so a long-lived one gathers no garbage.
-const SERIAL: usize = field::VALUES;
-const FILTER_GATES: usize = SERIAL + 1;
+const FILTER_GATES: usize = map::WAITING_ENTRIES + 1;
 /// Of a filter: where it was written.
 const LOCATION: usize = FILTER_GATES + 1;
-const _: () = assert!(gate::EPOCH == FILTER_GATES + 1, "wall data has its epoch there instead");
 
 fn is_administrative(channel: Object) -> bool {
     channel.detail() & abi::channel::ADMINISTRATIVE != 0
@@ -43,8 +43,9 @@ impl Worker {
         let inherited = |word| outer.link().map_or(Value::ZERO, |outer| outer.get(word));
         let is_filter = description[0] == wall::FILTER;
         let (filter, gates) = if is_filter {
-            let serial = self.next_serial();
-            (self.tuple([serial, Value::ZERO, Value::int(location.into())]).value(), Value::ZERO)
+            let filter = self.key::<LOCATION>();
+            filter.set(LOCATION, Value::int(location.into()));
+            (filter.value(), Value::ZERO)
         } else {
             (inherited(field::FILTER), inherited(GATES))
         };
@@ -72,58 +73,58 @@ impl Worker {
     #[inline]
     fn add_port(&mut self, wall: Object, outer: Value, channel: Object, stops: u8, location: u32) {
         self.locked(channel, |worker| {
-            let serial = worker.wall_data(channel).get(SERIAL).number();
-            let gate = if stops == port::BOTH {
+            let key = worker.wall_data(channel);
+            let route = if stops == port::BOTH {
                 worker.two_sided_gate(location)
             } else {
-                let outside = worker.gate_at(outer, channel);
+                let outside = worker.route_at(outer, channel);
                 if stops == 0 { outside } else { worker.one_sided_gate(stops, outside, location) }
             };
             let word = if is_administrative(channel) { ADMINISTRATIVE_GATES } else { GATES };
-            wall.set(word, map::insert(worker, wall.get(word), serial, gate.stored()));
-            cache(channel, wall, gate);
+            wall.set(word, map::insert(worker, wall.get(word), key, route.stored()));
+            cache(channel, wall, route);
         });
     }
 
-    /// The nearest gate of `channel` for a process behind `wall`. The caller holds the channel's lock.
+    /// The route of `channel` for a process behind `wall`. The caller holds the channel's lock.
     #[inline]
-    pub fn gate_at(&mut self, wall: Value, channel: Object) -> Gate {
+    pub fn route_at(&mut self, wall: Value, channel: Object) -> Route {
         if wall == Value::ZERO {
-            Gate(channel)
+            Route(channel)
         } else if channel.link(field::CACHED_WALL) == wall.link() {
-            Gate(channel.get(field::CACHED_GATE).object())
+            Route(channel.get(field::CACHED_GATE).object())
         } else {
-            self.look_up_gate(wall.object(), channel)
+            self.look_up_route(wall.object(), channel)
         }
     }
 
-    fn look_up_gate(&mut self, wall: Object, channel: Object) -> Gate {
+    /// The same, when it is not in the channel's cache.
+    pub fn look_up_route(&mut self, wall: Object, channel: Object) -> Route {
         let (gates, filter) = match is_administrative(channel) {
             true => (wall.get(ADMINISTRATIVE_GATES), None),
             false => (wall.get(GATES), wall.link(field::FILTER)),
         };
-        let named =
-            channel.link(field::WALL_DATA).and_then(|wall_data| map::find(gates, wall_data.get(SERIAL).number()));
-        let gate = match (named, filter) {
-            (Some(stored), _) => Gate::load(stored, channel),
+        let named = channel.link(field::WALL_DATA).and_then(|wall_data| map::find(gates, wall_data));
+        let route = match (named, filter) {
+            (Some(stored), _) => Route::load(stored, channel),
             (None, Some(filter)) => self.filter_gate(filter, channel),
-            (None, None) => Gate(channel),
+            (None, None) => Route(channel),
         };
-        cache(channel, wall, gate);
-        gate
+        cache(channel, wall, route);
+        route
     }
 
-    fn filter_gate(&mut self, filter: Object, channel: Object) -> Gate {
+    #[inline(never)]
+    fn filter_gate(&mut self, filter: Object, channel: Object) -> Route {
         let wall_data = self.wall_data(channel);
-        let serial = |object: Object| object.get(SERIAL).number();
         let (younger, older) =
-            if serial(wall_data) > serial(filter) { (wall_data, filter) } else { (filter, wall_data) };
+            if map::serial(wall_data) > map::serial(filter) { (wall_data, filter) } else { (filter, wall_data) };
         self.locked(younger, |worker| {
-            let known = map::find(younger.get(FILTER_GATES), serial(older)).map(|stored| Gate(stored.object()));
+            let known = map::find(younger.get(FILTER_GATES), older).map(|stored| Route(stored.object()));
             known.unwrap_or_else(|| {
-                let gate = worker.two_sided_gate(filter.get(LOCATION).number() as u32);
-                younger.set(FILTER_GATES, map::insert(worker, younger.get(FILTER_GATES), serial(older), gate.stored()));
-                gate
+                let route = worker.two_sided_gate(filter.get(LOCATION).number() as u32);
+                younger.set(FILTER_GATES, map::insert(worker, younger.get(FILTER_GATES), older, route.stored()));
+                route
             })
         })
     }
@@ -131,14 +132,20 @@ impl Worker {
     #[inline]
     fn wall_data(&mut self, channel: Object) -> Object {
         channel.link(field::WALL_DATA).unwrap_or_else(|| {
-            let serial = self.next_serial();
-            let wall_data = self.tuple([serial, Value::ZERO, Value::ZERO]);
+            let wall_data = self.key::<FILTER_GATES>();
             channel.set(field::WALL_DATA, wall_data.value());
             wall_data
         })
     }
 
-    /// Addresses change, so maps go by these numbers. They also tell which of two is the younger.
+    #[inline]
+    fn key<const FIELDS: usize>(&mut self) -> Object {
+        let key = self.object(Header::of(Kind::Key, FIELDS as u32), [Value::ZERO; FIELDS]);
+        key.set(map::SERIAL, self.next_serial());
+        key
+    }
+
+    /// These numbers also tell which of two keys is the younger.
     fn next_serial(&self) -> Value {
         let counter = &self.machine.serial_numbers;
         if self.sharing {
@@ -150,10 +157,9 @@ impl Worker {
     }
 }
 
-/// Compiled code may use the gate only if its queues are the only ones that matter. For any other
-/// gate the wall is stored without its tag, so that code's comparison fails.
+/// The wall keeps its tag only beside a two-sided gate, so one comparison in compiled code finds the common case.
 #[inline]
-fn cache(channel: Object, wall: Object, gate: Gate) {
-    channel.set(field::CACHED_WALL, if gate.stops() == port::BOTH { wall.value() } else { wall.untagged() });
-    channel.set(field::CACHED_GATE, gate.0.untagged());
+fn cache(channel: Object, wall: Object, route: Route) {
+    channel.set(field::CACHED_WALL, if route.two_sided().is_some() { wall.value() } else { wall.untagged() });
+    channel.set(field::CACHED_GATE, route.0.untagged());
 }

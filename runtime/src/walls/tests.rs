@@ -1,32 +1,25 @@
 //! Gates against the rule of the language, on trees of walls.
 
-use super::Gate;
+use std::collections::BTreeSet;
+
 use crate::abi::{Header, NONE, field, port, tag, wall};
 use crate::object::{Object, Value};
 use crate::queue::Direction::{self, Input, Output};
 use crate::testing::worker;
 use crate::worker::Worker;
 
-fn block(worker: &mut Worker, outer: Value, channel: Object, ports: u8) -> Value {
-    worker.build_wall(outer, &[wall::BLOCK, ports], &[channel.tagged(tag::CHANNEL)], NONE)
-}
-
-/// Where an offer behind `wall` waits, and looks for partners.
-fn meeting_places(worker: &mut Worker, wall: Value, direction: Direction, channel: Object) -> Vec<Gate> {
-    let nearest = worker.gate_at(wall, channel);
-    worker.wake_gate(nearest.home(direction, channel), direction, channel);
-    nearest.meeting_places(direction, channel).collect()
-}
-
 /// A wall, and for it and each wall around it, outermost first, its number and the ports that it stops.
 type Place = (Value, Vec<(usize, u8)>);
 
 fn random_tree(worker: &mut Worker, channel: Object, random: &mut fastrand::Rng) -> Vec<Place> {
     let (mut places, other) = (vec![(Value::ZERO, Vec::new())], worker.channel());
-    for number in 0..12 {
-        let (outer, mut path) = places[random.usize(places.len().saturating_sub(3)..places.len())].clone();
-        let ports = random.choice([port::OUTPUT, port::OUTPUT, port::INPUT, port::INPUT, port::BOTH]).unwrap();
-        let (is_filter, is_named) = (random.u8(..4) == 0, random.u8(..4) != 0);
+    let (usual, variety) = (random.u8(port::OUTPUT..=port::INPUT), random.u8(..8));
+    for number in 0..40 {
+        let (outer, mut path) = places[random.usize(places.len().saturating_sub(4)..places.len())].clone();
+        // Most walls are of one kind, which makes long runs.
+        let is_usual = random.u8(..8) >= variety;
+        let ports = if is_usual { usual } else { random.u8(port::OUTPUT..=port::BOTH) };
+        let (is_filter, is_named) = (!is_usual && random.bool(), is_usual || random.u8(..4) != 0);
         let named = if is_named { channel } else { other }.tagged(tag::CHANNEL);
         let listed = if is_named { ports } else { 0 };
         let (kind, stops) = if is_filter { (wall::FILTER, port::BOTH & !listed) } else { (wall::BLOCK, listed) };
@@ -36,51 +29,90 @@ fn random_tree(worker: &mut Worker, channel: Object, random: &mut fastrand::Rng)
     places
 }
 
-#[test]
-fn two_offers_find_each_other_exactly_when_no_wall_between_them_stops_either() {
+fn may_meet(sender: &Place, receiver: &Place) -> bool {
+    let shared = sender.1.iter().zip(&receiver.1).take_while(|(one, other)| one == other).count();
+    let passes = |place: &Place, port: u8| place.1[shared..].iter().all(|(_, stops)| stops & port == 0);
+    passes(sender, port::OUTPUT) && passes(receiver, port::INPUT)
+}
+
+struct Waiter<'p> {
+    number: u32,
+    place: &'p Place,
+    direction: Direction,
+    claim: Object,
+}
+
+/// Offers come, meet and are withdrawn at random. `check` sees each with the numbers of those that it may meet,
+/// oldest first, and a way to ask for a partner. Returns how many had none, and how many had some.
+fn traffic(check: impl Fn(&Place, Direction, &[u32], &mut dyn FnMut(bool) -> Option<u32>)) -> [usize; 2] {
     let mut outcomes = [0; 2];
-    for seed in 0..60 {
+    for seed in 0..40 {
         let (mut worker, mut random) = (worker(), fastrand::Rng::with_seed(seed));
         let channel = worker.channel();
         let places = random_tree(&mut worker, channel, &mut random);
-        for (sender, receiver) in places.iter().flat_map(|one| places.iter().map(move |other| (one, other))) {
-            let shared = sender.1.iter().zip(&receiver.1).take_while(|(one, other)| one == other).count();
-            let passes = |place: &Place, port: u8| place.1[shared..].iter().all(|(_, stops)| stops & port == 0);
-            let may_meet = passes(sender, port::OUTPUT) && passes(receiver, port::INPUT);
+        let mut waiters = Vec::<Waiter>::new();
+        for number in 0..200 {
+            let (place, direction) = (&places[random.usize(..places.len())], random.choice([Input, Output]).unwrap());
+            let is_partner = |other: &&Waiter| match (direction, other.direction) {
+                (Output, Input) => may_meet(place, other.place),
+                (Input, Output) => may_meet(other.place, place),
+                _ => false,
+            };
+            let partners = Vec::from_iter(waiters.iter().filter(is_partner).map(|other| other.number));
+            outcomes[usize::from(!partners.is_empty())] += 1;
+            let route = worker.route_at(place.0, channel);
+            check(place, direction, &partners, &mut |at_random| {
+                Some(worker.queue_of_partners(route, direction, channel, at_random)?.first_open()?.index())
+            });
 
-            let mut offers = [(sender.0, Output), (receiver.0, Input)];
-            random.shuffle(&mut offers);
-            let [(first_wall, first), (second_wall, second)] = offers;
-            let origin = worker.gate_at(first_wall, channel).stored();
-            let claim = worker.open_offer(0, false, origin).get(field::CLAIM);
-            for gate in meeting_places(&mut worker, first_wall, first, channel) {
-                gate.queue(first).push(worker.offer_node(Header::offer(0, false), claim, origin));
+            // It waits even beside a partner, as a deferred sum does.
+            let claim = worker.open_offer(number, false, Value::ZERO).get(field::CLAIM);
+            worker.wait_along(route, direction, channel, Header::offer(number, 0, false), claim);
+            waiters.push(Waiter { number, place, direction, claim: claim.object() });
+            while random.usize(..30) < waiters.len() {
+                waiters.remove(random.usize(..waiters.len())).claim.claim().take(false);
             }
-            let gates = meeting_places(&mut worker, second_wall, second, channel);
-            let is_found = gates.iter().any(|gate| gate.queue(first).nodes().any(|node| !node.is_closed_offer()));
-            assert_eq!(is_found, may_meet, "seed {seed}: from {:?} to {:?}", sender.1, receiver.1);
-            claim.object().claim().take(false);
-            outcomes[usize::from(may_meet)] += 1;
         }
     }
+    outcomes
+}
+
+#[test]
+fn an_offer_finds_a_partner_exactly_when_no_wall_between_them_stops_either() {
+    let outcomes = traffic(|_, _, partners, find| {
+        for at_random in [false, true] {
+            assert!(find(at_random).map_or(partners.is_empty(), |found| partners.contains(&found)));
+        }
+    });
     assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
 }
 
 #[test]
-fn empty_gates_fall_dormant_and_one_that_wakes_fetches_only_the_visitors_from_inside_it() {
-    let mut worker = worker();
-    let (channel, mut walls) = (worker.channel(), vec![Value::ZERO]);
-    for depth in 0..100 {
-        walls.push(block(&mut worker, walls[depth], channel, port::INPUT));
-    }
-    assert_eq!(meeting_places(&mut worker, walls[100], Output, channel).len(), 3, "its home, and the nearest two");
+fn an_offer_that_its_nearest_gate_stops_finds_the_partner_that_has_waited_longest() {
+    traffic(|place, direction, partners, find| {
+        if place.1.iter().rfind(|(_, stops)| *stops != 0).is_none_or(|(_, stops)| stops & direction.port() != 0) {
+            assert_eq!(find(false), partners.first().copied());
+        }
+    });
+}
 
-    let beside = block(&mut worker, walls[49], channel, port::INPUT);
-    for (index, wall) in (0..).zip([walls[100], walls[49], beside, walls[50]]) {
-        let origin = worker.gate_at(wall, channel).stored();
-        Gate(channel).queue(Output).push(worker.open_offer(index, false, origin));
+#[test]
+fn every_gate_of_a_run_can_be_drawn_from_either_end() {
+    const DEPTH: usize = 20;
+    for (waiting, asking_depth) in [(Input, DEPTH), (Output, 2)] {
+        let mut worker = worker();
+        let (channel, mut walls) = (worker.channel(), vec![Value::ZERO]);
+        for depth in 1..=DEPTH {
+            let ports = [channel.tagged(tag::CHANNEL)];
+            walls.push(worker.build_wall(walls[depth - 1], &[wall::BLOCK, port::INPUT], &ports, NONE));
+        }
+        for (depth, &wall) in (0..).zip(&walls) {
+            let (route, offer) = (worker.route_at(wall, channel), worker.open_offer(0, true, Value::ZERO));
+            worker.wait_along(route, waiting, channel, Header::offer(depth, 0, true), offer.get(field::CLAIM));
+        }
+        let route = worker.route_at(walls[asking_depth], channel);
+        let mut draw = || worker.queue_of_partners(route, waiting.opposite(), channel, true)?.first_open();
+        let drawn = BTreeSet::from_iter((0..2000).map(|_| draw().unwrap().index() as usize));
+        assert_eq!(drawn, BTreeSet::from_iter(if waiting == Input { 0 } else { asking_depth }..=DEPTH));
     }
-    let home = meeting_places(&mut worker, walls[50], Input, channel)[0];
-    assert_eq!(Vec::from_iter(home.queue(Output).nodes().map(Object::index)), [0, 3]);
-    assert!(meeting_places(&mut worker, walls[100], Output, channel).contains(&home));
 }

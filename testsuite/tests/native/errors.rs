@@ -114,6 +114,8 @@ fn prefixes_of_different_lengths() {
         "main = new c. (c!(1) | c?(x, y))",
         "main = new c, d. (c!(1) + d!() | c?(x, y) + d!())",
         "def Send(c) = c!(1).Send(c)\ndef Take(c) = c?(x, y).Take(c)\nmain = new c. (Send(c) | Take(c))",
+        // A loop meets a waiting sum, in a program that also has sums of the right length.
+        "def Send(c) = c!(1).Send(c)\nmain = new c, d. (c?(x, y) + d?(x) | Send(c))",
     ];
     for source in programs {
         let ran = run_file("main.pi", source, &[]).expect_status(70);

@@ -53,6 +53,7 @@ fn sums_that_never_wait_meet() {
         ("[n >= 0] busy?()", "\\ unused", "only {b-, busy-, print+, exit+}"),
         ("unused?() + unused?() + unused?() + busy?()", "", ""),
         ("busy?()", "\\ {b-}", "\\ {b+}"),
+        ("tau", "", ""),
     ];
     for (other, left_wall, right_wall) in cases {
         is_chosen(&format!(
@@ -92,6 +93,7 @@ fn a_summand_at_the_back_of_its_queue_is_chosen() {
     let waiters = [
         "Wait",
         "Wait \\ {c+}",
+        "(Wait \\ {c+}) \\ {c+}",
         "Wait only {c, tick, print, exit}",
         // It is neither the first nor the last of the summands.
         "Decoy | Wait | Decoy",
@@ -140,6 +142,27 @@ fn a_receiver_behind_many_one_way_walls_is_served() {
           def Nest(depth) = if depth == 0 then Send(0) else (!c?() | Nest(depth - 1)) \ {c-}
           main = !c?() | (c?().Chosen | Nest(30)) \ {c-}",
     );
+}
+
+#[test]
+fn a_summand_deep_inside_the_wall_of_its_partner_is_chosen() {
+    is_chosen(
+        r"chan c, tick
+          def Work(n, sent) = if n > 0 then Work(n - 1, sent) else if sent == 3000 then Starved else c!().Work(5000, sent + 1)
+          def Wait() = c?().Chosen + tick?().Wait
+          def Sandboxes() = (!c?()) \ {c+} | (!c?() | Wait \ {c+}) \ {c+} | !c?()
+          main = !tick!() | ((Work(5000, 0) | Sandboxes) \ {c+}) \ {c+}",
+    );
+}
+
+#[test]
+fn a_receiver_inside_a_one_way_wall_hears_from_both_sides() {
+    // Each side has a waiting sender for every round, and those inside send 1.
+    let source = r"chan c
+        def Fill(n, k, Then) = if n > 0 then (c!(k) | tau.Fill(n - 1, k, Then)) else Then
+        def Take(n, inside) = if n == 0 then print!(show(inside)) else c?(k).Take(n - 1, inside + k)
+        main = Fill(3000, 0, { Fill(3000, 1, { Take(3000, 0) }) \ {c+} })";
+    in_every_way(source, &[PLAIN, SEEDED], |lines| (750..2250).contains(&lines[0].parse().unwrap()));
 }
 
 #[test]
@@ -192,13 +215,19 @@ fn is_even(summands: &[&str], lines: &[&str]) -> bool {
 #[test]
 fn ready_summands_are_taken_evenly_wherever_they_stand() {
     let wide = [&["silent?()"; 18][..], &["a?()", "sink!(n)"]].concat();
-    let cases: [(&[&str], &str); 6] = [
+    let widest = [&["tau", "b?()"][..], &["silent?()"; 61], &["a?()"]].concat();
+    let too_wide = [&widest[..], &["c?()"]].concat();
+    let cases: [(&[&str], &str); 10] = [
         (&["silent?()", "silent?()", "a?()", "b?()"], ""),
         (&["a?()", "[n < 0] c?()", "[n > 0] sink!(n)", "b?()"], "\\ silent"),
         (&["silent?()", "a?()", "b?()"], "\\ {a+}"),
         (&["silent?()", "tau", "a?()", "tau"], ""),
         (&["silent?()", "eprint!(\"\")", "a?()"], ""),
         (&wide, ""),
+        (&["[n < 0] tau", "a?()", "[n > 0] tau", "silent?()", "sink!(n)", "[n > 0] b?()"], "\\ {a+, sink-}"),
+        (&["a?()", "silent?()", "eprint!(\"\")", "b?()", "c?()"], ""),
+        (&widest, ""),
+        (&too_wide, ""),
     ];
     for (summands, wall) in cases {
         in_every_way(&counting(summands, wall), &[PLAIN, SEEDED], |lines| is_even(summands, lines));
@@ -233,6 +262,7 @@ fn a_waiting_sum_is_even_among_summands_on_one_channel() {
     for coin in [
         "def Coin(a, b, r) = a?().r!(1).Coin(a, b, r) + b?().r!(0).Coin(a, b, r)",
         "def Coin(a, b, r) = !(a?().r!(1) + b?().r!(0))",
+        "def Coin(a, b, r) = new x, y, z. !(a?().r!(1) + x?() + y?() + z?() + b?().r!(0))",
     ] {
         let source = format!("{ask}\n{coin}\nmain = new a, r. (Coin(a, a, r) | Ask(4000, 0, a, r))");
         in_every_way(&source, &[PLAIN, SEEDED, SHARED], |lines| (1800..2200).contains(&lines[0].parse().unwrap()));

@@ -20,6 +20,8 @@ fn no_message_is_lost_or_doubled() {
         (benchmark_with("crossfire", &[&size]), 0),
         (benchmark_with("skynet", &[&1000]), 499_500),
         (benchmark_with("walls", &[&"polarised", &50, &size]), size),
+        (benchmark_with("timeout", &[&"sum", &size]), size),
+        (benchmark_with("methods", &[&"sum", &(size / 10)]), 78 * (size / 10)),
     ];
     for (source, expected) in &cases {
         for settings in SHARED {

@@ -76,17 +76,21 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether `branch` should be ready for a partner that waits in a sum, or behind a one-way wall.
-    /// Without sorts it would have to check that partner's arity, so it leaves that to the runtime.
     pub fn may_meet_an_offer(&self, branch: &Branch) -> bool {
-        let may_meet_a_sum = self.sum_branches.contains(&(branch.action.opposite(), branch.arity));
-        !self.flow.checks_kinds && (self.flow.has_one_way_walls || may_meet_a_sum)
+        self.flow.has_one_way_walls || self.sum_branches.contains(&(branch.action.opposite(), branch.arity))
     }
 
-    /// Whether the offer may be a sum, or the partner or the rival of one.
-    pub fn may_affect_a_sum(&self, id: OfferId) -> bool {
-        let [only] = &self.flow[id].branches[..] else { return true };
-        only.action != Action::Tau
-            && [Action::Output, Action::Input].iter().any(|&action| self.sum_branches.contains(&(action, only.arity)))
+    /// Its place in [`abi::Registers::countdowns`], if it may be a sum, or the partner or the rival of one. A deferral
+    /// also lets the partners on both sides of a one-way wall come back to their queues.
+    pub fn countdown_of(&self, id: OfferId) -> Option<u32> {
+        let offer = &self.flow[id];
+        let needs_one = offer.branches.iter().filter(|branch| branch.action != Action::Tau).any(|branch| {
+            (self.flow.has_one_way_walls && offer.wall.is_some())
+                || [Action::Output, Action::Input]
+                    .iter()
+                    .any(|&action| self.sum_branches.contains(&(action, branch.arity)))
+        });
+        needs_one.then_some(id.0 % abi::COUNTDOWNS as u32)
     }
 
     /// The site of a block, and its function, which will be written later.
@@ -133,14 +137,8 @@ impl<'a> Plan<'a> {
             resume: self.entry(branch.then).0,
             location: self.tables.location(branch.span),
         }));
-        // Behind one-way walls, the runtime has several queues to be fair to, even without sums.
-        let countdown = if self.may_affect_a_sum(id) || self.flow.has_one_way_walls { countdown_of(id) } else { NONE };
+        let countdown = self.countdown_of(id).unwrap_or(NONE);
         let site = Site { slots, wall_slot, replicated: self.flow.replication_of(id), countdown, ..Site::EMPTY };
         *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
     }
-}
-
-/// Its place in [`abi::Registers::countdowns`].
-pub fn countdown_of(offer: OfferId) -> u32 {
-    offer.0 % abi::COUNTDOWNS as u32
 }

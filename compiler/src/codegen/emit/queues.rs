@@ -1,21 +1,22 @@
-//! Finding the queues of a channel, and the runtime's `Queue` operations inline.
+//! The runtime's `Queue` operations inline.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{Action, Header, Kind, WORD, field, tag};
+use hopi_runtime::abi::{Action, Header, WORD, field};
 
 use super::body::Body;
 use super::builder::{TRUSTED, offset};
-use super::operand::Operand;
 use crate::codegen::flow::Branch;
 
 const NEXT: i32 = (field::NEXT * WORD) as i32;
 
-/// The first two bytes of an offer in a queue.
-pub const OFFER_NODE: u64 = Header::of(Kind::Offer, 0).bits();
+/// The first two bytes of an offer in a queue, with a message as long as that of `branch`.
+pub fn offer_node(branch: &Branch) -> u64 {
+    Header::offer(0, branch.arity, false).bits()
+}
 
-/// The first two bytes of a process that waits directly, with a message as long as that of `branch`.
+/// The same, of a process that waits directly.
 pub fn direct_waiter(branch: &Branch) -> u64 {
     Header::waiting(branch.arity as u8).bits()
 }
@@ -24,7 +25,7 @@ pub fn direct_waiter(branch: &Branch) -> u64 {
 #[derive(Clone, Copy)]
 pub struct Queues {
     pub address: ir::Value,
-    tag: u64,
+    pub tag: u64,
 }
 
 impl Queues {
@@ -32,45 +33,19 @@ impl Queues {
         offset(if action == Action::Output { field::SENDERS } else { field::RECEIVERS }, self.tag)
     }
 
-    pub fn partners_offset(self, action: Action) -> i32 {
+    fn partners_offset(self, action: Action) -> i32 {
         self.offset(action.opposite())
     }
 }
 
 impl Body<'_, '_> {
-    /// The queues for offers behind `wall`, if they can be found without the runtime. A `guarded`
-    /// channel may be zero, and then so is the address.
-    pub(super) fn queues(
-        &mut self,
-        channel: Operand,
-        guarded: bool,
-        wall: Option<Operand>,
-        runtime: ir::Block,
-    ) -> Queues {
-        let channel = self.materialise(channel);
-        let Some(wall) = wall.filter(|wall| *wall != Operand::ZERO) else {
-            return Queues { address: channel, tag: tag::CHANNEL };
-        };
-        let (wall, found) = (self.materialise(wall), self.ir.block(1));
-        if guarded {
-            let is_disabled = self.ir.compare(channel, IntCC::Equal, 0);
-            self.ir.leave_if(is_disabled, found, &[channel]);
-        }
-        let own_queues = self.ir.ins().iadd_imm_s(channel, -(tag::CHANNEL as i64));
-        let outside = self.ir.compare(wall, IntCC::Equal, 0);
-        self.ir.leave_if(outside, found, &[own_queues]);
+    /// The last node of the queue where an offer for `action` would wait, or zero.
+    pub(super) fn last_waiter(&mut self, queues: Queues, action: Action) -> ir::Value {
+        self.ir.load(queues.address, queues.offset(action))
+    }
 
-        let cached_wall = self.ir.load(channel, offset(field::CACHED_WALL, tag::CHANNEL));
-        let cached_gate = self.ir.load(channel, offset(field::CACHED_GATE, tag::CHANNEL));
-        let is_cached = self.ir.ins().icmp(IntCC::Equal, cached_wall, wall);
-        self.ir.leave_if(is_cached, found, &[cached_gate]);
-
-        let wall_data = self.ir.load(channel, offset(field::WALL_DATA, tag::CHANNEL));
-        let filter = self.ir.load(wall, offset(field::FILTER, tag::OBJECT));
-        let may_be_stopped = self.ir.ins().bor(wall_data, filter);
-        self.ir.leave_if(may_be_stopped, runtime, &[]);
-        self.ir.jump(found, &[own_queues]);
-        Queues { address: self.ir.enter(found)[0], tag: 0 }
+    pub(super) fn last_partner(&mut self, queues: Queues, action: Action) -> ir::Value {
+        self.last_waiter(queues, action.opposite())
     }
 
     /// The first node of the queue that ends in `last`, and its first two bytes: its kind and arity.
@@ -97,7 +72,7 @@ impl Body<'_, '_> {
 
     pub(super) fn enqueue(&mut self, queues: Queues, action: Action, node: ir::Value) {
         let (first, behind, linked) = (self.ir.block(0), self.ir.block(0), self.ir.block(0));
-        let last = self.ir.load(queues.address, queues.offset(action));
+        let last = self.last_waiter(queues, action);
         self.ir.store(queues.address, queues.offset(action), node);
         self.ir.branch(last, behind, first);
         self.ir.enter(behind);

@@ -1,24 +1,21 @@
-//! The inline rendezvous. It does what the runtime's `offer` does, for short sums without `tau`, on
-//! one worker, where a single pair of queues decides.
+//! The inline rendezvous. It does what the runtime's `offer` does, on one worker.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
-use hopi_runtime::abi::{self, Action, Header, Kind, Registers, WORD, field, fuel, tag};
+use hopi_runtime::abi::{self, Action, Header, Registers, WORD, field, fuel, tag};
 
 use super::body::{Body, Path};
 use super::builder::{TRUSTED, offset};
 use super::choice::Attempt;
 use super::operand::{EvaluatedBranch, Operand};
-use super::plan::countdown_of;
-use super::queues::{OFFER_NODE, direct_waiter};
+use super::queues::{Queues, direct_waiter, offer_node};
 use crate::codegen::flow::OfferId;
 
-/// Beyond these, the inline code would be long, and save little.
+/// Beyond this, the inline code would be long, and save little.
 const MAX_INLINE_ARITY: usize = 16;
-pub const MAX_INLINE_BRANCHES: usize = 4;
 
 /// What the branches of an offer share.
 #[derive(Clone, Copy)]
@@ -26,7 +23,6 @@ struct Exits {
     /// Looks at all the queues again.
     poll: ir::Block,
     runtime: ir::Block,
-    countdown: Option<u32>,
 }
 
 impl Body<'_, '_> {
@@ -39,7 +35,7 @@ impl Body<'_, '_> {
         path: &Path,
     ) {
         let branches = &self.plan.flow[id].branches;
-        if !self.hot || branches.iter().any(|branch| branch.action == Action::Tau || branch.arity > MAX_INLINE_ARITY) {
+        if !self.hot || branches.iter().any(|branch| branch.arity > MAX_INLINE_ARITY) {
             return;
         }
         let (runtime, mut path) = (self.ir.cold_block(0), path.clone());
@@ -51,33 +47,45 @@ impl Body<'_, '_> {
         let attempts = Vec::from_iter(branches.iter().zip(evaluated).map(|(branch, evaluated)| Attempt {
             branch,
             message: &evaluated.message,
-            queues: self.queues(evaluated.channel, branch.guard.is_some(), wall, runtime),
-            uncontested: self.ir.block(1),
-            contested: self.ir.block(1),
+            places: self.places(branch, evaluated.channel, wall, runtime),
+            chosen: self.ir.block(2),
         }));
 
-        let countdown = self.plan.may_affect_a_sum(id).then(|| countdown_of(id));
-        let exits = Exits { poll: self.ir.block(0), runtime, countdown };
+        let countdown = self.plan.countdown_of(id);
+        let exits = Exits { poll: self.ir.block(0), runtime };
         self.ir.jump(exits.poll, &[]);
         self.ir.enter(exits.poll);
-        self.poll(&attempts, runtime);
-        match attempts[..] {
-            [only] => self.wait_directly(only, path.clone()),
-            _ => {
-                self.leave_if_a_queue_is_shared(&attempts, runtime);
-                self.wait_with_offers(id, &attempts, evaluated, wall, path.clone());
+        let partners = self.poll(&attempts, runtime);
+        let never_waits = branches.iter().any(|branch| branch.action == Action::Tau && branch.guard.is_none());
+        if never_waits {
+            self.ir.jump(runtime, &[]);
+        } else {
+            self.wait(id, &attempts, evaluated, wall, path.clone());
+        }
+
+        for (attempt, queues) in attempts.iter().zip(partners) {
+            let (then, mut path) = (attempt.branch.then, path.clone());
+            let &[last, contested] = self.ir.enter(attempt.chosen) else { unreachable!("it has two parameters") };
+            countdown.inspect(|&countdown| self.count_down(countdown, runtime));
+            if attempt.branch.action == Action::Tau {
+                self.goto(then, Vec::new(), path);
+                continue;
             }
-        }
-        for &attempt in &attempts {
-            let (partner, received) = self.meet(attempt, attempt.uncontested, exits);
-            let mut path = path.clone();
+            let (partner, received) = self.meet(attempt, queues, last, exits);
+            // After a choice the partner runs first, so that a server is ready again when this sum next chooses.
+            if never_waits {
+                self.hand_over(partner, then, received, path);
+                continue;
+            }
+            if attempts.len() > 1 {
+                let (after_a_choice, alone) = (self.ir.block(0), self.ir.block(0));
+                self.ir.branch(contested, after_a_choice, alone);
+                self.ir.enter(after_a_choice);
+                self.hand_over(partner, then, received.clone(), path.clone());
+                self.ir.enter(alone);
+            }
             self.wake(partner, &mut path);
-            self.goto(attempt.branch.then, received, path);
-        }
-        for &attempt in attempts.iter().filter(|_| attempts.len() > 1) {
-            let (partner, received) = self.meet(attempt, attempt.contested, exits);
-            // The partner runs first, so that a server is ready again when this sum next chooses.
-            self.hand_over(partner, attempt.branch.then, received, path.clone());
+            self.goto(then, received, path);
         }
         self.ir.enter(runtime);
     }
@@ -93,66 +101,11 @@ impl Body<'_, '_> {
         self.ir.leave_if(has_run_out, runtime, &[]);
     }
 
-    /// Two branches that would wait in one queue must enter it in a random order, which the runtime sees to.
-    fn leave_if_a_queue_is_shared(&mut self, attempts: &[Attempt], runtime: ir::Block) {
-        for (index, one) in attempts.iter().enumerate() {
-            let is_alike =
-                |other: &&Attempt| (other.branch.action, other.branch.arity) == (one.branch.action, one.branch.arity);
-            for other in attempts[..index].iter().filter(is_alike) {
-                let is_shared = self.ir.ins().icmp(IntCC::Equal, one.queues.address, other.queues.address);
-                self.ir.leave_if(is_shared, runtime, &[]);
-            }
-        }
-    }
-
-    fn skip_if_disabled(&mut self, attempt: &Attempt, next: ir::Block) {
-        if attempt.branch.guard.is_some() {
-            let is_disabled = self.ir.compare(attempt.queues.address, IntCC::Equal, 0);
-            self.ir.leave_if(is_disabled, next, &[]);
-        }
-    }
-
-    fn wait_directly(&mut self, attempt: Attempt, mut path: Path) {
-        let (Attempt { branch, .. }, waiting) = (attempt, self.ir.block(0));
-        let process = self.save_at(branch.then, attempt.message.to_vec(), &mut path);
-        let kind_and_arity = self.ir.word(direct_waiter(branch));
-        self.ir.ins().istore16(TRUSTED, kind_and_arity, process, 0);
-        self.skip_if_disabled(&attempt, waiting);
-        self.enqueue(attempt.queues, branch.action, process);
-        self.ir.jump(waiting, &[]);
-        self.ir.enter(waiting);
-        self.stop(path);
-    }
-
-    fn wait_with_offers(
-        &mut self,
-        id: OfferId,
-        attempts: &[Attempt],
-        evaluated: &[EvaluatedBranch],
-        wall: Option<Operand>,
-        mut path: Path,
-    ) {
-        let (site, process) = self.save_offer(id, evaluated, wall, &mut path);
-        let process = Operand::Value(self.ir.ins().iadd_imm_s(process, tag::OBJECT as i64), None);
-        let claim = self.object(Header::of(Kind::Tuple, 1), &[process], tag::OBJECT, &mut path);
-        for (index, attempt) in (self.plan.tables.first_branch(site)..).zip(attempts) {
-            let next = self.ir.block(0);
-            self.skip_if_disabled(attempt, next);
-            let offer = self.object(Header::offer(index, true), &[Operand::ZERO, claim, Operand::ZERO], 0, &mut path);
-            let offer = self.materialise(offer);
-            self.enqueue(attempt.queues, attempt.branch.action, offer);
-            self.ir.jump(next, &[]);
-            self.ir.enter(next);
-        }
-        self.stop(path);
-    }
-
-    /// Starting in `block`, takes the first partner in the queue and passes the message. Returns the
-    /// partner, and what was received.
-    fn meet(&mut self, attempt: Attempt, block: ir::Block, exits: Exits) -> (ir::Value, Vec<Operand>) {
-        let (Attempt { branch, message, queues, .. }, Exits { runtime, .. }) = (attempt, exits);
-        let (last, take_first) = (self.ir.enter(block)[0], self.ir.block(1));
-        exits.countdown.inspect(|&countdown| self.count_down(countdown, runtime));
+    /// Takes the first partner in the queue that ends in `last`, and passes the message. Returns the partner, and what
+    /// was received.
+    fn meet(&mut self, attempt: &Attempt, queues: Queues, last: ir::Value, exits: Exits) -> (ir::Value, Vec<Operand>) {
+        let (&Attempt { branch, message, .. }, Exits { runtime, .. }) = (attempt, exits);
+        let take_first = self.ir.block(1);
         self.ir.jump(take_first, &[last]);
         let last = self.ir.enter(take_first)[0];
         let (node, kind_and_arity) = self.first_node(last);
@@ -166,8 +119,9 @@ impl Body<'_, '_> {
         self.ir.jump(taken, &[node, node]);
         if other != runtime {
             self.ir.enter(other);
-            let is_world = self.ir.compare(kind_and_arity, IntCC::NotEqual, OFFER_NODE);
-            self.ir.leave_if(is_world, runtime, &[]);
+            // It may be the outside world, or have another arity.
+            let is_unusual = self.ir.compare(kind_and_arity, IntCC::NotEqual, offer_node(branch));
+            self.ir.leave_if(is_unusual, runtime, &[]);
             self.dequeue_partner(queues, branch.action, node, last);
             let closed = self.ir.block(0);
             let args = self.claim(node, closed);
@@ -175,7 +129,7 @@ impl Body<'_, '_> {
 
             // To draw again after each closed offer would count against a branch that has many.
             self.ir.enter(closed);
-            let last = self.ir.load(queues.address, queues.partners_offset(branch.action));
+            let last = self.last_partner(queues, branch.action);
             self.ir.branch_with(last, take_first, &[last], exits.poll);
         }
 
@@ -195,7 +149,7 @@ impl Body<'_, '_> {
         self.ir.leave_if(is_closed, retry, &[]);
         let closed = self.ir.word(0);
         self.ir.store(claim, offset(field::VALUES, tag::OBJECT), closed);
-        let process = self.ir.ins().iadd_imm_s(process, -(tag::OBJECT as i64));
+        let process = self.untagged(process, tag::OBJECT);
 
         let index = self.ir.ins().uload32(TRUSTED, offer, Header::INDEX as i32);
         let start = self.ir.ins().imul_imm_u(index, size_of::<abi::Branch>() as i64);

@@ -10,9 +10,8 @@ use super::builder::{TRUSTED, offset};
 use super::fuel::Fuel;
 use super::operand::{EvaluatedBranch, Operand};
 use super::plan::Layout;
-use super::rendezvous::MAX_INLINE_BRANCHES;
 use super::value::MAX_IN_REGISTERS;
-use crate::codegen::flow::{BlockId, Branch, OfferId};
+use crate::codegen::flow::{BlockId, Branch, MAX_INLINE_SUM, MAX_NARROW_SUM, OfferId};
 use crate::codegen::symbol::Symbol;
 
 impl Body<'_, '_> {
@@ -78,7 +77,9 @@ impl Body<'_, '_> {
 
     pub(super) fn offer(&mut self, id: OfferId, mut path: Path) {
         let offer = &self.plan.flow[id];
-        if offer.branches.len() > MAX_INLINE_BRANCHES {
+        let sent = offer.branches.iter().map(|branch| branch.message.len()).sum::<usize>();
+        let widest = if self.hot && sent <= MAX_IN_REGISTERS { MAX_INLINE_SUM } else { MAX_NARROW_SUM };
+        if offer.branches.len() > widest {
             return self.wide_offer(id, path);
         }
         let evaluated = Vec::from_iter(offer.branches.iter().map(|branch| self.evaluate_branch(branch, &mut path)));

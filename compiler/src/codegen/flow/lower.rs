@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::direct::{self, Function};
 use super::{
-    Block, BlockId, Branch, Flow, Local, LocalInfo, Offer, OfferId, Role, Scope, ScopeId, Step, Value, ValueKind, joins,
+    Block, BlockId, Branch, Flow, Local, LocalInfo, MAX_INLINE_SUM, MAX_NARROW_SUM, Offer, OfferId, Role, Scope,
+    ScopeId, Step, Value, ValueKind, joins,
 };
 use crate::codegen::Target;
 use crate::session::{Session, Symbol, deep};
@@ -17,6 +18,8 @@ use crate::term::{self, Action, Code, Def, DefId, Expr, ExprKind, Fused, Name, P
 const MAX_BLOCK_SIZE: usize = 64;
 /// An offer is several times as much code as another step.
 const OFFER_SIZE: usize = 4;
+/// Each branch of a wide sum would otherwise inline the whole sum again, when it loops back.
+const WIDE_BRANCH_SIZE: usize = 10;
 /// In a longer list of values, each further one counts toward the size of its block.
 const SHORT_LIST: usize = 8;
 
@@ -394,6 +397,9 @@ impl<'a> Lowering<'a> {
         let wall = place.wall.filter(|_| branches.iter().any(|branch| self.may_be_stopped(branch.action)));
         let offer = self.open_offer(wall, again.is_some());
         self.charge_for_list(branches.len());
+        if branches.len() <= MAX_INLINE_SUM {
+            self.charge(WIDE_BRANCH_SIZE * branches.len().saturating_sub(MAX_NARROW_SUM));
+        }
         for branch in branches {
             let (action, channel, args, params): (_, _, &[_], &[_]) = match branch.action {
                 Action::Output(channel, args) => (abi::Action::Output, self.name(channel), args, &[]),

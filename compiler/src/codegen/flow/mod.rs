@@ -22,6 +22,11 @@ use crate::session::{Session, Symbol};
 use crate::source::Span;
 use crate::term::{BinaryOp, Builtin, DataOp, Field, Polarity, UnaryOp, Var, WallKind};
 
+/// A sum of up to so many branches is short enough to be copied wherever it is inlined.
+pub const MAX_NARROW_SUM: usize = 4;
+/// Hot code makes the choice itself up to here: a word has a bit for each branch.
+pub const MAX_INLINE_SUM: usize = u64::BITS as usize;
+
 /// `instrumented` code counts its processes, and takes even a lone `tau` through the runtime.
 pub fn build<'a>(session: &'a Session, target: &Target<'a>, instrumented: bool) -> Flow<'a> {
     let mut flow = Flow { checks_kinds: !target.is_sorted, ..lower::lower(session, target, instrumented) };

@@ -33,6 +33,18 @@ pub fn costs(bench: &Bench) {
     }
 
     const MESSAGES: u64 = 30_000_000;
+    let sums = [
+        ("timeout", MESSAGES, MESSAGES, "30 million messages: to a sum with a `tau`, against a lone prefix"),
+        ("methods", 1_000_000, 1_000_000 * triangle(12), "12 million calls: a sum of 12 methods, against one channel"),
+    ];
+    for (name, size, expected, title) in sums {
+        let jobs = ["plain", "sum"].map(|kind| Job::new(&bench.build(name), &format!("{kind} {size}"), expected));
+        row(bench, title, jobs);
+    }
+    let passing = ["nested", "polarised"].map(|kind| format!("{kind} 10 {MESSAGES}"));
+    let jobs = passing.map(|args| Job::new(&bench.build("walls"), &args, MESSAGES));
+    row(bench, "30 million messages: one-way walls on their channel, against walls on others", jobs);
+
     let walls = [
         ("nested", "nested walls"),
         ("filters", "nested filters"),
