@@ -28,7 +28,7 @@ impl<'a> Receiver<'a> {
 }
 
 /// `new r. c!(es).r?(xs).P` as `new r. (c!(es) | r?(xs).P)`, if `r` is wanted. Nobody else knows `r` before the request
-/// is taken, so its receiver may as well be waiting.
+/// is taken, so its receiver, which may be replicated, may as well be waiting.
 pub fn with_request_split<'a>(
     build: Builder<'a>,
     proc: &Proc<'a, Fused>,
@@ -36,7 +36,7 @@ pub fn with_request_split<'a>(
 ) -> Proc<'a, Fused> {
     if let Proc::New(vars, scope) = *proc
         && let Some(request @ Branch { action: Action::Output(server, _), then, .. }) = scope.lone_prefix()
-        && let Some(Receiver { channel, is_replicated: false, .. }) = Receiver::of(then)
+        && let Some(Receiver { channel, .. }) = Receiver::of(then)
         && channel != server.var
         && vars.contains(&channel)
         && wants(channel)

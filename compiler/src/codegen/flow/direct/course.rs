@@ -18,8 +18,8 @@ pub enum Course<'a> {
     /// On the function's reply with this number.
     Answer(usize, &'a [Expr<'a, Fused>]),
     Call(&'a Call<'a>),
-    /// It ends without an answer.
-    Silence,
+    /// What is left has to run as processes.
+    Suspend(Proc<'a, Fused>),
 }
 
 #[derive(Clone, Copy)]
@@ -36,11 +36,28 @@ pub struct Call<'a> {
     pub remainder: Proc<'a, Fused>,
 }
 
+impl Call<'_> {
+    pub fn may_answer(&self) -> bool {
+        self.is_tail || self.answers.iter().any(|(_, rest)| rest.may_answer())
+    }
+}
+
 impl<'a> Course<'a> {
+    /// Whether it has a way to an answer.
+    pub fn may_answer(&self) -> bool {
+        match *self {
+            Course::Answer(..) => true,
+            Course::Suspend(_) => false,
+            Course::Let(.., rest) => rest.may_answer(),
+            Course::If(_, yes, no) => yes.may_answer() || no.may_answer(),
+            Course::Call(call) => call.may_answer(),
+        }
+    }
+
     /// `visit` is also told how many calls have returned on the way.
     pub fn for_each_call(&self, returned_from: usize, visit: &mut impl FnMut(&Call<'a>, usize)) {
         match *self {
-            Course::Answer(..) | Course::Silence => {}
+            Course::Answer(..) | Course::Suspend(_) => {}
             Course::Let(.., rest) => rest.for_each_call(returned_from, visit),
             Course::If(_, yes, no) => [yes, no].into_iter().for_each(|arm| arm.for_each_call(returned_from, visit)),
             Course::Call(call) => {
@@ -137,6 +154,29 @@ impl<'a> Run<'_, 'a> {
         self.go_on(state)
     }
 
+    /// One that complains is taken to be rare, so it may do anything.
+    fn arm(&mut self, state: &State<'a>, arm: Proc<'a, Fused>) -> Option<&'a Course<'a>> {
+        let complains = || {
+            let channel = |only: &Branch<Fused>| {
+                if let Action::Output(channel, _) = only.action { Some(channel.var) } else { None }
+            };
+            std::iter::successors(arm.lone_prefix(), |only| only.then.lone_prefix())
+                .filter_map(channel)
+                .any(|var| var == Var::EXIT || var == Var::EPRINT)
+        };
+        if complains() { self.suspend(state, arm) } else { self.start(state.clone(), arm) }
+    }
+
+    fn suspend(&mut self, state: &State<'a>, last: Proc<'a, Fused>) -> Option<&'a Course<'a>> {
+        Some(self.build.0.alloc(Course::Suspend(self.remainder(state, last)?)))
+    }
+
+    fn remainder(&mut self, state: &State<'a>, last: Proc<'a, Fused>) -> Option<Proc<'a, Fused>> {
+        let remainder = state.as_process(self.build, last);
+        self.allowance = self.allowance.checked_sub(size(&remainder))?;
+        Some(remainder)
+    }
+
     fn go_on(&mut self, mut state: State<'a>) -> Option<&'a Course<'a>> {
         let session = self.build.0;
         while let Some(place) =
@@ -162,8 +202,8 @@ impl<'a> Run<'_, 'a> {
                     )));
                 }
                 Proc::If(condition, yes, no) => {
-                    let (condition, yes) = (self.datum(condition, &state)?, self.start(state.clone(), *yes)?);
-                    return Some(session.alloc(Course::If(condition, yes, self.start(state, *no)?)));
+                    let (condition, yes) = (self.datum(condition, &state)?, self.arm(&state, *yes)?);
+                    return Some(session.alloc(Course::If(condition, yes, self.arm(&state, *no)?)));
                 }
                 Proc::Apply((), pointer, args) if !state.entered.contains(&pointer.var) => {
                     let code = state.local(pointer.var)??;
@@ -181,15 +221,28 @@ impl<'a> Run<'_, 'a> {
             let Proc::Call(def, args, _) = state.parts.remove(place) else { unreachable!("it has just been found") };
             return Some(session.alloc(Course::Call(session.alloc(self.call(def, args, &state)?))));
         }
-        Some(session.alloc(match state.parts[..] {
-            [] => Course::Silence,
-            [only] => {
-                let (manner, target, values) = Manner::of(&only)?;
-                let values: Option<Vec<_>> = values.iter().map(|value| self.datum(value, &state)).collect();
-                Course::Answer(self.own.iter().position(|&reply| reply == (target, manner))?, session.slice(values?))
-            }
-            _ => return None,
-        }))
+        self.end(&state)
+    }
+
+    /// Every part waits.
+    fn end(&mut self, state: &State<'a>) -> Option<&'a Course<'a>> {
+        let answer = |part| {
+            let (manner, target, values) = Manner::of(part)?;
+            Some((self.own.iter().position(|&reply| reply == (target, manner))?, values))
+        };
+        if let [only] = &state.parts[..]
+            && let Some((reply, values)) = answer(only)
+        {
+            let values: Option<Vec<_>> = values.iter().map(|value| self.datum(value, state)).collect();
+            return Some(self.build.0.alloc(Course::Answer(reply, self.build.0.slice(values?))));
+        }
+        // No answer, or one beside parts that are stuck: so a function fails.
+        let is_stuck = |part| {
+            let is_local = |branch: &Branch<Fused>| matches!(branch.action, Action::Output(channel, _) | Action::Input(channel, _) if state.local(channel.var).is_some());
+            state.summands(part).first().is_some_and(is_local)
+        };
+        let has_failed = state.parts.iter().all(|part| answer(part).is_some() || is_stuck(part));
+        has_failed.then(|| self.suspend(state, Proc::Nil))?
     }
 
     /// The expression, if it uses nothing that the direct form lacks.
@@ -232,8 +285,7 @@ impl<'a> Run<'_, 'a> {
 
         let (is_tail, suspension) = (others.parts.is_empty() && targets == self.own, build.0.fresh("$suspension"));
         let resume = Proc::Apply((), suspension.into(), build.exprs(targets.iter().map(|&(target, _)| target)));
-        let remainder = others.as_process(build, resume);
-        self.allowance = self.allowance.checked_sub(size(&remainder))?;
+        let remainder = self.remainder(others, resume)?;
         let answers = targets.iter().filter(|_| !is_tail).map(|&(target, manner)| {
             let results = build.0.slice((0..manner.arity).map(|_| build.0.fresh("$result")));
             Some((results, *self.start(others.clone(), manner.answer(build, target, results))?))

@@ -57,7 +57,7 @@ impl<'a> Lowering<'a> {
                 Step::If(condition, session.alloc(self.course(yes, replies)), session.alloc(self.course(no, replies)))
             }
             Course::Answer(reply, values) => Step::Answer(reply, self.values(values)),
-            Course::Silence => self.suspend(replies, Proc::Nil),
+            Course::Suspend(remainder) => self.suspend(replies, remainder),
             Course::Call(&Call { def, args, is_tail: true, .. }) => {
                 Step::Goto(self.direct_block(def), self.values(args))
             }

@@ -50,7 +50,7 @@ pub fn functions<'a>(
         let (course, mut saves_work) = (courses[id.index()]?, false);
         // A chain of single calls is deeper than a slice is long, so it would build its continuations all the same.
         course.for_each_call(0, &mut |call, returned_from| {
-            saves_work |= !call.is_tail && (returned_from > 0 || !recursion.joins(id, call.def));
+            saves_work |= !call.is_tail && call.may_answer() && (returned_from > 0 || !recursion.joins(id, call.def));
         });
         Some((
             id,
