@@ -1,7 +1,7 @@
 //! A private channel with one replicated receiver and no other is a function.
 //!
 //! Code cannot name itself, so a server that calls itself becomes a definition, with the variables that it captures as
-//! further parameters. So does one that is called by name, as a direct call is the quickest. This is Johnsson's
+//! further parameters. So does one that is called by name or captures nothing, as a direct call is the quickest. This is Johnsson's
 //! "Lambda Lifting". Any other cycle among the binders of a cluster keeps its channels.
 
 use indexmap::IndexMap;
@@ -38,54 +38,67 @@ pub fn groups(
     survey: &Survey,
     candidates: &mut FxHashSet<Class>,
 ) -> Vec<Group> {
-    let is_candidate = |var: Var| classes.class(var).is_some_and(|class| candidates.contains(&class));
-    let mut graph = DiGraphMap::<Var, (), FxBuildHasher>::default();
-    for &channel in survey.receivers.keys().filter(|&&channel| is_candidate(channel)) {
-        graph.add_node(channel);
-    }
-    for (&user, needs) in
-        survey.needs.iter().filter(|(user, _)| !survey.receivers.contains_key(*user) || is_candidate(**user))
-    {
-        needs.iter().for_each(|&needed| _ = graph.add_edge(user, needed, ()));
-    }
-
-    let is_server = |var: Var| survey.receivers.get(&var).is_some_and(|receiver| receiver.is_replicated);
+    let is_among = |set: &FxHashSet<Class>, var| classes.class(var).is_some_and(|class| set.contains(&class));
+    let graph = dependencies(survey, |channel| is_among(candidates, channel));
     let whole = program.defs.iter().map(|def| &def.body).chain(&program.main).map(size).sum::<usize>();
-    let (mut allowance, mut groups, mut refused) = (READINGS * whole, Vec::new(), Vec::new());
+    let (mut reader, mut groups) = (Reader { program, survey, allowance: READINGS * whole }, Vec::new());
     for mut members in kosaraju_scc(&graph) {
         members.sort_unstable();
-        let servers = members.iter().map(|var| survey.receivers.get(var).filter(|receiver| receiver.is_replicated));
+        let is_cycle = members.len() > 1 || graph.contains_edge(members[0], members[0]);
         // Any definition may call a global server, and could not give it what it captures.
-        let is_global = members.iter().any(|&var| program.is_global(var) && is_server(var));
-        let must_lift = is_global || members.len() > 1 || graph.contains_edge(members[0], members[0]);
-        let mut read = |server: Option<&Receiver>| {
-            let Receiver { channel, code, .. } = *server.filter(|_| allowance > 0)?;
-            allowance = allowance.saturating_sub(size(&code.body));
-            let params = FxHashSet::from_iter(code.params);
-            Some((channel, Vec::from_iter(free_vars(&code.body).into_iter().filter(|var| !params.contains(var)))))
-        };
-        let is_wanted = must_lift || survey.called.contains(&members[0]);
-        let group = is_wanted.then(|| servers.map(&mut read).collect::<Option<Group>>()).flatten().filter(|group| {
-            let outer = group.iter().flat_map(|(_, free)| free).filter(|var| members.binary_search(var).is_err());
-            let captures = FxHashSet::from_iter(outer.filter(|&&var| !program.is_global(var)));
-            let are_all_global = || members.iter().all(|&var| program.is_global(var));
-            if is_global { captures.is_empty() && are_all_global() } else { captures.len() <= MAX_CAPTURES }
-        });
-        match group {
+        let is_global = members.iter().any(|&var| program.is_global(var) && reader.server(var).is_some());
+        // One that is only handed on is better left as code, unless it captures nothing.
+        let may_capture = !is_global && (is_cycle || survey.called.contains(&members[0]));
+        let is_mixed = is_global && !members.iter().all(|&var| program.is_global(var));
+        match reader.group(&members, if may_capture { MAX_CAPTURES } else { 0 }).filter(|_| !is_mixed) {
             Some(group) => groups.push(group),
-            None if must_lift => refused.extend(members),
+            None if is_cycle || is_global => {
+                let channels = members.into_iter().filter(|var| survey.receivers.contains_key(var));
+                channels.filter_map(|channel| classes.class(channel)).for_each(|class| _ = candidates.remove(&class));
+            }
             None => {}
         }
     }
-    for class in
-        refused.into_iter().filter(|var| survey.receivers.contains_key(var)).filter_map(|var| classes.class(var))
-    {
-        candidates.remove(&class);
-    }
-    groups.iter_mut().for_each(|group| {
-        group.retain(|&(var, _)| classes.class(var).is_some_and(|class| candidates.contains(&class)))
-    });
+    groups.iter_mut().for_each(|group| group.retain(|&(channel, _)| is_among(candidates, channel)));
     groups
+}
+
+/// From each `let`, code and candidate receiver to the variables of its cluster that it uses.
+fn dependencies(survey: &Survey, is_candidate: impl Fn(Var) -> bool) -> DiGraphMap<Var, (), FxBuildHasher> {
+    let mut graph = DiGraphMap::default();
+    survey.receivers.keys().filter(|&&channel| is_candidate(channel)).for_each(|&channel| _ = graph.add_node(channel));
+    for (&user, needs) in &survey.needs {
+        if is_candidate(user) || !survey.receivers.contains_key(&user) {
+            needs.iter().for_each(|&needed| _ = graph.add_edge(user, needed, ()));
+        }
+    }
+    graph
+}
+
+struct Reader<'p, 'a> {
+    program: &'p Program<'a, Fused>,
+    survey: &'p Survey<'a>,
+    allowance: usize,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn server(&self, channel: Var) -> Option<Receiver<'a>> {
+        self.survey.receivers.get(&channel).copied().filter(|receiver| receiver.is_replicated)
+    }
+
+    /// `None` unless all the `members`, which are in order, are servers.
+    fn group(&mut self, members: &[Var], max_captures: usize) -> Option<Group> {
+        let read = |&channel: &Var| {
+            let code = self.server(channel).filter(|_| self.allowance > 0)?.code;
+            self.allowance = self.allowance.saturating_sub(size(&code.body));
+            let params = FxHashSet::from_iter(code.params);
+            Some((channel, free_vars(&code.body).into_iter().filter(|var| !params.contains(var)).collect()))
+        };
+        let group = members.iter().map(read).collect::<Option<Group>>()?;
+        let is_captured = |var: &&Var| members.binary_search(var).is_err() && !self.program.is_global(**var);
+        let captures = FxHashSet::from_iter(group.iter().flat_map(|(_, free)| free).filter(is_captured));
+        (captures.len() <= max_captures).then_some(group)
+    }
 }
 
 /// Numbers the new definitions after those of `program`, and decides what each captures.

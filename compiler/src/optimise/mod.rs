@@ -40,7 +40,7 @@ pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: 
     let program = distinct::unfolding(session, &program, unfold::choose(&program));
     let program = unheard::drop_messages(session, &program, sorted);
     let program = guards::branch(session, &program, sorted);
-    let program = partners::meet(session, &program);
     let program = pointers::replace_channels(session, &program, sorted);
-    fuse(session, &distinct::unfolding(session, &program, Vec::new()))
+    let program = distinct::unfolding(session, &program, Vec::new());
+    fuse(session, &partners::meet(session, &program))
 }
