@@ -11,6 +11,7 @@ mod exclusion;
 mod functions;
 mod fuse;
 mod guards;
+mod idle_walls;
 mod partners;
 mod pointers;
 mod receivers;
@@ -38,6 +39,7 @@ pub enum Sorted {
 pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: Sorted) -> Program<'a, Fused> {
     let program = servers::expose(session, program);
     let program = distinct::unfolding(session, &program, unfold::choose(&program));
+    let program = idle_walls::remove(session, &program);
     let program = unheard::drop_messages(session, &program, sorted);
     let program = guards::branch(session, &program, sorted);
     let program = pointers::replace_channels(session, &program, sorted);

@@ -210,6 +210,7 @@ impl<'a> Rewrite<'a> for Replacer<'_, 'a> {
     fn proc(&mut self, proc: &Proc<'a, Fused>) -> Proc<'a, Fused> {
         deep(|| match *proc {
             Proc::New(vars, _) if vars.iter().any(|&var| self.is_chosen(var)) => self.cluster(proc),
+            // It is not awaited, so nothing follows it, now that `cluster` has split off the receiver of a reply.
             Proc::Sum([Branch { action: Action::Output(channel, args), .. }])
                 if self.is_chosen(channel.var) && !self.is_in(&self.awaited, channel.var) =>
             {

@@ -5,33 +5,49 @@
 //!
 //! - All its senders and receivers stand in one *room*: outside every wall, or directly behind one that is built once.
 //! - Its receivers are *indifferent*: no wall can stop the class, nor any channel that they go on to use, and they build no wall.
+//!
+//! `!f?().print!(s) | (f!()) \ print` is neither case. Without the wall it is both, and with `\ eprint` the second.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::session::deep;
 use crate::term::classes::{Agreement, Class, Classes};
-use crate::term::{Action, DefId, Fused, Proc, Program, Var};
+use crate::term::{Action, DefId, Fused, Proc, Program, Var, Wall};
 
 /// Keeps those of the `candidates` for which one of the cases holds.
 pub fn keep_unaffected(program: &Program<Fused>, classes: &Classes, candidates: &mut FxHashSet<Class>) {
-    let (entries, prefixes, users, affected) = Default::default();
-    let mut plan = Plan { classes, candidates, rooms: 0, entries, prefixes, users, affected };
-    for (id, def) in program.def_ids().zip(&program.defs) {
-        plan.proc(&def.body, Place::inside(Routine::Def(id)));
-    }
-    let outside = Place { room: Room::Known(Agreement::On(0)), routine: Routine::Main, is_reached_once: true };
-    program.main.iter().for_each(|main| plan.proc(main, outside));
-
+    let plan = Plan::of(program, classes, candidates);
     let (rooms, affected) = (plan.rooms_of_classes(), plan.affected_routines());
     candidates.retain(|&class| rooms.get(&class) != Some(&Agreement::None) || !affected.contains(&Routine::Of(class)));
 }
 
+/// The walls round a process that is not indifferent.
+pub fn needed(program: &Program<Fused>, classes: &Classes) -> FxHashSet<WallId> {
+    let affected = Plan::of(program, classes, &FxHashSet::default()).affected_routines();
+    affected
+        .into_iter()
+        .filter_map(|routine| if let Routine::Behind(wall) = routine { Some(wall) } else { None })
+        .collect()
+}
+
+/// A wall in the text, by its address.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct WallId(usize);
+
+impl WallId {
+    pub fn of(wall: &Wall) -> WallId {
+        WallId(std::ptr::from_ref(wall).addr())
+    }
+}
+
+/// A piece of the program, of which it is asked whether it is indifferent.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Routine {
     Main,
     Def(DefId),
     /// All the codes, or all the receivers, of a class.
     Of(Class),
+    Behind(WallId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -69,7 +85,25 @@ struct Plan<'c> {
     affected: Vec<Routine>,
 }
 
-impl Plan<'_> {
+impl<'c> Plan<'c> {
+    fn of(program: &Program<Fused>, classes: &'c Classes, candidates: &'c FxHashSet<Class>) -> Plan<'c> {
+        let mut plan = Plan {
+            classes,
+            candidates,
+            rooms: 0,
+            entries: FxHashMap::default(),
+            prefixes: Vec::new(),
+            users: FxHashMap::default(),
+            affected: Vec::new(),
+        };
+        for (id, def) in program.def_ids().zip(&program.defs) {
+            plan.proc(&def.body, Place::inside(Routine::Def(id)));
+        }
+        let outside = Place { room: Room::Known(Agreement::On(0)), routine: Routine::Main, is_reached_once: true };
+        program.main.iter().for_each(|main| plan.proc(main, outside));
+        plan
+    }
+
     fn class(&self, var: Var) -> Class {
         self.classes.class(var).expect("a subject has a class")
     }
@@ -93,17 +127,20 @@ impl Plan<'_> {
                 self.proc(&code.body, Place::inside(Routine::Of(self.class(pointer))));
                 self.proc(scope, place);
             }
-            Proc::Wall(_, body) => {
+            Proc::Wall(wall, body) => {
                 self.rooms += 1;
                 self.affected.push(place.routine);
                 let room = Room::Known(if place.is_reached_once { Agreement::On(self.rooms) } else { Agreement::None });
-                self.proc(body, Place { room, ..place });
+                self.proc(body, Place { room, routine: Routine::Behind(WallId::of(wall)), ..place });
             }
             Proc::Sum(branches) => {
                 for branch in branches {
                     let routine = match branch.action {
                         Action::Input(channel, _) => self.prefix(channel.var, place),
-                        Action::Output(channel, _) => self.prefix(channel.var, place).and(None),
+                        Action::Output(channel, _) => {
+                            self.prefix(channel.var, place);
+                            None
+                        }
                         Action::Tau => None,
                     };
                     self.proc(&branch.then, Place { routine: routine.unwrap_or(place.routine), ..place });

@@ -60,6 +60,11 @@ fn wrong_first_order_programs() {
         ("readln!(1, 2)", "readln", "expected a channel"),
         ("print!(\"a\", \"b\")", "print", "a message of length 2 met an input of length 1"),
         ("Pair(1) def Pair(_x, _y) = 0", "Pair", "a message of length 1 met an input of length 2"),
+        (
+            "F(9, print) def F(n, r) = if n < 2 then r!(n) else new a. (F(n - 1, a) | F(n - 2, a) | a?(x).a?(_).r!(x))",
+            "r!(x)",
+            "expected a string",
+        ),
         ("exit!(1 + true)", "true", "expected an integer"),
         ("[print < 1] 0", "print", "expected an integer"),
         ("[1] 0", "1", "expected a boolean"),

@@ -119,7 +119,7 @@ pub fn optimiser(source: &str) -> Result<bool, Failure> {
     let question = Question { relation: Relation::Strong, allows_endless: false, openness: Openness::Closed };
     let found = check::verify(&checked, &checked.optimised(), question, &settings);
     require(!found.fails(), "the optimised term is strongly bisimilar", || format!("{found:?}"))?;
-    let translation = checked.translate(&Default::default()).ok().expect("the tree encoding takes every program");
+    let translation = checked.translate(&Default::default()).unwrap_or_else(|_| panic!("`tree` refuses\n{source}"));
     let untyped = check::verify_optimiser(&session, &translation.program, &settings);
     require(!untyped.fails(), "the optimised translation is bisimilar", || format!("{untyped:?}"))?;
     Ok(found.holds())

@@ -85,6 +85,8 @@ fn walls() {
              main = new f, z. (!f?().print!(\"served\") | (f!()) only {print})",
             "// All of it stands behind one wall.
              main = (new f. (!f?(s).print!(s) | f!(\"a\") | f!(\"b\"))) only {print+}",
+            "// The wall can stop nothing that the first server does.
+             main = new f, g. ((!f?(n).exit!(n)) \\ print | (!g?(s).print!(s)) \\ print | f!(0) | g!(\"a\"))",
             "// No wall names what the server uses.
              main = new f, z. (!f?(s).print!(s) | (f!(\"a\") | z!()) \\ z | f!(\"b\") | z?())",
         ],

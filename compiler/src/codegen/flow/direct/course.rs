@@ -84,18 +84,24 @@ pub fn follow<'a>(
     run.start(State::default(), def.body)
 }
 
+#[derive(Clone, Copy)]
+enum Made<'a> {
+    Channel,
+    Code(&'a Code<'a, Fused>),
+}
+
 #[derive(Clone, Default)]
 struct State<'a> {
     /// The channels and codes that have been made, the oldest first. The direct form makes none of them.
-    locals: Vec<(Var, Option<&'a Code<'a, Fused>>)>,
+    locals: Vec<(Var, Made<'a>)>,
     /// The codes that have been jumped to. A second jump would bind their variables again.
     entered: Vec<Var>,
     parts: Vec<Proc<'a, Fused>>,
 }
 
 impl<'a> State<'a> {
-    fn local(&self, var: Var) -> Option<Option<&'a Code<'a, Fused>>> {
-        self.locals.iter().find_map(|&(local, code)| (local == var).then_some(code))
+    fn local(&self, var: Var) -> Option<Made<'a>> {
+        self.locals.iter().find_map(|&(local, made)| (local == var).then_some(made))
     }
 
     /// The sender and the receiver on `channel`, each with the place of its part, if there is just one of each.
@@ -132,10 +138,10 @@ impl<'a> State<'a> {
     fn as_process(&self, build: Builder<'a>, last: Proc<'a, Fused>) -> Proc<'a, Fused> {
         self.locals.iter().rfold(
             build.par(self.parts.iter().copied().chain([last])),
-            |scope, &(var, code)| match code {
+            |scope, &(var, made)| match made {
                 _ if !free_vars(&scope).contains(&var) => scope,
-                Some(code) => build.serve(var, *code, scope),
-                None => build.restrict([var], scope),
+                Made::Code(code) => build.serve(var, *code, scope),
+                Made::Channel => build.restrict([var], scope),
             },
         )
     }
@@ -187,11 +193,11 @@ impl<'a> Run<'_, 'a> {
                 Proc::Nil => &[],
                 Proc::Par(parts) => parts,
                 Proc::New(vars, scope) => {
-                    state.locals.extend(vars.iter().map(|&var| (var, None)));
+                    state.locals.extend(vars.iter().map(|&var| (var, Made::Channel)));
                     &[*scope]
                 }
                 Proc::Serve((), pointer, code, scope) => {
-                    state.locals.push((pointer, Some(code)));
+                    state.locals.push((pointer, Made::Code(code)));
                     &[*scope]
                 }
                 Proc::Let(var, value, scope) => {
@@ -206,7 +212,7 @@ impl<'a> Run<'_, 'a> {
                     return Some(session.alloc(Course::If(condition, yes, self.arm(&state, *no)?)));
                 }
                 Proc::Apply((), pointer, args) if !state.entered.contains(&pointer.var) => {
-                    let code = state.local(pointer.var)??;
+                    let Made::Code(code) = state.local(pointer.var)? else { return None };
                     state.entered.push(pointer.var);
                     &[self.assign(code.params, args, code.body)]
                 }

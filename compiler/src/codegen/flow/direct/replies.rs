@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::session::Session;
 use crate::source::Span;
-use crate::term::classes::Classes;
+use crate::term::classes::{Classes, Facts};
 use crate::term::walk::{Node, walk};
 use crate::term::{Action, Builder, Expr, Fused, Name, Proc, Program, Var};
 
@@ -49,6 +49,11 @@ impl Manner {
     }
 }
 
+/// The world checks the values that it is sent.
+fn is_plain_channel(facts: Facts) -> bool {
+    facts.is_sound_channel() && !facts.is_worldly
+}
+
 /// For each definition, in the order of its parameters.
 pub fn find<'a>(session: &'a Session, program: &Program<Fused>, classes: Option<&Classes>) -> Vec<&'a [Reply]> {
     let mut passed_from = FxHashMap::<(usize, usize), Vec<(usize, usize)>>::default();
@@ -66,7 +71,7 @@ pub fn find<'a>(session: &'a Session, program: &Program<Fused>, classes: Option<
             Node::Proc(proc) if let Some((manner, target, _)) = Manner::of(proc) => {
                 // The answer is sent from another place than the one that an error in sending it would have to name.
                 let cannot_fail =
-                    manner.is_code || classes.is_none_or(|classes| classes.facts(target).is_sound_channel());
+                    manner.is_code || classes.is_none_or(|classes| is_plain_channel(classes.facts(target)));
                 pending.extend(
                     param(target).filter(|_| cannot_fail && manner.arity <= MAX_ARITY).map(|param| (param, manner)),
                 );
