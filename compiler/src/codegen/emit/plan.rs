@@ -80,12 +80,17 @@ impl<'a> Plan<'a> {
         self.flow.has_one_way_walls || self.sum_branches.contains(&(branch.action.opposite(), branch.arity))
     }
 
+    /// Whether the offer may be behind a one-way wall.
+    pub fn may_visit(&self, id: OfferId) -> bool {
+        self.flow.has_one_way_walls && self.flow[id].wall.is_some()
+    }
+
     /// Its place in [`abi::Registers::countdowns`], if it may be a sum, or the partner or the rival of one. A deferral
     /// also lets the partners on both sides of a one-way wall come back to their queues.
-    pub fn countdown_of(&self, id: OfferId) -> Option<u32> {
+    pub fn countdown_of(&self, id: OfferId, may_visit: bool) -> Option<u32> {
         let offer = &self.flow[id];
         let needs_one = offer.branches.iter().filter(|branch| branch.action != Action::Tau).any(|branch| {
-            (self.flow.has_one_way_walls && offer.wall.is_some())
+            may_visit
                 || [Action::Output, Action::Input]
                     .iter()
                     .any(|&action| self.sum_branches.contains(&(action, branch.arity)))
@@ -137,7 +142,7 @@ impl<'a> Plan<'a> {
             resume: self.entry(branch.then).0,
             location: self.tables.location(branch.span),
         }));
-        let countdown = self.countdown_of(id).unwrap_or(NONE);
+        let countdown = self.countdown_of(id, self.may_visit(id)).unwrap_or(NONE);
         let site = Site { slots, wall_slot, replicated: self.flow.replication_of(id), countdown, ..Site::EMPTY };
         *self.offer_sites[id.0 as usize].insert(self.tables.add_offer(site, branches))
     }

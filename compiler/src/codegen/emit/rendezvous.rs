@@ -38,6 +38,23 @@ impl Body<'_, '_> {
         if !self.hot || branches.iter().any(|branch| branch.arity > MAX_INLINE_ARITY) {
             return;
         }
+        let may_visit = self.plan.may_visit(id);
+        // A lone prefix is short enough to have twice, so that it pays for one-way walls only where it meets them.
+        if may_visit && branches.len() == 1 {
+            self.rendezvous(id, evaluated, wall, false, path);
+        }
+        self.rendezvous(id, evaluated, wall, may_visit, path);
+    }
+
+    fn rendezvous(
+        &mut self,
+        id: OfferId,
+        evaluated: &[EvaluatedBranch],
+        wall: Option<Operand>,
+        may_visit: bool,
+        path: &Path,
+    ) {
+        let branches = &self.plan.flow[id].branches;
         let (runtime, mut path) = (self.ir.cold_block(0), path.clone());
         if !std::mem::replace(&mut path.on_fast_path, true) {
             let slow_path = self.ir.register(offset_of!(Registers, slow_path));
@@ -47,11 +64,11 @@ impl Body<'_, '_> {
         let attempts = Vec::from_iter(branches.iter().zip(evaluated).map(|(branch, evaluated)| Attempt {
             branch,
             message: &evaluated.message,
-            places: self.places(branch, evaluated.channel, wall, runtime),
+            places: self.places(branch, evaluated.channel, wall, may_visit, runtime),
             chosen: self.ir.block(2),
         }));
 
-        let countdown = self.plan.countdown_of(id);
+        let countdown = self.plan.countdown_of(id, may_visit);
         let exits = Exits { poll: self.ir.block(0), runtime };
         self.ir.jump(exits.poll, &[]);
         self.ir.enter(exits.poll);

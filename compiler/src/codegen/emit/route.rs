@@ -22,12 +22,14 @@ pub struct Places {
 }
 
 impl Body<'_, '_> {
-    /// The places of `branch` behind `wall`, if they can be used without the runtime.
+    /// The places of `branch` behind `wall`, if they can be used without the runtime. One-way gates are left
+    /// to that unless it `may_visit`.
     pub(super) fn places(
         &mut self,
         branch: &Branch,
         channel: Operand,
         wall: Option<Operand>,
+        may_visit: bool,
         runtime: ir::Block,
     ) -> Places {
         let channel = self.materialise(channel);
@@ -54,7 +56,7 @@ impl Body<'_, '_> {
         let wall_data = self.ir.load(channel, offset(field::WALL_DATA, tag::CHANNEL));
         let filter = self.ir.load(wall, offset(field::FILTER, tag::OBJECT));
         let may_be_stopped = self.ir.ins().bor(wall_data, filter);
-        if !self.plan.flow.has_one_way_walls {
+        if !may_visit {
             self.ir.leave_if(may_be_stopped, runtime, &[]);
             self.ir.jump(at_home, &[own_queues]);
             return Places { home: Queues { address: self.ir.enter(at_home)[0], tag: 0 }, visited: None };
