@@ -53,6 +53,7 @@ pub struct Place {
 pub struct Variant {
     walled: bool,
     has_token: bool,
+    is_replicated: bool,
 }
 
 pub struct Lowering<'a> {
@@ -63,7 +64,8 @@ pub struct Lowering<'a> {
     pub functions: FxHashMap<DefId, Function<'a>>,
     /// They tell the kinds of variables, unless the program is taken literally.
     classes: Option<Classes>,
-    /// What all closures take. They need a token if any is applied at the top of a replication.
+    /// What all closures take. They need a token, and a flag that says to replicate them, if any is applied at the
+    /// top of a replication.
     closures: Variant,
     applies_with_token: bool,
     pub joins: FxHashSet<Var>,
@@ -94,7 +96,7 @@ impl<'a> Lowering<'a> {
             instrumented,
             functions: functions.unwrap_or_default(),
             classes,
-            closures: Variant { walled: has_walls, has_token: closures_take_token },
+            closures: Variant { walled: has_walls, has_token: closures_take_token, is_replicated: false },
             applies_with_token: false,
             joins: joins::find(program),
             variants: FxHashMap::default(),
@@ -126,6 +128,9 @@ impl<'a> Lowering<'a> {
         let Some(variant) = variant else { return self.direct_body(id) };
         let def = self.defs[id.index()];
         let place = self.parameters(def.params, variant);
+        if variant.is_replicated {
+            return self.replicate(&def.body, place);
+        }
         let is_direct = !variant.has_token && self.functions.get(&id).is_some_and(|function| function.is_entered);
         if is_direct { self.enter_direct(id, place) } else { self.proc(&def.body, place) }
     }
@@ -282,7 +287,10 @@ impl<'a> Lowering<'a> {
         let block = self.open_scope(role, Some(self.current));
         self.fill(block, |this| {
             let place = this.parameters(code.params, this.closures);
-            this.proc(&code.body, place)
+            match this.closures.has_token.then(|| this.param()) {
+                Some(flag) => this.replicate_if(flag, &code.body, place),
+                None => this.proc(&code.body, place),
+            }
         })
     }
 
@@ -312,26 +320,42 @@ impl<'a> Lowering<'a> {
                 let value = Value { kind: ValueKind::Wall(place.wall, wall.kind, ports), span: wall.span };
                 this.bind(value, |this, wall| this.proc(body, Place { wall: Some(wall), ..place }))
             }),
-            Proc::Call(def, args, _) => {
-                if args.iter().any(|arg| self.is_join(arg)) {
-                    let (def, args) = (self.defs[def.index()], self.values(args));
-                    // Another definition may bind the same variables.
-                    let outer = std::mem::take(&mut self.names);
-                    let body = self.bind_all(def.params, args, &|this| this.proc(&def.body, place));
-                    self.names = outer;
-                    return body;
-                }
-                let variant = Variant { walled: place.wall.is_some(), has_token: place.token.is_some() };
-                Step::Goto(self.block_of_def(def, Some(variant), Role::Plain), self.arguments(args, place, variant))
-            }
-            Proc::Apply(_, pointer, args) => {
-                self.applies_with_token |= place.token.is_some();
-                let args = self.arguments(args, place, self.closures);
-                match self.name(pointer) {
-                    Value { kind: ValueKind::Join(block), .. } => Step::Goto(block, args),
-                    closure => Step::Apply(self.session.alloc(closure), args),
-                }
-            }
+            Proc::Call(def, args, _) => self.call_def(def, args, place, false),
+            Proc::Apply(_, pointer, args) => self.apply(pointer, args, place, None),
+        }
+    }
+
+    pub fn call_def(&mut self, def: DefId, args: &[Expr<'a, Fused>], place: Place, is_replicated: bool) -> Step<'a> {
+        if args.iter().any(|arg| self.is_join(arg)) {
+            let (def, args) = (self.defs[def.index()], self.values(args));
+            // Another definition may bind the same variables.
+            let outer = std::mem::take(&mut self.names);
+            let body = self.bind_all(def.params, args, &|this| {
+                if is_replicated { this.replicate(&def.body, place) } else { this.proc(&def.body, place) }
+            });
+            self.names = outer;
+            return body;
+        }
+        let variant = Variant { walled: place.wall.is_some(), has_token: place.token.is_some(), is_replicated };
+        Step::Goto(self.block_of_def(def, Some(variant), Role::Plain), self.arguments(args, place, variant))
+    }
+
+    /// The body is replicated if there is a `flag`, and it is set.
+    pub fn apply(
+        &mut self,
+        pointer: Name,
+        args: &[Expr<'a, Fused>],
+        place: Place,
+        flag: Option<Value<'a>>,
+    ) -> Step<'a> {
+        self.applies_with_token |= place.token.is_some() || flag.is_some();
+        let mut args = self.arguments(args, place, self.closures);
+        if self.closures.has_token {
+            args = self.session.slice(args.iter().copied().chain([flag.unwrap_or(None.into())]));
+        }
+        match self.name(pointer) {
+            Value { kind: ValueKind::Join(block), .. } => Step::Goto(block, args),
+            closure => Step::Apply(self.session.alloc(closure), args),
         }
     }
 

@@ -10,6 +10,7 @@ mod heat;
 mod joins;
 mod lower;
 mod mentions;
+mod narrow;
 mod replicate;
 mod servers;
 mod value;
