@@ -4,7 +4,8 @@
 //! longest: the *backlog*. Whoever serves that gets longer turns, so that those who feed it do not run away.
 //!
 //! A replicated server may feed its own backlog, by calling itself. It is then *multiplied*, as `!P` is `!P | !P`.
-//! With enough copies each request finds one waiting, and goes on the run stack like a call.
+//! With enough copies each request finds one waiting, and goes on the run stack like a call. For any other server
+//! there is `holding`.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
@@ -23,7 +24,11 @@ const MIN_LENGTH: usize = 64;
 const WATCHED_LENGTH: usize = 1024;
 /// A watch lasts a round, and so many slices more.
 const WATCHED_SLICES: usize = 8;
+/// How much it is suspected that the requests breed: at the start of a watch, and when they have been seen to.
+const FIRST_SUSPICION: usize = 256;
+const FULL_SUSPICION: usize = 1 << 16;
 
+/// Workers may overwrite each other's counts, which only makes a watch or a suspicion last longer.
 #[derive(Default)]
 pub struct Backlog {
     /// The channel that last had one, or zero. It changes only in a collection, and keeps nothing alive.
@@ -32,6 +37,7 @@ pub struct Backlog {
     watched_length: AtomicUsize,
     /// The fuel that is left for the watch.
     watch_bytes: AtomicUsize,
+    suspicion: AtomicUsize,
 }
 
 impl Backlog {
@@ -49,6 +55,7 @@ impl Backlog {
         if senders.length >= WATCHED_LENGTH.max(2 * self.watched_length.load(Ordering::Relaxed)) {
             self.watched_length.store(senders.length, Ordering::Relaxed);
             self.watch_bytes.store((turns + WATCHED_SLICES) * MAX_SLICE_BYTES, Ordering::Relaxed);
+            self.suspicion.fetch_max(FIRST_SUSPICION, Ordering::Relaxed);
         }
     }
 
@@ -57,10 +64,27 @@ impl Backlog {
         self.watch_bytes.load(Ordering::Relaxed) > 0
     }
 
-    /// Workers may overwrite each other's counts, which only makes the watch longer.
     pub fn count_watched(&self, bytes: usize) {
-        self.watch_bytes.store(self.watch_bytes.load(Ordering::Relaxed).saturating_sub(bytes), Ordering::Relaxed);
+        count_down(&self.watch_bytes, bytes);
     }
+
+    #[inline]
+    pub fn may_breed(&self) -> bool {
+        self.suspicion.load(Ordering::Relaxed) > 0
+    }
+
+    pub fn lower_suspicion(&self, amount: usize) {
+        count_down(&self.suspicion, amount);
+    }
+
+    pub fn confirm_suspicion(&self) {
+        self.suspicion.store(FULL_SUSPICION, Ordering::Relaxed);
+        self.watched_length.store(0, Ordering::Relaxed);
+    }
+}
+
+fn count_down(count: &AtomicUsize, amount: usize) {
+    count.store(count.load(Ordering::Relaxed).saturating_sub(amount), Ordering::Relaxed);
 }
 
 fn waiters(channel: Object) -> impl Iterator<Item = Object> {

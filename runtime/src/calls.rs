@@ -68,8 +68,7 @@ extern "C" fn hopi_equal(worker: &mut Worker, left: Value, right: Value, locatio
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_compare(_: &mut Worker, left: Value, right: Value) -> i64 {
-    // UTF-8 has the order of the code points.
-    left.object().bytes().cmp(right.object().bytes()) as i64
+    left.object().compare_text(right.object()) as i64
 }
 
 #[unsafe(no_mangle)]
@@ -84,7 +83,7 @@ extern "C" fn hopi_show(worker: &mut Worker, value: Value, location: u64) -> Val
 #[unsafe(no_mangle)]
 extern "C" fn hopi_int(worker: &mut Worker, string: Value, location: u64) -> Value {
     const MAX_QUOTED: usize = 40;
-    let text = string.object().text();
+    let text = &*string.object().whole_text();
     let digits = text.strip_prefix('-').unwrap_or(text);
     let is_decimal = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     match text.parse::<i64>() {
@@ -110,7 +109,7 @@ extern "C" fn hopi_find(_: &mut Worker, string: Value, part: Value, from: Value)
 
 #[unsafe(no_mangle)]
 extern "C" fn hopi_ord(worker: &mut Worker, string: Value, location: u64) -> Value {
-    match (string.object().characters(), string.object().text().chars().next()) {
+    match (string.object().characters(), string.object().whole_text().chars().next()) {
         (1, Some(character)) => Value::int(u32::from(character).into()),
         (count, _) => {
             worker.fault(format_args!("`ord` takes one character, but this string has {count}"), location as u32)

@@ -165,7 +165,7 @@ impl Object {
         Value(self.get(0).0 >> u8::BITS).object()
     }
 
-    /// The lock of a channel or a filter. The reference must not outlive the time slice.
+    /// The lock of a channel, a filter or a buffer. The reference must not outlive the time slice.
     pub fn lock<'slice>(self) -> &'slice Lock {
         // SAFETY: `Lock` is one atomic byte. In these objects the header's `extent` starts as zero,
         // and is accessed only through here while workers run.
@@ -196,9 +196,10 @@ impl Object {
         self.address().wrapping_add(string::START).cast()
     }
 
-    /// The contents of any string. The reference must not outlive the time slice.
+    /// The contents of a string in one piece. The reference must not outlive the time slice.
     #[inline]
     pub fn bytes<'slice>(self) -> &'slice [u8] {
+        debug_assert_ne!(self.kind(), Kind::Joined);
         let start = match self.kind() {
             Kind::Substring => {
                 self.get(string::WHOLE).object().string_start().wrapping_add(self.get(string::BYTES_BEFORE).0 as usize)

@@ -53,28 +53,36 @@ impl Worker {
 
     #[inline]
     pub fn takes_single_steps(&self) -> bool {
-        self.machine.settings.single_steps()
+        self.pace.is_stepping() || self.machine.settings.stress
     }
 
     /// The fuel for the slices of a turn.
     #[inline]
     pub fn slice_bytes(&mut self) -> usize {
-        // A varying length keeps a loop from being cut at the same point each time, which could starve a prefix.
-        if self.takes_single_steps() { 0 } else { self.random.usize(MAX_SLICE_BYTES / 2..MAX_SLICE_BYTES) }
+        let bytes = match self.machine.settings.seed {
+            Some(_) => self.pace.next_turn(&mut self.random),
+            // A varying length keeps a loop from being cut at the same point each time, which could starve a prefix.
+            None => self.random.usize(MAX_SLICE_BYTES / 2..MAX_SLICE_BYTES),
+        };
+        if self.machine.settings.stress { 0 } else { bytes }
     }
 
-    /// What is runnable at the end goes on the `stack`.
+    /// What is runnable at the end goes on the `stack`. Returns whether the slice has served the backlog.
     #[inline]
-    pub fn run_slice(&mut self, task: Object, bytes: usize, stack: &mut Stack) {
-        let is_watched = self.machine.backlog.is_watched();
-        self.registers.slow_path =
-            u64::from(self.sharing || self.observed || is_watched || self.machine.settings.seed.is_some());
+    pub fn run_slice(&mut self, task: Object, bytes: usize, stack: &mut Stack) -> bool {
+        let first_in_backlog = self.first_in_backlog();
+        let is_watched = self.machine.backlog.is_watched() || self.held.is_some();
+        self.registers.slow_path = u64::from(self.sharing || self.observed || is_watched || self.pace.is_stepping());
         self.refuel(bytes);
         let mut next = Some(task);
         while let Some(task) = next.take().or_else(|| if self.registers.fuel < 0 { None } else { self.pop() }) {
             let site = self.program.site_of(task);
             if site.branch_count > 0 {
                 if is_watched {
+                    if self.held.is_some() && self.should_hold(task) {
+                        self.held.get_or_insert_default().push(task);
+                        continue;
+                    }
                     self.multiply_if_behind(task, site, stack);
                 }
                 self.offer(task, site);
@@ -96,6 +104,7 @@ impl Worker {
             self.machine.backlog.count_watched(spent_bytes);
         }
         self.save_stack(stack);
+        first_in_backlog.is_some() && self.first_in_backlog() != first_in_backlog
     }
 
     /// It pauses at most once, and last: after a pause, this worker may no longer be one that runs.

@@ -77,12 +77,6 @@ impl Settings {
             always_share: switch("HOPI_SHARE", "auto", "always")? && threads.0 > 1,
         })
     }
-
-    /// Whether each time slice is a single step.
-    #[inline]
-    pub fn single_steps(&self) -> bool {
-        self.seed.is_some() || self.stress
-    }
 }
 
 /// An empty variable counts as unset.

@@ -5,7 +5,8 @@
 //!
 //! - Now and then a stack is *dug*: its oldest processes run, until one proves to be a recursion too. That one has a
 //!   stack of its own from then on. The more there are, the longer the next dig waits, so their number grows with the
-//!   cube root of the time. The oldest stack is dug at least half of the time, so every process runs in the end.
+//!   cube root of the time. Most digs go to the stack that is nearest the root of its tree. One in eight goes to
+//!   the oldest, so every process runs in the end.
 //! - A *loner*, the only process at its site, is seldom the pending part of a recursion. It is more often a server or
 //!   a bystander, so it runs much sooner.
 
@@ -37,6 +38,10 @@ pub struct Stack {
     tasks: VecDeque<Object>,
     /// When it first outlasted a turn.
     birth: Option<usize>,
+    /// How many digs lead to its oldest process. In a tree, that is how deep it lies.
+    pub level: usize,
+    /// How often its top has been held back.
+    pub stalls: usize,
     /// Where the present growth began, and the height from which it is measured.
     base: usize,
     mark: usize,
@@ -52,17 +57,32 @@ impl Stack {
     }
 
     #[inline]
+    pub fn top(&self) -> Option<Object> {
+        self.tasks.back().copied()
+    }
+
+    #[inline]
     pub fn pop(&mut self) -> Option<Object> {
         let top = self.tasks.pop_back();
         if self.len() < self.base || self.len() + SHRINKAGE < self.mark {
-            (self.base, self.mark) = (self.len(), self.len());
+            self.excuse_growth();
         }
         top
     }
 
     pub fn pop_oldest(&mut self) -> Option<Object> {
-        (self.base, self.mark) = (self.base.saturating_sub(1), self.mark.saturating_sub(1));
-        self.tasks.pop_front()
+        self.level += 1;
+        self.remove(0)
+    }
+
+    pub fn take_topmost(&mut self, mut is_wanted: impl FnMut(Object) -> bool) -> Option<Object> {
+        self.remove(self.tasks.iter().rposition(|&task| is_wanted(task))?)
+    }
+
+    fn remove(&mut self, place: usize) -> Option<Object> {
+        self.base -= usize::from(place < self.base);
+        self.mark -= usize::from(place < self.mark);
+        self.tasks.remove(place)
     }
 
     /// Adds what a time slice has left, oldest first.
@@ -76,6 +96,20 @@ impl Stack {
             self.tasks.insert(place, top);
             (self.base, self.mark) = (place + 1, self.len());
         }
+    }
+
+    /// Puts the `tasks` above the first so many.
+    pub fn insert(&mut self, place: usize, tasks: impl Iterator<Item = Object>) {
+        let above = self.tasks.split_off(place.min(self.len()));
+        self.tasks.extend(tasks);
+        self.tasks.extend(above);
+        self.excuse_growth();
+    }
+
+    /// Measures growth from the present height.
+    #[inline]
+    pub fn excuse_growth(&mut self) {
+        (self.base, self.mark) = (self.len(), self.len());
     }
 
     /// As new, but with the room that it had.
@@ -159,10 +193,10 @@ impl Stacks {
 
     fn start_digging(&mut self, random: &mut Rng) -> Option<Stack> {
         let stacks = self.waiting.iter().enumerate();
-        let (chosen, _) = if random.bool() {
-            stacks.min_by_key(|(_, stack)| stack.birth)
-        } else {
-            stacks.max_by_key(|(_, stack)| random.usize(..=stack.len()))
+        let (chosen, _) = match random.u8(..8) {
+            0 => stacks.min_by_key(|(_, stack)| stack.birth),
+            1 => stacks.max_by_key(|(_, stack)| random.usize(..=stack.len())),
+            _ => stacks.min_by_key(|(_, stack)| stack.level),
         }?;
         (self.last_dig, self.next_dig) = (self.clock, self.clock + self.bytes_between_digs());
         self.waiting.remove(chosen)
@@ -182,9 +216,7 @@ impl Stacks {
             for place in (0..stack.len() - 1).rev() {
                 let site = stack.tasks[place].index();
                 if counts[site as usize] == 1 && self.patience.entry(site).or_default().has_run_out(self.clock) {
-                    self.loners.extend(stack.tasks.remove(place));
-                    stack.base -= usize::from(place < stack.base);
-                    stack.mark -= usize::from(place < stack.mark);
+                    self.loners.extend(stack.remove(place));
                 }
             }
         }

@@ -1,7 +1,9 @@
 //! Whose turn it is.
 //!
 //! A *turn* is about one time slice long. It goes to a process from the *run queue*, or to one of the `stacks`. In a
-//! *round*, each of them has one. If a process leaves only a few others runnable, they go to the back of the queue.
+//! *round*, all of the queue and some of the stacks have one.
+//!
+//! If a process leaves only a few others runnable, they go to the back of the queue.
 //! If it leaves more, they stay together as a stack.
 
 use crate::object::Object;
@@ -13,6 +15,8 @@ use crate::worker::Worker;
 const FEW: usize = 8;
 /// A shallow recursion looks the same, so in a round of this many turns even two processes stay together.
 const CROWD: usize = 256;
+/// So many stacks have a turn in each round, or as many as the queue is long. The queue's share thus has a floor.
+const STACKS_PER_ROUND: usize = 8;
 /// While it works off a backlog, a turn lasts so many slices for each stack that may be adding to that.
 const SLICES_FOR_A_BACKLOG: usize = 16;
 
@@ -55,11 +59,12 @@ impl Worker {
     /// False if this worker has nothing to run.
     #[inline]
     pub fn take_turn(&mut self) -> bool {
-        if self.machine.settings.seed.is_some() {
+        if self.pace.is_stepping() {
             return self.take_random_turn();
         }
         if self.round.queue + self.round.stacks == 0 {
-            self.round = Round { queue: self.queue_length(), stacks: self.stack_count() };
+            let queue = self.queue_length();
+            self.round = Round { queue, stacks: self.stack_count().min(queue.max(STACKS_PER_ROUND)) };
         }
         if self.round.queue == 0 && self.round.stacks > 0 {
             self.round.stacks -= 1;
@@ -91,13 +96,17 @@ impl Worker {
         match self.with_stacks(Stacks::next_turn) {
             None => return false,
             Some(Turn::Top(mut stack)) => {
-                let (top, start) = (stack.pop().expect("no empty stack waits"), self.clock);
-                self.run_turn(top, &mut stack);
+                let start = self.clock;
+                if let Some(top) = self.pop_unless_held(&mut stack) {
+                    self.run_turn(top, &mut stack);
+                }
                 self.keep_together(stack, self.clock - start);
             }
             Some(Turn::Dig(mut stack)) => {
                 let oldest = stack.pop_oldest().expect("no empty stack waits");
-                if self.run_alone(oldest) == Outcome::Recursion || stack.len() <= 1 {
+                self.spare_stack.level = stack.level;
+                let joins_a_backlog = self.should_hold(oldest);
+                if self.run_alone(oldest) == Outcome::Recursion || joins_a_backlog || stack.len() <= 1 {
                     self.keep_together(stack, 0);
                 } else {
                     self.with_stacks(|stacks, _| stacks.keep_digging(stack));
@@ -139,16 +148,19 @@ impl Worker {
         let (bytes, start) = (self.slice_bytes(), self.clock);
         let (mut next, mut has_served) = (Some(first), false);
         while let Some(task) = next {
-            let first_in_backlog = self.first_in_backlog();
-            self.run_slice(task, bytes, stack);
-            has_served |= first_in_backlog.is_some() && self.first_in_backlog() != first_in_backlog;
+            let is_serving = self.run_slice(task, bytes, stack);
+            has_served |= is_serving;
+            if is_serving && bytes > 0 && self.machine.backlog.may_breed() && self.has_a_backlog() {
+                self.work_off_backlog(stack);
+                break;
+            }
             let spent = self.clock - start;
             let goes_on = spent < bytes
                 || (has_served
                     && spent < bytes * SLICES_FOR_A_BACKLOG * self.stack_count()
                     && !self.machine.heap.wants_collection()
                     && self.has_a_backlog());
-            next = if goes_on { stack.pop() } else { None };
+            next = if goes_on { self.pop_unless_held(stack) } else { None };
         }
         has_served
     }

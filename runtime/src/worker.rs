@@ -11,6 +11,7 @@ use crate::heap::{self, Region};
 use crate::image::Program;
 use crate::machine::Machine;
 use crate::object::{Object, Value};
+use crate::seeded::Pace;
 use crate::sharing::FuelUsage;
 use crate::stacks::{Stack, Stacks};
 use crate::stdio;
@@ -41,6 +42,9 @@ pub struct Worker {
     /// Empty, and kept only for its capacity.
     pub spare_stack: Stack,
     pub round: Round,
+    pub pace: Pace,
+    /// The requests that are held, while a backlog is being worked off.
+    pub held: Option<Vec<Object>>,
     /// All the fuel that this worker has burnt, in bytes.
     pub clock: usize,
     pub usage: FuelUsage,
@@ -75,6 +79,7 @@ impl Worker {
                 globals: machine.globals.as_ptr().cast(),
                 text: program.text_start(),
                 processes: 0,
+                copied_bytes: 0,
                 countdowns: std::array::from_fn(|_| CountdownState::first_interval(machine.settings.seed, &mut random)),
             },
             machine,
@@ -88,6 +93,8 @@ impl Worker {
             stacks: Stacks::default(),
             spare_stack: Stack::default(),
             round: Round::default(),
+            pace: Pace::new(machine.settings.seed),
+            held: None,
             clock: 0,
             usage: FuelUsage::default(),
             locks: Vec::new(),

@@ -67,6 +67,10 @@ pub enum Kind {
     Literal,
     /// A long part of another string, whose bytes it shares.
     Substring,
+    /// A long string in up to three pieces, none of which is joined itself.
+    Joined,
+    /// Like a large string, but with room around its text. It is no value: only its substrings are.
+    Buffer,
     /// `index` values that serve the runtime: a claim, a frame, a wall.
     Tuple,
     /// One branch of a waiting process, in a queue. `index` is its [`Branch`], `detail` its arity up to
@@ -94,7 +98,10 @@ impl Kind {
     /// Whether each collection has to reach it, since it may change, or is swept.
     #[inline]
     pub fn stays_young(self) -> bool {
-        !matches!(self, Kind::String | Kind::Literal | Kind::Substring | Kind::Closure | Kind::Made | Kind::Form)
+        !matches!(
+            self,
+            Kind::String | Kind::Literal | Kind::Substring | Kind::Joined | Kind::Closure | Kind::Made | Kind::Form
+        )
     }
 }
 
@@ -232,7 +239,7 @@ pub struct Registers {
     pub stack: *mut *mut u64,
     /// Compiled code keeps this in a machine register, and stores it when it returns.
     pub fuel: i64,
-    /// Nonzero if every offer must go through the runtime: for a seed, a diagnostic, or shared work.
+    /// Nonzero if every offer must go through the runtime: for a single step, a diagnostic, shared work or a backlog.
     pub slow_path: u64,
     /// The state of the random numbers by which a sum picks one of its ready branches.
     pub random: u64,
@@ -243,6 +250,8 @@ pub struct Registers {
     pub text: *const u8,
     /// Counted only by instrumented code.
     pub processes: u64,
+    /// What the last `++` has copied, for which its caller burns fuel.
+    pub copied_bytes: u64,
     /// An offer takes one from that of its [`Site`]. Below zero, it must go through the runtime,
     /// whose `fairness` module says why.
     pub countdowns: [i32; COUNTDOWNS],

@@ -14,6 +14,10 @@ pub const START: usize = 2;
 pub const WHOLE: usize = 3;
 pub const BYTES_BEFORE: usize = 4;
 pub const CHARACTERS_BEFORE: usize = 5;
+/// A [`Kind::Joined`] has only its first word there too. Then come its pieces, of which the outer ones may be 0.
+pub const BEFORE: usize = 3;
+pub const CORE: usize = 4;
+pub const AFTER: usize = 5;
 
 /// The number of characters starts at this bit of the header.
 pub const CHARACTERS_SHIFT: u32 = 16;

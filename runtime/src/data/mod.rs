@@ -40,7 +40,7 @@ pub fn equal(left: Value, right: Value) -> bool {
     while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
         match (left.tag(), right.tag()) {
             _ if left == right => {}
-            (tag::STRING, tag::STRING) if left.object().bytes() == right.object().bytes() => {}
+            (tag::STRING, tag::STRING) if left.object().has_the_text_of(right.object()) => {}
             // The labels of a form are compared as its layout, which is a string among its values.
             (tag::OBJECT, tag::OBJECT) if are_made_alike(left.object(), right.object()) => {
                 let pairs = left.object().values().iter().zip(right.object().values());

@@ -83,7 +83,7 @@ impl Writer {
         match value.tag() {
             tag::INT => self.write(itoa::Buffer::new().format(value.number())),
             tag::BOOL => self.write(if value.0 == tag::TRUE { "true" } else { "false" }),
-            tag::STRING => self.quote(value.object().text()),
+            tag::STRING => self.quote(&value.object().whole_text()),
             tag::BARE => self.tag(data::constructor_of_bare(value.0)),
             tag::CHANNEL => {
                 self.has_met_a_channel = true;

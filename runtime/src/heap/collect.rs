@@ -78,11 +78,11 @@ impl<'a> Collector<'a> {
     fn keep_other(&mut self, object: Object) -> Object {
         match object.kind() {
             Kind::Literal => object,
-            Kind::LargeString => {
+            Kind::LargeString | Kind::Buffer => {
                 object.replace_mark(true);
                 object
             }
-            Kind::String | Kind::Substring => self.keep_old(object, object.string_words()),
+            Kind::String | Kind::Substring | Kind::Joined => self.keep_old(object, object.string_words()),
             _ => self.copy_young(object),
         }
     }
@@ -130,6 +130,7 @@ impl<'a> Collector<'a> {
             let values = match object.kind() {
                 Kind::String => 0..0,
                 Kind::Substring => string::WHOLE..string::WHOLE + 1,
+                Kind::Joined => string::BEFORE..string::AFTER + 1,
                 _ => field::VALUES..field::VALUES + object.values().len(),
             };
             let mut holds_young = false;

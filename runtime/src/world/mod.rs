@@ -27,8 +27,8 @@ impl Worker {
             value
         };
         match channel {
-            PRINT => stdio::print(part(0, tag::STRING).object().bytes()),
-            EPRINT => stdio::eprint(part(0, tag::STRING).object().bytes()),
+            PRINT => stdio::print(part(0, tag::STRING).object().whole_text().as_bytes()),
+            EPRINT => stdio::eprint(part(0, tag::STRING).object().whole_text().as_bytes()),
             // The system keeps only the low byte of a status.
             EXIT => self.finish((part(0, tag::INT).number() as u8).into()),
             _ => {

@@ -1,9 +1,11 @@
 //! `++` and the built-in functions.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 use hopi_runtime::abi::tag::{INT, STRING};
-use hopi_runtime::abi::{Call, fuel, string};
+use hopi_runtime::abi::{Call, Registers, fuel, string};
 
 use super::body::{Body, Path};
 use super::builder::offset;
@@ -31,7 +33,10 @@ impl Body<'_, '_> {
     pub(super) fn concatenate(&mut self, chain: &Value, path: &mut Path) -> Operand {
         let parts = joined_parts(chain);
         let args = [self.array(parts.iter().copied(), Some(STRING), path), self.ir.word(parts.len() as u64)];
-        self.long_string(Call::Concat, &args, path)
+        let string = self.short_string(Call::Concat, &args, path);
+        let bytes = self.ir.register(offset_of!(Registers, copied_bytes));
+        path.fuel.burn_bytes(bytes, &mut self.ir);
+        string
     }
 
     pub(super) fn builtin(&mut self, builtin: Builtin, args: &[Value], span: Span, path: &mut Path) -> Operand {

@@ -1,16 +1,20 @@
 //! Making strings, and indexing them by character. `abi::string` has their layout.
 
+mod buffer;
+mod joined;
+
 use crate::abi::string::{self, BLOCK, count_characters, starts_a_character};
 use crate::abi::{Kind, WORD, tag};
 use crate::heap;
 use crate::object::{Object, Value};
 use crate::worker::Worker;
+use joined::MIN_JOINED_BYTES;
 
 /// A longer slice shares its bytes, so a loop that takes the rest of a text again and again stays linear.
 const MAX_COPIED_SLICE_BYTES: usize = 256;
 
 impl Object {
-    /// The reference must not outlive the time slice.
+    /// Of a string in one piece. The reference must not outlive the time slice.
     #[inline]
     pub fn text<'slice>(self) -> &'slice str {
         // SAFETY: a string value is made of `str`s, and is cut only between characters.
@@ -23,8 +27,13 @@ impl Object {
     }
 
     #[inline]
+    fn byte_count(self) -> usize {
+        self.get(string::BYTES).0 as usize
+    }
+
+    #[inline]
     fn is_ascii(self) -> bool {
-        self.characters() as u64 == self.get(string::BYTES).0
+        self.characters() == self.byte_count()
     }
 
     /// The size of the object itself.
@@ -32,7 +41,8 @@ impl Object {
     pub fn string_words(self) -> usize {
         match self.kind() {
             Kind::Substring => string::CHARACTERS_BEFORE + 1,
-            _ => string::words(self.get(string::BYTES).0 as usize, self.characters()),
+            Kind::Joined => string::AFTER + 1,
+            _ => string::words(self.byte_count(), self.characters()),
         }
     }
 
@@ -45,11 +55,6 @@ impl Object {
         (self.get(string::WHOLE).object(), bytes as usize, characters as usize)
     }
 
-    /// How many characters start before this block, in a string that has marks.
-    fn mark(self, block: usize) -> usize {
-        if block == 0 { 0 } else { self.get(string::first_mark(self.bytes().len()) + block - 1).0 as usize }
-    }
-
     /// Where the character with this index starts. The index may be the length.
     #[inline]
     fn byte_of(self, character: usize) -> usize {
@@ -58,22 +63,32 @@ impl Object {
 
     fn search_for_byte_of(self, character: usize) -> usize {
         let (whole, bytes_before, characters_before) = self.within_whole();
-        let (bytes, character) = (whole.bytes(), characters_before + character);
-        // The last block with no more characters before it than that.
-        let (mut block, mut count) = (0, bytes.len() / BLOCK + 1);
+        let mark = |block: usize| whole.get(string::first_mark(whole.byte_count()) + block - 1).0 as usize;
+        // The last block with no more characters before it than that. The mark of the first is never read.
+        let first = bytes_before / BLOCK;
+        let (mut block, mut count) = (first, (bytes_before + self.byte_count()) / BLOCK - first + 1);
         while count > 1 {
             let middle = block + count / 2;
-            block = if whole.mark(middle) <= character { middle } else { block };
+            block = if mark(middle) <= characters_before + character { middle } else { block };
             count -= count / 2;
         }
-        block * BLOCK + skip(&bytes[block * BLOCK..], character - whole.mark(block)) - bytes_before
+        let (start, passed) =
+            if block == first { (0, 0) } else { (block * BLOCK - bytes_before, mark(block) - characters_before) };
+        start + skip(&self.bytes()[start..], character - passed)
     }
 
     /// The place of the first `part` at or after `from`.
+    #[inline]
     pub fn find(self, part: Object, from: i64) -> Option<usize> {
         let from = usize::try_from(from).unwrap_or(0);
+        let part = (part.byte_count() <= self.byte_count()).then(|| part.whole_text())?;
+        if self.kind() == Kind::Joined { self.find_in_pieces(&part, from) } else { self.find_in_one_piece(&part, from) }
+    }
+
+    #[inline]
+    fn find_in_one_piece(self, part: &str, from: usize) -> Option<usize> {
         let rest = (from <= self.characters()).then(|| &self.bytes()[self.byte_of(from)..])?;
-        let passed = match *part.bytes() {
+        let passed = match *part.as_bytes() {
             [byte] => memchr::memchr(byte, rest),
             ref bytes => memchr::memmem::find(rest, bytes),
         }?;
@@ -111,7 +126,11 @@ impl Worker {
         let parts = strings.iter().map(|string| string.object());
         let (bytes, characters) = parts
             .clone()
-            .fold((0, 0), |(bytes, characters), part| (bytes + part.bytes().len(), characters + part.characters()));
+            .fold((0, 0), |(bytes, characters), part| (bytes + part.byte_count(), characters + part.characters()));
+        if bytes >= MIN_JOINED_BYTES {
+            return self.concatenate_long(strings, bytes);
+        }
+        self.registers.copied_bytes = bytes as u64;
         self.join(parts.map(Object::text), bytes, characters)
     }
 
@@ -143,6 +162,9 @@ impl Worker {
 
     #[inline]
     pub fn slice(&mut self, string: Object, from: i64, to: i64) -> Value {
+        if string.kind() == Kind::Joined {
+            return self.slice_pieces(string, from, to);
+        }
         let length = string.characters() as i64;
         let from = from.clamp(0, length);
         let (from, characters) = (from as usize, (to.clamp(from, length) - from) as usize);
@@ -153,26 +175,30 @@ impl Worker {
             string.byte_of(from + characters)
         };
         let part = &string.text()[start..end];
-        if (1..=WORD).contains(&part.len()) {
+        // Before a substring there may be room that another worker is filling.
+        if (1..=WORD).contains(&part.len()) && (end >= WORD || string.kind() != Kind::Substring) {
             // SAFETY: the word ends where the part does, and starts no earlier than the length of its string.
             let last_word = unsafe { part.as_bytes().as_ptr_range().end.cast::<u64>().sub(1).read_unaligned() };
             let fields = [part.len() as u64, last_word >> (u8::BITS as usize * (WORD - part.len()))];
             return self.object(string::header(Kind::String, characters), fields.map(Value)).tagged(tag::STRING);
         }
-        match part.as_bytes().first_chunk() {
-            Some(&first_word) if part.len() > MAX_COPIED_SLICE_BYTES => {
-                let (whole, bytes_before, characters_before) = string.within_whole();
-                let fields = [
-                    part.len() as u64,
-                    u64::from_le_bytes(first_word),
-                    whole.tagged(tag::STRING).0,
-                    (bytes_before + start) as u64,
-                    (characters_before + from) as u64,
-                ];
-                self.object(string::header(Kind::Substring, characters), fields.map(Value)).tagged(tag::STRING)
-            }
-            _ => self.join([part].into_iter(), part.len(), characters),
+        if part.len() <= MAX_COPIED_SLICE_BYTES {
+            return self.join([part].into_iter(), part.len(), characters);
         }
+        let (whole, bytes_before, characters_before) = string.within_whole();
+        self.substring(whole, [bytes_before + start, characters_before + from], part.len(), characters)
+            .tagged(tag::STRING)
+    }
+
+    /// It starts after so many bytes and characters of the `whole`, and is at least a word long.
+    #[inline]
+    fn substring(&mut self, whole: Object, before: [usize; 2], bytes: usize, characters: usize) -> Object {
+        let [length, bytes_before, characters_before] = [bytes, before[0], before[1]].map(|count| Value(count as u64));
+        let fields = [length, Value::ZERO, whole.tagged(tag::STRING), bytes_before, characters_before];
+        let substring = self.object(string::header(Kind::Substring, characters), fields);
+        let first_word = substring.bytes().first_chunk().expect("it is long");
+        substring.set(string::START, Value(u64::from_le_bytes(*first_word)));
+        substring
     }
 }
 
