@@ -9,6 +9,8 @@ mod errors;
 mod fairness;
 mod joins;
 mod limits;
+mod recursion;
+mod replication;
 mod signals;
 mod streams;
 mod strings;

@@ -68,3 +68,40 @@ fn the_rests_of_a_long_text_share_its_bytes() {
     );
     assert_eq!(run_source(&source, &["HOPI_MAX_HEAP=16M"]).expect_status(0).lines(), [words.to_string()]);
 }
+
+#[test]
+fn a_string_that_grows_shares_its_bytes_with_what_it_was() {
+    let rounds = scaled(20_000);
+    // Copies of all the stages would take gigabytes. Each stage is also given an ending that is thrown away.
+    let source = format!(
+        r#"def Grow(i, text, stages) = if i == {rounds} then Check(i, stages) else
+             let aside = text ++ "?" in
+             [aside != text and find(aside, "?", len(text) - 1) == len(text)]
+             Grow(i + 1, "<ß" ++ text ++ "€" ++ show(i % 10), [text, ..stages])
+           def Check(i, stages) = case stages of {{
+             [text, _, ..rest] => let n = 4 * (i - 1) in
+               [len(text) == n and slice(text, n - 2, n) == "€" ++ show((i - 2) % 10) and slice(text, n / 2 - 2, n / 2 + 2) == "<ß€0"]
+               Check(i - 2, rest),
+             _ => print!(show(i)),
+           }}
+           main = Grow(0, "", [])"#
+    );
+    assert_eq!(run_source(&source, &["HOPI_MAX_HEAP=48M"]).expect_status(0).lines(), ["0"]);
+}
+
+#[test]
+fn workers_that_add_to_one_string_each_get_their_own() {
+    let rounds = scaled(3000);
+    let source = format!(
+        r#"def Add(n, text, piece, Then) = if n == 0 then Then(text) else tau.Add(n - 1, piece ++ text ++ piece, piece, Then)
+           def Say(start, piece) = let text <- Add({rounds}, start, piece) in print!(text)
+           main = let start <- Add(1000, "", "-") in (Say(start, "a") | Say(start, "a") | Say(start, "ß") | Say(start, "c€"))"#
+    );
+    let expected = ["a", "a", "c€", "ß"].map(|piece| format!("{0}{1}{0}", piece.repeat(rounds), "-".repeat(2000)));
+    for settings in [&["-O0"][..], &["HOPI_SEED=1"], &["HOPI_THREADS=4", "HOPI_SHARE=always"]] {
+        let ran = run_source(&source, settings).expect_status(0);
+        let mut lines = ran.lines();
+        lines.sort_unstable();
+        assert!(lines == expected, "{settings:?}");
+    }
+}

@@ -61,6 +61,21 @@ fn a_seed_picks_a_schedule_and_repeats_it() {
 }
 
 #[test]
+fn a_seed_still_varies_and_repeats_the_schedule_late_in_a_long_run() {
+    let source = format!(
+        r#"def Idle(n) = if n > 0 then Idle(n - 1) else Race({}, 0)
+           def Race(n, wins) = if n == 0 then print!(show(wins)) else new c. (c!(0) | c!(1) | c?(k).Race(n - 1, wins + k))
+           main = Idle({})"#,
+        scaled(50_000),
+        scaled(1_000_000)
+    );
+    let wins = |seed: u64| run_source(&source, &[&format!("HOPI_SEED={seed}")]).expect_status(0).stdout;
+    let counts = Vec::from_iter((0..4).map(wins));
+    assert!(BTreeSet::from_iter(&counts).len() > 1, "{counts:?}");
+    assert_eq!(wins(0), counts[0]);
+}
+
+#[test]
 fn one_thread_is_deterministic() {
     let source =
         "def Pick(n, a, b) = [n > 0] (a?().print!(\"a\").Pick(n - 1, a, b) + b?().print!(\"b\").Pick(n - 1, a, b))

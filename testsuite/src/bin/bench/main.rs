@@ -3,6 +3,7 @@
 //! Prints Markdown tables. It checks the output of every run, and fails on a wrong one.
 
 mod checker;
+mod cliffs;
 mod compiler;
 mod data;
 mod functions;
@@ -16,7 +17,7 @@ use measure::Bench;
 
 type Section = (&'static str, fn(&Bench));
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 11] = [
     ("peers", peers::one_thread),
     ("functions", functions::against_go),
     ("saved", peers::saved_translations),
@@ -24,6 +25,7 @@ const SECTIONS: [Section; 10] = [
     ("threads", peers::two_threads),
     ("costs", programs::costs),
     ("memory", programs::memory),
+    ("cliffs", cliffs::cliffs),
     ("compiler", compiler::times),
     ("explore", checker::explore),
     ("campaigns", checker::campaigns),

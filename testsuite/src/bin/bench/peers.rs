@@ -5,8 +5,8 @@ use std::process::Command;
 
 use crate::measure::{Bench, Job, cell, heading, source, speed_up, times};
 
-struct Workload {
-    name: &'static str,
+pub struct Workload {
+    pub name: &'static str,
     size: u64,
     expected: u64,
     /// MVars have no choice, and a loop of arithmetic says nothing about them.
@@ -14,7 +14,7 @@ struct Workload {
 }
 
 /// These make up the geometric mean.
-const MESSAGE_PASSING: [Workload; 7] = [
+pub const MESSAGE_PASSING: [Workload; 7] = [
     Workload { name: "ring", size: 20_000_000, expected: 218, in_haskell: true },
     Workload { name: "skynet", size: 1_000_000, expected: 499_999_500_000, in_haskell: true },
     Workload { name: "sieve", size: 4000, expected: 37813, in_haskell: true },
@@ -24,10 +24,10 @@ const MESSAGE_PASSING: [Workload; 7] = [
     Workload { name: "commstime", size: 2_000_000, expected: 1_999_999_000_000, in_haskell: true },
 ];
 /// Plain computation.
-const CRUNCH: Workload = Workload { name: "crunch", size: 2_000_000, expected: 277_182_223, in_haskell: false };
+pub const CRUNCH: Workload = Workload { name: "crunch", size: 2_000_000, expected: 277_182_223, in_haskell: false };
 
 impl Workload {
-    fn hopi(&self, bench: &Bench) -> Job {
+    pub fn hopi(&self, bench: &Bench) -> Job {
         Job::new(&bench.build(self.name), &self.size.to_string(), self.expected)
     }
 
