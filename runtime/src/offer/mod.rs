@@ -66,10 +66,10 @@ impl Worker {
     #[cold]
     fn restart_countdown(&mut self, site: &Site) -> Tactic {
         let has_tau = self.program.branches_of(site).iter().any(|branch| branch.action == Action::Tau);
-        let last_limit = match (self.machine.settings.seed, has_tau) {
-            (Some(_), _) => fairness::FIRST_LIMIT,
-            (None, true) => fairness::LAST_LIMIT_WITH_TAU,
-            (None, false) => fairness::LAST_LIMIT,
+        let last_limit = match (self.pace.is_stepping(), has_tau) {
+            (true, _) => fairness::FIRST_LIMIT,
+            (false, true) => fairness::LAST_LIMIT_WITH_TAU,
+            (false, false) => fairness::LAST_LIMIT,
         };
         let (interval, tactic) = self.countdown_states[site.countdown as usize].restart(last_limit, &mut self.random);
         self.registers.countdowns[site.countdown as usize] = interval;
