@@ -79,9 +79,10 @@ impl Object {
         }
     }
 
-    /// [`Object::find`], in a joined string.
+    /// [`Object::find`], where either string is joined.
     #[cold]
-    pub(super) fn find_in_pieces(self, part: &str, from: usize) -> Option<usize> {
+    pub(super) fn find_in_pieces(self, part: Object, from: usize) -> Option<usize> {
+        let part = &*(part.byte_count() <= self.byte_count()).then(|| part.whole_text())?;
         let mut before = 0;
         for (index, piece) in self.pieces().enumerate() {
             let (from, length) = (from.saturating_sub(before), piece.characters());

@@ -81,11 +81,13 @@ impl Object {
     #[inline]
     pub fn find(self, part: Object, from: i64) -> Option<usize> {
         let from = usize::try_from(from).unwrap_or(0);
-        let part = (part.byte_count() <= self.byte_count()).then(|| part.whole_text())?;
-        if self.kind() == Kind::Joined { self.find_in_pieces(&part, from) } else { self.find_in_one_piece(&part, from) }
+        if self.kind() == Kind::Joined || part.kind() == Kind::Joined {
+            return self.find_in_pieces(part, from);
+        }
+        self.find_in_one_piece(part.text(), from)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_in_one_piece(self, part: &str, from: usize) -> Option<usize> {
         let rest = (from <= self.characters()).then(|| &self.bytes()[self.byte_of(from)..])?;
         let passed = match *part.as_bytes() {
