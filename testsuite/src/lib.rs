@@ -5,6 +5,7 @@ pub mod decide;
 pub mod generate;
 pub mod mutate;
 pub mod shapes;
+pub mod styles;
 pub mod typed_shapes;
 pub mod unreduced;
 
