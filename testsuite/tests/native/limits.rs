@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use hopi_testsuite::shapes::SHAPES;
+use hopi_testsuite::styles::{FUNCTIONS, SYSTEMS};
 use hopi_testsuite::{Scratch, run, run_with_input};
 
 use super::{benchmark_with, run_source, scaled};
@@ -97,6 +98,15 @@ fn running_out_of_memory_is_a_clear_error() {
 }
 
 #[test]
+fn programs_in_many_styles_compute_what_they_say() {
+    const SIZE: u64 = 5;
+    for style in FUNCTIONS.iter().chain(&SYSTEMS) {
+        let ran = run_source(&benchmark_with(&format!("styles/{}", style.name), &[&SIZE]), &["HOPI_GC_STRESS=0"]);
+        assert_eq!(ran.expect_status(0).lines(), [(style.expected)(SIZE).to_string()], "{}", style.name);
+    }
+}
+
+#[test]
 fn benchmarks_compute_what_they_say() {
     let cases = [
         ("ring", 1000, 1000 % 503 + 1),
@@ -109,6 +119,9 @@ fn benchmarks_compute_what_they_say() {
         ("chameneos", 300, 600),
         ("commstime", 100, 4950),
         ("parked", 500, 500),
+        ("fib", 12, 144),
+        ("ackermann", 3, 61),
+        ("queens", 6, 4),
         // The Collatz steps of 1 to 10 are 0, 1, 7, 2, 5, 8, 16, 3, 19 and 6.
         ("crunch", 10, 67),
         // The numbers are 1, 48271 and 182605794, and the checksum is in base 31.

@@ -1,11 +1,10 @@
 //! hopi against itself: what features cost, how it scales, and how much memory it holds.
 
-use crate::measure::{Bench, Job, heading};
 use std::path::PathBuf;
 
-fn triangle(count: u64) -> u64 {
-    count * (count + 1) / 2
-}
+use hopi_testsuite::styles::triangle;
+
+use crate::measure::{Bench, Job, heading};
 
 fn row(bench: &Bench, title: &str, jobs: [Job; 2]) {
     let [first, second] = bench.measure(jobs);
@@ -60,17 +59,18 @@ pub fn costs(bench: &Bench) {
 
 pub fn memory(bench: &Bench) {
     const PARKED: u64 = 10_000_000;
-    heading("Memory", &["program", "time, and peak resident memory"]);
+    heading("Memory", &["program", "optimised", "at `-O0`"]);
     let programs = [
         ("abandon", 20_000_000, "20 million abandoned servers"),
         ("idle_summand", 20_000_000, "20 million choices with an idle summand"),
         ("parked", PARKED, "10 million processes that wait at once"),
     ];
     for (name, size, title) in programs {
-        let [cost] = bench.measure([Job::new(&bench.build(name), &size.to_string(), size)]);
-        println!("| {title} | {cost} |");
+        let costs = bench.measure(["-O1", "-O0"].map(|level| Job::new(&bench.build_at(name, level), &size.to_string(), size)));
+        println!("| {title} | {} | {} |", costs[0], costs[1]);
         if name == "parked" {
-            println!("| the same, for each process | {:.0} bytes |", cost.megabytes * 1e6 / PARKED as f64);
+            let [optimised, literal] = costs.map(|cost| cost.megabytes * 1e6 / PARKED as f64);
+            println!("| the same, for each process | {optimised:.0} bytes | {literal:.0} bytes |");
         }
     }
 }
