@@ -1,5 +1,7 @@
 //! Programs whose cost could grow faster than their work, and what a seed costs.
 
+use hopi_testsuite::styles::{SYSTEMS, Style};
+
 use crate::measure::{Bench, Job, heading};
 use crate::peers::{CRUNCH, MESSAGE_PASSING};
 
@@ -15,15 +17,22 @@ const CLIFFS: [Cliff; 6] = [
     ("one_way_walls", 20_000, |_| "done".into()),
 ];
 
+fn growth(bench: &Bench, folder: &str, name: &str, sizes: [u64; 2], expected: impl Fn(u64) -> String) {
+    let program = bench.build(&format!("{folder}/{name}"));
+    let [small, large] = bench.measure(sizes.map(|size| Job::new(&program, &size.to_string(), expected(size))));
+    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    println!("| {name} | {} | {small} | {large} | {time:.1}× | {memory:.1}× |", sizes[0]);
+}
+
 pub fn cliffs(bench: &Bench) {
     heading("Cliffs", &["program", "size", "at that size", "at ten times that", "time", "memory"]);
-    std::fs::create_dir_all(bench.scratch.path("cliffs")).expect("the scratch folder is writable");
     for (name, size, expected) in CLIFFS {
-        let program = bench.build(&format!("cliffs/{name}"));
-        let [small, large] =
-            bench.measure([size, 10 * size].map(|size| Job::new(&program, &size.to_string(), expected(size))));
-        let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
-        println!("| {name} | {size} | {small} | {large} | {time:.1}× | {memory:.1}× |");
+        growth(bench, "cliffs", name, [size, 10 * size], expected);
+    }
+
+    heading("Styles", &["program", "size", "at that size", "at four times that", "time", "memory"]);
+    for Style { name, size, expected } in SYSTEMS {
+        growth(bench, "styles", name, [size, 4 * size], |size| expected(size).to_string());
     }
 
     heading("Seeds", &["workload", "plain", "with a seed", "ratio"]);

@@ -66,7 +66,8 @@ pub fn memory(bench: &Bench) {
         ("parked", PARKED, "10 million processes that wait at once"),
     ];
     for (name, size, title) in programs {
-        let costs = bench.measure(["-O1", "-O0"].map(|level| Job::new(&bench.build_at(name, level), &size.to_string(), size)));
+        let costs =
+            bench.measure(["-O1", "-O0"].map(|level| Job::new(&bench.build_at(name, level), &size.to_string(), size)));
         println!("| {title} | {} | {} |", costs[0], costs[1]);
         if name == "parked" {
             let [optimised, literal] = costs.map(|cost| cost.megabytes * 1e6 / PARKED as f64);
