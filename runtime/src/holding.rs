@@ -16,6 +16,8 @@ use crate::worker::Worker;
 
 /// What the suspicion of a backlog loses when that is worked off and has not bred.
 const COST_OF_A_MISTAKE: usize = 16;
+/// It loses more if very many requests are left, as they were counted in vain.
+const REQUESTS_PER_SUSPICION: usize = 1024;
 /// Working off a backlog takes at most a slice, and this much fuel for each request.
 const BYTES_PER_REQUEST: usize = 4 << 10;
 const SHORT_SLICE_BYTES: usize = MAX_SLICE_BYTES / 8;
@@ -94,7 +96,7 @@ impl Worker {
         if left < before && after > before + before / 8 {
             self.machine.backlog.confirm_suspicion();
         } else {
-            self.machine.backlog.lower_suspicion(COST_OF_A_MISTAKE);
+            self.machine.backlog.lower_suspicion(COST_OF_A_MISTAKE.max(left / REQUESTS_PER_SUSPICION));
         }
         stack.insert(lowest, held.into_iter().rev());
     }

@@ -17,7 +17,7 @@ const FEW: usize = 8;
 const CROWD: usize = 256;
 /// So many stacks have a turn in each round, or as many as the queue is long. The queue's share thus has a floor.
 const STACKS_PER_ROUND: usize = 8;
-/// While it works off a backlog, a turn lasts so many slices for each stack that may be adding to that.
+/// While it works off a backlog, a turn lasts so many slices for each stack or loop that may be adding to that.
 const SLICES_FOR_A_BACKLOG: usize = 16;
 
 /// The turns that are left in a round.
@@ -49,6 +49,14 @@ impl Worker {
 
     fn stack_count(&mut self) -> usize {
         self.with_stacks(|stacks, _| stacks.len())
+    }
+
+    /// How many others may be adding to a backlog: the stacks, or else a few loops in the queue.
+    fn feeders(&mut self) -> usize {
+        match self.stack_count() {
+            0 => self.queue_length().min(FEW),
+            stacks => stacks,
+        }
     }
 
     /// How many turns wait for this worker.
@@ -157,7 +165,7 @@ impl Worker {
             let spent = self.clock - start;
             let goes_on = spent < bytes
                 || (has_served
-                    && spent < bytes * SLICES_FOR_A_BACKLOG * self.stack_count()
+                    && spent < bytes * SLICES_FOR_A_BACKLOG * self.feeders()
                     && !self.machine.heap.wants_collection()
                     && self.has_a_backlog());
             next = if goes_on { self.pop_unless_held(stack) } else { None };
