@@ -19,6 +19,7 @@ const CROWD: usize = 256;
 const STACKS_PER_ROUND: usize = 8;
 /// While it works off a backlog, a turn lasts so many slices for each stack or loop that may be adding to that.
 const SLICES_FOR_A_BACKLOG: usize = 16;
+const LOOKS_PER_SLICE: usize = 8;
 
 /// The turns that are left in a round.
 #[derive(Default)]
@@ -154,7 +155,7 @@ impl Worker {
     #[inline]
     fn run_turn(&mut self, first: Object, stack: &mut Stack) -> bool {
         let (bytes, start) = (self.slice_bytes(), self.clock);
-        let (mut next, mut has_served) = (Some(first), false);
+        let (mut next, mut has_served, mut granted) = (Some(first), false, bytes);
         while let Some(task) = next {
             let is_serving = self.run_slice(task, bytes, stack);
             has_served |= is_serving;
@@ -163,12 +164,16 @@ impl Worker {
                 break;
             }
             let spent = self.clock - start;
-            let goes_on = spent < bytes
-                || (has_served
-                    && spent < bytes * SLICES_FOR_A_BACKLOG * self.feeders()
-                    && !self.machine.heap.wants_collection()
-                    && self.has_a_backlog());
-            next = if goes_on { self.pop_unless_held(stack) } else { None };
+            // To look at the backlog is slow, so one look is good for many short slices.
+            if spent >= granted
+                && has_served
+                && spent < bytes * SLICES_FOR_A_BACKLOG * self.feeders()
+                && !self.machine.heap.wants_collection()
+                && self.has_a_backlog()
+            {
+                granted = spent + bytes / LOOKS_PER_SLICE;
+            }
+            next = if spent < granted { self.pop_unless_held(stack) } else { None };
         }
         has_served
     }
