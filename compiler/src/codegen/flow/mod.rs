@@ -13,6 +13,7 @@ mod mentions;
 mod narrow;
 mod replicate;
 mod servers;
+mod sum;
 mod value;
 
 use hopi_runtime::abi::Action;
