@@ -164,7 +164,8 @@ impl Worker {
                 subject(process, branch).map(|(direction, channel)| Wait { process, branch, direction, channel })
             })
         });
-        waits.filter(|wait| !is_generated(wait.channel)).collect()
+        // The token of a replication has no name.
+        waits.filter(|wait| wait.channel.index() != NONE && !is_generated(wait.channel)).collect()
     }
 
     fn describe_wait(&self, wait: Wait, count: usize) -> String {

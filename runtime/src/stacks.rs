@@ -1,7 +1,7 @@
 //! The run stacks that outlast a time slice, and how what is buried in them gets to run.
 //!
 //! A recursion stays small only while it goes depth first, so its stack keeps its order from one turn to the next.
-//! But the top of a stack may never end. Two things see to the processes under it.
+//! But the top of a stack may never end. Three things see to the processes under it.
 //!
 //! - Now and then a stack is *dug*: its oldest processes run, until one proves to be a recursion too. That one has a
 //!   stack of its own from then on. The more there are, the longer the next dig waits, so their number grows with the
@@ -9,6 +9,7 @@
 //!   the oldest, so every process runs in the end.
 //! - A *loner*, the only process at its site, is seldom the pending part of a recursion. It is more often a server or
 //!   a bystander, so it runs much sooner.
+//! - A stack that *stands still* has a loop on top. It is broken up, as long as the heap has not grown by much.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -32,6 +33,10 @@ const DIG_BYTES: usize = 256 << 10;
 const SEARCH_BYTES: usize = 512 << 10;
 const SEARCH_BYTES_PER_TASK: usize = 1 << 10;
 
+/// A stack stands still if for so many turns it has not gone below some height, nor further than this above it.
+const STILL_TURNS: usize = 4;
+const STILL_RANGE: usize = 3;
+
 /// Runnable processes, of which the last runs first.
 #[derive(Default)]
 pub struct Stack {
@@ -45,6 +50,9 @@ pub struct Stack {
     /// Where the present growth began, and the height from which it is measured.
     base: usize,
     mark: usize,
+    /// The least height in so many of its last turns.
+    floor: usize,
+    still_turns: usize,
 }
 
 impl Stack {
@@ -64,10 +72,22 @@ impl Stack {
     #[inline]
     pub fn pop(&mut self) -> Option<Object> {
         let top = self.tasks.pop_back();
+        if self.len() < self.floor {
+            (self.floor, self.still_turns) = (self.len(), 0);
+        }
         if self.len() < self.base || self.len() + SHRINKAGE < self.mark {
             self.excuse_growth();
         }
         top
+    }
+
+    /// To be asked once after each turn of its top.
+    pub fn stands_still(&mut self) -> bool {
+        if self.len() > self.floor + STILL_RANGE {
+            (self.floor, self.still_turns) = (self.len(), 0);
+        }
+        self.still_turns += 1;
+        self.still_turns >= STILL_TURNS
     }
 
     pub fn pop_oldest(&mut self) -> Option<Object> {
@@ -82,6 +102,7 @@ impl Stack {
     fn remove(&mut self, place: usize) -> Option<Object> {
         self.base -= usize::from(place < self.base);
         self.mark -= usize::from(place < self.mark);
+        self.floor -= usize::from(place < self.floor);
         self.tasks.remove(place)
     }
 
@@ -145,6 +166,8 @@ pub struct Stacks {
     last_dig: usize,
     next_dig: usize,
     next_search: usize,
+    /// What the heap kept when there last was no stack, and no crowd in the queue.
+    pub kept_bytes_before: usize,
 }
 
 impl Stacks {

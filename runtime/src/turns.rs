@@ -21,6 +21,10 @@ const STACKS_PER_ROUND: usize = 8;
 const SLICES_FOR_A_BACKLOG: usize = 16;
 const LOOKS_PER_SLICE: usize = 8;
 
+/// To break up stacks is to go breadth first. That may add so much to the heap, or this part of a small one.
+const BREADTH_BYTES: usize = 8 << 20;
+const BREADTH_DIVISOR: usize = 32;
+
 /// The turns that are left in a round.
 #[derive(Default)]
 pub struct Round {
@@ -108,6 +112,10 @@ impl Worker {
                 let start = self.clock;
                 if let Some(top) = self.pop_unless_held(&mut stack) {
                     self.run_turn(top, &mut stack);
+                    if !self.takes_single_steps() && stack.stands_still() && self.has_room_for_breadth() {
+                        self.split(stack);
+                        return true;
+                    }
                 }
                 self.keep_together(stack, self.clock - start);
             }
@@ -132,6 +140,11 @@ impl Worker {
         true
     }
 
+    fn has_room_for_breadth(&mut self) -> bool {
+        let (heap, before) = (&self.machine.heap, self.with_stacks(|stacks, _| stacks.kept_bytes_before));
+        heap.kept_bytes() <= before + BREADTH_BYTES.min(heap.max_live_bytes() / BREADTH_DIVISOR)
+    }
+
     #[inline]
     fn run_alone(&mut self, task: Object) -> Outcome {
         let mut stack = std::mem::take(&mut self.spare_stack);
@@ -146,6 +159,10 @@ impl Worker {
         if is_split {
             self.split(stack);
         } else {
+            if self.waiting_turns() < CROWD && self.stack_count() == 0 {
+                let kept_bytes = self.machine.heap.kept_bytes();
+                self.with_stacks(|stacks, _| stacks.kept_bytes_before = kept_bytes);
+            }
             self.keep_together(stack, 0);
         }
         outcome

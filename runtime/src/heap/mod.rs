@@ -9,7 +9,7 @@ pub use chunk::Region;
 pub use collect::{Collector, LongestQueue};
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use crate::abi::{Header, WORD};
 use crate::object::Object;
@@ -86,12 +86,20 @@ pub struct Heap {
     is_measured: bool,
     full: AtomicBool,
     collections: AtomicU64,
+    kept_bytes: AtomicUsize,
 }
 
 impl Heap {
     pub fn new(limit: usize, is_measured: bool) -> Heap {
         let chunks = Mutex::new(Chunks { threshold: MIN_ALLOWANCE, ..Chunks::default() });
-        Heap { chunks, limit, is_measured, full: AtomicBool::new(false), collections: AtomicU64::new(0) }
+        Heap {
+            chunks,
+            limit,
+            is_measured,
+            full: AtomicBool::new(false),
+            collections: AtomicU64::new(0),
+            kept_bytes: AtomicUsize::new(0),
+        }
     }
 
     /// A collection must find room for a copy of everything.
@@ -110,6 +118,11 @@ impl Heap {
     /// Each collection ends every [`Region`].
     pub fn collections(&self) -> u64 {
         self.collections.load(Ordering::Relaxed)
+    }
+
+    /// What the last collection kept, which may include old garbage.
+    pub fn kept_bytes(&self) -> usize {
+        self.kept_bytes.load(Ordering::Relaxed)
     }
 
     pub fn peak_live_bytes(&self) -> usize {
@@ -180,6 +193,7 @@ impl Heap {
         chunks.used_bytes += large_bytes;
         chunks.old_bytes += old_bytes;
         let kept_bytes = young_bytes + large_bytes + chunks.old_bytes;
+        self.kept_bytes.store(kept_bytes, Ordering::Relaxed);
         let room = self.max_live_bytes().saturating_sub(chunks.used_bytes + OPEN_CHUNKS * CHUNK_BYTES);
         if is_full {
             if room < kept_bytes / MIN_ROOM_DIVISOR {

@@ -85,3 +85,13 @@ fn the_administrative_channels_of_a_first_order_file_are_part_of_the_program() {
         assert_eq!(Vec::from_iter(lines.take(expected.len())), expected);
     }
 }
+
+#[test]
+fn the_bookkeeping_of_a_replication_is_not_stuck() {
+    for source in ["chan c  main = !((c?()) \\ {c+})", "chan c  main = !new z. (z!() | c?().z?())"] {
+        for level in ["-O0", "-O1"] {
+            let ran = run_file("main.hopi", source, &["--stuck", level]).expect_status(0);
+            assert!(ran.stderr.contains("waits to receive on c"), "{}", ran.stderr);
+        }
+    }
+}

@@ -144,3 +144,16 @@ fn all_of_a_crowd_of_endless_processes_start() {
         }
     }
 }
+
+#[test]
+fn a_tree_starts_all_its_busy_workers() {
+    for busy in ["Busy", "new c. (c!() | c?().Busy)"] {
+        let source = format!(
+            "def Busy() = {busy}
+             def Start(n, up) = if n == 1 then up!().Busy else (Start(n / 2, up) | Start(n - n / 2, up))
+             def Wait(n, up) = if n == 0 then print!(\"started\").exit!(0) else up?().Wait(n - 1, up)
+             main = new up. (Start(1500, up) | Wait(1500, up))"
+        );
+        prints(&source, &[PLAIN, SHARED], "started");
+    }
+}
