@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxBuildHasher;
 
 use super::outcomes::explore;
-use super::verify::{Openness, Question, Verification, verify};
+use super::verify::{Openness, Question, Verification, optimised_term, verify};
 use crate::encode::Encoding;
 use crate::generate::{self, Recipe};
 use crate::pipeline::{self, Checked};
@@ -183,7 +183,7 @@ impl Campaign<'_> {
         let mut found = vec![verify(checked, &translation.program, self.question, &self.settings())];
         if self.encoding.is_tree() {
             let closed = Question { openness: Openness::Closed, ..self.question };
-            found.push(verify(checked, &checked.optimised(), closed, &self.settings()));
+            found.push(verify(checked, &optimised_term(checked), closed, &self.settings()));
             found.extend(
                 (self.question.openness == Openness::Open)
                     .then(|| verify(checked, &checked.fused(), self.question, &self.settings())),

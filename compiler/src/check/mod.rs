@@ -19,4 +19,6 @@ pub use compare::{Difference, Side};
 pub use deadlock::{Deadlock, find_deadlock, is_deadlock, stranded_one_off};
 pub use formula::{Ending, Satisfaction, Witness, satisfies};
 pub use outcomes::{Exploration, Outcome, explore, vocabulary};
-pub use verify::{Openness, Question, Verdict, Verification, Weaker, verify, verify_optimiser, weaker_relations};
+pub use verify::{
+    Openness, Question, Verdict, Verification, Weaker, optimised_term, verify, verify_optimiser, weaker_relations,
+};

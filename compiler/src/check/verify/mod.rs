@@ -2,6 +2,7 @@
 //! runs for ever unseen only where the source can.
 
 mod pair;
+mod taus;
 
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use crate::semantics::Limit;
 use crate::session::Session;
 use crate::sorts::Discipline;
 use crate::term::rewrite::embed;
-use crate::term::{Calculus, Pi, Program, Relation, Source, Var};
+use crate::term::{Calculus, Fused, Pi, Program, Relation, Source, Var};
 use pair::Pair;
 
 /// The two graphs, both side by side, and their quotient are in memory together.
@@ -129,11 +130,19 @@ pub fn verify<'a, C: Calculus>(
     Verification { verdict, states, unobserved: None }
 }
 
+/// The optimised term of a program with sorts, in the form that is quickest to [`verify`]. It is for no observer.
+pub fn optimised_term<'a>(checked: &Checked<'a>) -> Program<'a, Fused> {
+    taus::as_communications(checked.session, &checked.optimised(), "step")
+}
+
 /// Compares a translation with what the optimiser makes of it, as they run, by a short search.
 pub fn verify_optimiser<'a>(session: &'a Session, translation: &Program<'a, Pi>, settings: &Settings) -> Verification {
     // The optimiser turns administrative steps into `tau`s, so neither side may hurry an error.
     let settings = Settings { late_errors: true, ..settings.shared(SEARCHES_AT_ONCE).shortened() };
-    let (source, translation) = (&embed(session, translation), &optimise_translation(session, translation));
+    let (source, translation) = (
+        &embed(session, translation),
+        &taus::as_communications(session, &optimise_translation(session, translation), "$tau"),
+    );
     Verifier { session, source, translation, question: Question::default() }.as_they_run(&settings)
 }
 

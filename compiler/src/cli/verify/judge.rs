@@ -81,8 +81,13 @@ pub fn encoded(checked: &Checked, encoding: &Encoding, question: Question, setti
 /// The passes take the program to be whole, so an observer is shown the term as it is before them.
 fn optimised(checked: &Checked, question: Question, settings: &Settings) -> Judgement {
     const NAME: &str = "the optimised term";
-    let closed =
-        against(checked, &checked.optimised(), NAME, Question { openness: Openness::Closed, ..question }, settings);
+    let closed = against(
+        checked,
+        &check::optimised_term(checked),
+        NAME,
+        Question { openness: Openness::Closed, ..question },
+        settings,
+    );
     if closed.ruling != Ruling::Holds || question.openness == Openness::Closed || checked.program.channels.is_empty() {
         return closed;
     }
