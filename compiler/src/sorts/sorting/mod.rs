@@ -297,12 +297,12 @@ mod tests {
 
     #[test]
     fn compatible_sorts_are_made_equal_at_once() {
-        check(r"a?(x).(x!()) \ {b, c}", &["a?(x).(x!() | b!() | c!())"]);
+        check(r"a?(x).(x!()) \ {b, c}", &[r"a?(x).(x!() | b!() | c!()) \ {}"]);
     }
 
     #[test]
     fn incompatible_sorts_are_tried_one_at_a_time() {
         let uses = r"a?(x).x!() | b?(y).y!(1)";
-        check(&format!(r"({uses}) \ c"), &[&format!("{uses} | c!()"), &format!("{uses} | c!(1)")]);
+        check(&format!(r"({uses}) \ c"), &[&format!(r"({uses} | c!()) \ c"), &format!(r"({uses} | c!(1)) \ c")]);
     }
 }
