@@ -44,5 +44,7 @@ pub fn optimise<'a>(session: &'a Session, program: &Program<'a, Fused>, sorted: 
     let program = guards::branch(session, &program, sorted);
     let program = pointers::replace_channels(session, &program, sorted);
     let program = distinct::unfolding(session, &program, Vec::new());
-    fuse(session, &partners::meet(session, &program))
+    let program = fuse(session, &partners::meet(session, &program));
+    // A message that has become a `let` may have made more code known.
+    fuse(session, &distinct::unfolding(session, &program, Vec::new()))
 }
