@@ -1,6 +1,8 @@
 //! Lists, trees and maps, against GHC and CPython.
 
 use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
 
@@ -33,8 +35,8 @@ pub fn against_peers(bench: &Bench) {
         print_row(name, size, "GHC", [Some(Job::new(&bench.build(name), &size.to_string(), expected)), peer]);
     }
 
-    let (text, expected) = text_and_its_counts();
-    bench.scratch.write("text", text);
+    let file = File::create(bench.scratch.path("text"));
+    let expected = file.and_then(|file| write_text(BufWriter::new(file))).expect("the scratch folder is writable");
     let counting = |program: &Path| Job::new(program, "", &expected).reading(bench.scratch.path("text"));
     let peer = python.map(|python| {
         let mut job = counting(Path::new(&python));
@@ -55,15 +57,20 @@ fn python() -> Option<String> {
 }
 
 /// As in prose, a word's frequency is inverse to its rank, and the rarer ones are longer.
-fn text_and_its_counts() -> (String, String) {
+///
+/// Returns what a count of it prints. The text is never in memory, since a child's peak memory starts at this process's.
+fn write_text(mut file: impl Write) -> io::Result<String> {
     let mut random = fastrand::Rng::with_seed(1);
     let vocabulary = Vec::from_iter((1..=VOCABULARY).map(|rank| {
         let length = 2 + random.usize(..=rank.ilog2() as usize * 2 / 3);
         String::from_iter((0..length).map(|_| random.lowercase()))
     }));
-    let words = Vec::from_iter((0..WORDS).map(|_| &*vocabulary[(VOCABULARY as f64).powf(random.f64()) as usize - 1]));
     let mut counts = HashMap::<&str, u64>::new();
-    words.iter().for_each(|word| *counts.entry(word).or_default() += 1);
-    let squares = counts.values().map(|count| count * count).sum::<u64>();
-    (words.chunks(WORDS_IN_A_LINE).map(|line| line.join(" ") + "\n").collect(), format!("{} {squares}", counts.len()))
+    for number in 1..=WORDS {
+        let word = &vocabulary[(VOCABULARY as f64).powf(random.f64()) as usize - 1];
+        *counts.entry(word).or_default() += 1;
+        write!(file, "{word}{}", if number.is_multiple_of(WORDS_IN_A_LINE) { '\n' } else { ' ' })?;
+    }
+    file.flush()?;
+    Ok(format!("{} {}", counts.len(), counts.values().map(|count| count * count).sum::<u64>()))
 }
