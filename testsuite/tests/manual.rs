@@ -83,7 +83,9 @@ fn every_example_does_what_its_page_says() {
                 "hopi" | "pi" | "enc" => {
                     let name = file_name(language, text).map_or(format!("example.{language}"), str::to_owned);
                     scratch.write(&name, format!("{text}\n"));
-                    let ran = scratch.hopi(&[if language == "enc" { "check" } else { "test" }, &name]);
+                    let mut command = scratch.command(&[if language == "enc" { "check" } else { "test" }, &name]);
+                    // The examples that show how memory grows are too large for stress.
+                    let ran = run(command.env_remove("HOPI_GC_STRESS"));
                     assert_eq!(ran.status, Some(0), "{}:\n{text}\n{}{}", page.display(), ran.stdout, ran.stderr);
                 }
                 "console" => run_session(&page, text, &scratch),
