@@ -79,7 +79,11 @@ fn the_semantics_the_translation_and_native_code_agree() {
 
 #[test]
 fn they_agree_on_servers_and_replies() {
-    agree(servers::program, 30, [("verified", 60), ("run natively", 60), ("printing", 40), ("several outcomes", 3)]);
+    agree(
+        servers::program_without_faults,
+        30,
+        [("verified", 60), ("run natively", 60), ("printing", 40), ("several outcomes", 3)],
+    );
 }
 
 #[test]

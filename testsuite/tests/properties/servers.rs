@@ -38,6 +38,11 @@ pub fn program(seed: u64) -> String {
     )
 }
 
+/// For comparing outcomes. A `.pi` file or a native run may take further steps before an error, so theirs would differ.
+pub fn program_without_faults(seed: u64) -> String {
+    program(seed).replace("1 / ", "1 * ")
+}
+
 impl Writer {
     fn pick<'t>(&mut self, choices: &[&'t str]) -> &'t str {
         choices[self.random.usize(..choices.len())]
